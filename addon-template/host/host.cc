@@ -63,13 +63,14 @@ inline Addon *AddonOf(napi_env env) {
 // Throws unless an exception is on its way already.
 napi_value Fail(napi_env env, const char *message) {
   bool is_pending = false;
-  if (napi_is_exception_pending(env, &is_pending) == napi_ok && !is_pending) (void)napi_throw_error(env, nullptr, message);
+  if (napi_is_exception_pending(env, &is_pending) == napi_ok && !is_pending)
+    (void)napi_throw_error(env, nullptr, message);
   return nullptr;
 }
 
 // Unlike node-addon-api's, this is no fatal error where it fails.
 class Scope {
- public:
+public:
   explicit Scope(napi_env env) : env_(env) {
     if (napi_open_handle_scope(env, &scope_) != napi_ok) scope_ = nullptr;
   }
@@ -77,7 +78,7 @@ class Scope {
     if (scope_) (void)napi_close_handle_scope(env_, scope_);
   }
 
- private:
+private:
   napi_env env_;
   napi_handle_scope scope_;
 };
@@ -110,7 +111,8 @@ int Tell(ForegroundCall *call, uint32_t event, uint32_t number, const char *text
   bool has_thrown = false;
   bool is_heard = napi_get_reference_value(env, call->addon->listener, &listener) == napi_ok &&
                   napi_create_uint32(env, event, &arguments[0]) == napi_ok &&
-                  (text ? CopyToBuffer(env, text, number, &arguments[1]) : napi_create_uint32(env, number, &arguments[1]) == napi_ok) &&
+                  (text ? CopyToBuffer(env, text, number, &arguments[1])
+                        : napi_create_uint32(env, number, &arguments[1]) == napi_ok) &&
                   napi_call_function(env, listener, listener, 2, arguments, &result) == napi_ok &&
                   napi_get_value_bool(env, result, &has_thrown) == napi_ok;
   call->wire = call->addon->wire;
@@ -126,7 +128,8 @@ int Notify(zpy_call *base, zpy_event event, uint32_t number, const char *text) {
   int fault = Tell(call, event, number, text);
   for (size_t i = 0; event == ZPY_EVENT_CALL && i < call->view_count; i++) {
     zpy_view now, before = call->views[i];
-    if (before.length && (!Borrow(call->env, call->arrays[i], &now) || now.data != before.data || now.length < before.length)) {
+    if (before.length &&
+        (!Borrow(call->env, call->arrays[i], &now) || now.data != before.data || now.length < before.length)) {
       call->loan_count = 0;
       return fault ? fault : ZPY_BUFFER_LOST;
     }
@@ -166,7 +169,8 @@ void ReportMemory(napi_env env, Addon *addon) {
 
 napi_value TextResult(napi_env env, ForegroundCall *call) {
   if (!call->text && call->text_status == napi_ok) call->text_status = napi_get_null(env, &call->text);
-  return call->text_status == napi_ok ? call->text : Fail(env, "The text that Zippy returned is too long for a JavaScript string");
+  return call->text_status == napi_ok ? call->text
+                                      : Fail(env, "The text that Zippy returned is too long for a JavaScript string");
 }
 
 // Returns true after a fault, which is then on the wire. Otherwise it returns nothing, or the text that was asked for.
@@ -207,20 +211,20 @@ napi_value RunUnguarded(napi_env env, napi_callback_info) {
   return nullptr;
 }
 
-template <size_t kMost>
-napi_value RunWithArrays(napi_env env, napi_callback_info info) {
+template <size_t kMost> napi_value RunWithArrays(napi_env env, napi_callback_info info) {
   napi_value arrays[kMost];
   zpy_view views[kMost];
   size_t count = kMost;
   void *addon;
   bool is_borrowed = napi_get_cb_info(env, info, &count, arrays, nullptr, &addon) == napi_ok && count <= kMost;
   for (size_t i = 0; is_borrowed && i < count; i++) is_borrowed = Borrow(env, arrays[i], &views[i]);
-  return is_borrowed ? Run(env, static_cast<Addon *>(addon), arrays, views, count) : Fail(env, "Zippy could not borrow a typed array");
+  return is_borrowed ? Run(env, static_cast<Addon *>(addon), arrays, views, count)
+                     : Fail(env, "Zippy could not borrow a typed array");
 }
 
 // Any number of typed arrays, from an Array of them.
 class Borrowed {
- public:
+public:
   napi_value *arrays = nullptr;
   zpy_view *views = nullptr;
   uint32_t count = 0;
@@ -267,7 +271,7 @@ constexpr zpy_host kBackground = {GrowOwnWire, nullptr, nullptr};
 // A call on the thread pool. It has its own wire, and its typed arrays are private copies or shared memory, so nothing
 // that JavaScript does meanwhile can take them away.
 class BackgroundCall : public Napi::AsyncWorker {
- public:
+public:
   BackgroundCall(const Napi::Function &done, Addon *addon) : Napi::AsyncWorker(done, "zippy"), addon_(addon) {
     addon_->holders++;
     call_.host = &kBackground;
@@ -284,7 +288,9 @@ class BackgroundCall : public Napi::AsyncWorker {
     // Room for the slots of a result and for a fault, neither of which may fail for want of it.
     constexpr size_t kSpare = 4096;
     zpy_view bytes;
-    if (!Borrow(Env(), message, &bytes) || !borrowed_.From(Env(), arrays) || !GrowOwnWire(&call_, bytes.length + kSpare)) return false;
+    if (!Borrow(Env(), message, &bytes) || !borrowed_.From(Env(), arrays) ||
+        !GrowOwnWire(&call_, bytes.length + kSpare))
+      return false;
     std::memcpy(call_.wire, bytes.data, bytes.length);
     call_.views = borrowed_.views;
     call_.view_count = borrowed_.count;
@@ -295,7 +301,7 @@ class BackgroundCall : public Napi::AsyncWorker {
     return !arrays_.IsEmpty();
   }
 
- private:
+private:
   void Execute() override { has_faulted_ = zpy_run_in_background(&call_); }
 
   // Gives the reply, or nothing if there is no memory for it, and whether it is a fault.
@@ -305,10 +311,14 @@ class BackgroundCall : public Napi::AsyncWorker {
     if (is_stateful_) zpy_instance_count_background(addon_->instance, -1);
     is_stateful_ = false;
     if (!CopyToBuffer(env, call_.wire, call_.used > message_bytes_ ? call_.used : message_bytes_, &arguments[0])) {
-      if (napi_get_and_clear_last_exception(env, &ignored) != napi_ok || napi_get_undefined(env, &arguments[0]) != napi_ok) return;
+      if (napi_get_and_clear_last_exception(env, &ignored) != napi_ok ||
+          napi_get_undefined(env, &arguments[0]) != napi_ok)
+        return;
     }
     napi_value done;
-    if (napi_get_boolean(env, has_faulted_, &arguments[1]) != napi_ok || napi_get_reference_value(env, Callback(), &done) != napi_ok) return;
+    if (napi_get_boolean(env, has_faulted_, &arguments[1]) != napi_ok ||
+        napi_get_reference_value(env, Callback(), &done) != napi_ok)
+      return;
     // This fails only in a thread that is being terminated, where nobody waits for the result.
     (void)napi_call_function(env, done, done, 2, arguments, &ignored);
   }
@@ -337,7 +347,8 @@ void Attach(const Napi::CallbackInfo &info) {
   void *wire;
   size_t capacity;
   napi_ref buffer;
-  if (napi_get_arraybuffer_info(env, info[0], &wire, &capacity) != napi_ok || napi_create_reference(env, info[0], 1, &buffer) != napi_ok) {
+  if (napi_get_arraybuffer_info(env, info[0], &wire, &capacity) != napi_ok ||
+      napi_create_reference(env, info[0], 1, &buffer) != napi_ok) {
     Fail(env, "Zippy could not attach its buffer");
     return;
   }
@@ -354,15 +365,15 @@ void Open(const Napi::CallbackInfo &info) {
   bool captures_output;
   if (addon->instance) {
     Fail(env, "This Zippy addon is open already: each module needs a load of its own");
-  } else if (napi_get_value_bool(env, info[1], &captures_output) != napi_ok || napi_create_reference(env, info[0], 1, &addon->listener) != napi_ok) {
+  } else if (napi_get_value_bool(env, info[1], &captures_output) != napi_ok ||
+             napi_create_reference(env, info[0], 1, &addon->listener) != napi_ok) {
     Fail(env, "Zippy could not open its addon");
   } else if (!(addon->instance = zpy_instance_new(captures_output))) {
     Fail(env, "There is not enough memory for this Zippy module's globals");
   }
 }
 
-template <void (*kAction)(const Napi::CallbackInfo &)>
-napi_value Perform(napi_env env, napi_callback_info info) {
+template <void (*kAction)(const Napi::CallbackInfo &)> napi_value Perform(napi_env env, napi_callback_info info) {
   kAction(Napi::CallbackInfo(env, info));
   return nullptr;
 }
@@ -403,6 +414,6 @@ Napi::Object Load(Napi::Env env, Napi::Object exports) {
   return exports;
 }
 
-}  // namespace
+} // namespace
 
 NODE_API_MODULE(zippy, Load)

@@ -23,7 +23,7 @@ FARPROC FindNodeApi(const char *name) {
 // Lines end as console.log's do. A windowed program has no standard output.
 [[maybe_unused]] const int earlier_mode = _fileno(stdout) < 0 ? -1 : _setmode(_fileno(stdout), _O_BINARY);
 
-}  // namespace
+} // namespace
 
 extern "C" {
 #define ZPY_NODE_API(name) FARPROC __imp_##name = FindNodeApi(#name);

@@ -22,7 +22,7 @@ struct mutex {
   void lock();
   void unlock();
 };
-}
+} // namespace std
 #endif
 #endif
 #endif

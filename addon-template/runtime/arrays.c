@@ -8,14 +8,16 @@ ZPY_API void zpy_fault_index(int64_t index, int64_t length, zpy_location at) {
 }
 
 ZPY_API void zpy_fault_slice(int64_t from, int64_t to, int64_t length, zpy_location at) {
-  zpy_fault(ZPY_OUT_OF_BOUNDS, at, "slice from %lld to %lld is out of bounds for length %lld", (long long)from, (long long)to, (long long)length);
+  zpy_fault(ZPY_OUT_OF_BOUNDS, at, "slice from %lld to %lld is out of bounds for length %lld", (long long)from,
+            (long long)to, (long long)length);
 }
 
 ZPY_API void zpy_fault_length(int64_t length, zpy_location at) {
   zpy_fault(ZPY_OUT_OF_MEMORY, at, "cannot allocate an array of %lld elements", (long long)length);
 }
 
-ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array array, size_t size, bool holds_pointers, zpy_location at) {
+ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array array, size_t size,
+                                 bool holds_pointers, zpy_location at) {
   if (array.len == INT32_MAX) zpy_fault_length((int64_t)INT32_MAX + 1, at);
   int64_t capacity = array.len < 4 ? 8 : array.len < INT32_MAX / 2 ? 2 * array.len : INT32_MAX;
   zpy_array grown = zpy_array_new(zpy, region, capacity, size, holds_pointers, at);
@@ -24,13 +26,17 @@ ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array
   return grown;
 }
 
-ZPY_API void zpy_array_fill(void *target, int64_t length, const void *source, int32_t count, size_t size, zpy_location at) {
-  if (count > length) zpy_fault(ZPY_OUT_OF_BOUNDS, at, "%d elements do not fit in an array of %lld", (int)count, (long long)length);
+ZPY_API void zpy_array_fill(void *target, int64_t length, const void *source, int32_t count, size_t size,
+                            zpy_location at) {
+  if (count > length)
+    zpy_fault(ZPY_OUT_OF_BOUNDS, at, "%d elements do not fit in an array of %lld", (int)count, (long long)length);
   if (count) memmove(target, source, (size_t)count * size);
   memset((char *)target + (size_t)count * size, 0, (size_t)(length - count) * size);
 }
 
-ZPY_API bool zpy_bytes_equal(const void *a, const void *b, size_t bytes) { return bytes == 0 || memcmp(a, b, bytes) == 0; }
+ZPY_API bool zpy_bytes_equal(const void *a, const void *b, size_t bytes) {
+  return bytes == 0 || memcmp(a, b, bytes) == 0;
+}
 
 ZPY_API zpy_text zpy_text_measured(char *string, zpy_location at) {
   size_t length = strlen(ZPY_NONNULL(char *, string, at));

@@ -27,7 +27,8 @@ static void zpy_block_insert(zpy_block **link, zpy_block *block) {
 #define ZPY_LARGEST_BLOCK (SIZE_MAX > UINT32_MAX ? (uint64_t)1 << 44 : (uint64_t)INT32_MAX)
 
 ZPY_API zpy_block *zpy_block_new(zpy_block **tree, int64_t bytes, zpy_location at) {
-  zpy_block *block = (uint64_t)bytes < ZPY_LARGEST_BLOCK ? (zpy_block *)calloc(1, ZPY_BLOCK_HEADER + (size_t)bytes) : NULL;
+  zpy_block *block =
+      (uint64_t)bytes < ZPY_LARGEST_BLOCK ? (zpy_block *)calloc(1, ZPY_BLOCK_HEADER + (size_t)bytes) : NULL;
   if (!block) zpy_fault(ZPY_OUT_OF_MEMORY, at, "out of memory: cannot allocate %lld bytes", (long long)bytes);
   block->bytes = (size_t)bytes;
   zpy_block_insert(tree, block);

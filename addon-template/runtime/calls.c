@@ -41,7 +41,9 @@ typedef struct zpy_guard {
   _Alignas(ZPY_ALIGNMENT) char room[1024];
 } zpy_guard;
 
-static zpy_buffer *zpy_cleanups(void) { return zpy_current && zpy_current->call ? &zpy_current->call->guard->cleanups : NULL; }
+static zpy_buffer *zpy_cleanups(void) {
+  return zpy_current && zpy_current->call ? &zpy_current->call->guard->cleanups : NULL;
+}
 
 void zpy_close_on_fault(zpy_closer close, int64_t resource) {
   zpy_cleanup cleanup = {close, resource};
@@ -69,7 +71,8 @@ static void zpy_give_fault(zpy_call *call, const zpy_fault_report *report) {
   zpy_set_word(call, ZPY_SLOTS, report->code);
   zpy_set_word(call, ZPY_SLOTS + 4, (uint32_t)report->exit_code);
   zpy_give_string(call, ZPY_SLOTS + 8, report->at ? report->at : call->at);
-  zpy_give_text(call, ZPY_SLOTS + 16, report->message, report->length < LONGEST_MESSAGE ? report->length : LONGEST_MESSAGE);
+  zpy_give_text(call, ZPY_SLOTS + 16, report->message,
+                report->length < LONGEST_MESSAGE ? report->length : LONGEST_MESSAGE);
 }
 
 static void zpy_unwind(zpy_context *zpy, const zpy_fault_report *report);
@@ -157,7 +160,8 @@ static ZPY_NOINLINE bool zpy_run_stateful(zpy_call *call, const zpy_export *entr
 }
 
 bool zpy_run_guarded(zpy_call *call, const zpy_export *entry) {
-  return entry->flags & ZPY_STATEFUL ? zpy_run_stateful(call, entry) : zpy_run_on(&call->instance->context, call, entry);
+  return entry->flags & ZPY_STATEFUL ? zpy_run_stateful(call, entry)
+                                     : zpy_run_on(&call->instance->context, call, entry);
 }
 
 bool zpy_run_in_background(zpy_call *call) {

@@ -28,7 +28,8 @@ static void zpy_mark(zpy_marker *marker, uintptr_t word) {
   if (!state || *state & ZPY_CELL_MARKED) return;
   *state |= ZPY_CELL_MARKED;
   marker->marked_bytes += block->cell_bytes;
-  zpy_extent cell = {ZPY_BLOCK_DATA(block) + (size_t)(state - ZPY_CELL_STATES(block)) * block->cell_bytes, block->cell_bytes};
+  zpy_extent cell = {ZPY_BLOCK_DATA(block) + (size_t)(state - ZPY_CELL_STATES(block)) * block->cell_bytes,
+                     block->cell_bytes};
   if (block->holds_pointers && !zpy_buffer_append(&marker->pending, &cell, sizeof cell)) marker->has_failed = true;
 }
 
@@ -85,7 +86,8 @@ static void zpy_forget_guests(zpy_call *call) {
   size_t kept = 0;
   for (size_t i = 0; i < list->length / sizeof *guests; i++) {
     zpy_block *block;
-    if (*zpy_heap_find(&call->instance->heap, (uintptr_t)guests[i], &block) & ZPY_CELL_MARKED) guests[kept++] = guests[i];
+    if (*zpy_heap_find(&call->instance->heap, (uintptr_t)guests[i], &block) & ZPY_CELL_MARKED)
+      guests[kept++] = guests[i];
     else call->host->notify(call, ZPY_EVENT_FORGET, guests[i]->id, NULL);
   }
   list->length = kept * sizeof *guests;
@@ -100,7 +102,8 @@ static void zpy_collect(zpy_call *call) {
     for (int size = 0; size <= ZPY_CELL_SIZES; size++) zpy_mark_pinned(&marker, &heap->lists[kind][size]);
   }
   instance->global_bytes = marker.marked_bytes;
-  for (uint32_t slot = 0; slot < instance->handle_slots; slot++) zpy_mark_from(&marker, &instance->handles[slot].pointer, sizeof(void *));
+  for (uint32_t slot = 0; slot < instance->handle_slots; slot++)
+    zpy_mark_from(&marker, &instance->handles[slot].pointer, sizeof(void *));
   /* The reply of a background call, which JavaScript has yet to read, may name any guest. */
   if (instance->background_calls) zpy_mark_from(&marker, instance->guests.bytes, instance->guests.length);
   free(marker.pending.bytes);
@@ -118,8 +121,10 @@ void zpy_consider_collecting(zpy_call *call) {
   size_t used = instance->heap.used_bytes;
   size_t roots = instance->context.globals_bytes + instance->handle_slots * sizeof(zpy_handle);
   size_t grown = used - instance->live_bytes;
-  size_t released = instance->released_bytes && !instance->handle_count ? used - instance->global_bytes : instance->released_bytes;
+  size_t released =
+      instance->released_bytes && !instance->handle_count ? used - instance->global_bytes : instance->released_bytes;
   bool has_grown = grown >= ZPY_LEAST_GROWTH && grown >= instance->live_bytes + roots;
-  bool has_guests = instance->new_guests >= ZPY_FEWEST_NEW_GUESTS && instance->new_guests >= (used + roots) / ZPY_GUEST_WEIGHT;
+  bool has_guests =
+      instance->new_guests >= ZPY_FEWEST_NEW_GUESTS && instance->new_guests >= (used + roots) / ZPY_GUEST_WEIGHT;
   if (has_grown || has_guests || (released >= ZPY_LEAST_RELEASE && released >= (used + roots) / 4)) zpy_collect(call);
 }

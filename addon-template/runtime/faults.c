@@ -29,8 +29,9 @@ static ZPY_NORETURN void zpy_raise(const zpy_fault_report *report) {
                                       "ZPY_STACK_OVERFLOW", "ZPY_OUT_OF_MEMORY", "ZPY_ERROR"};
   if (report->code == ZPY_EXIT) exit(report->exit_code);
   fflush(stdout);
-  fprintf(stderr, "%s: %s: %.*s\n", report->at ? report->at : "zippy", names[(report->code < ZPY_ERROR ? report->code : ZPY_ERROR) - 1],
-          (int)report->length, report->length ? report->message : "");
+  fprintf(stderr, "%s: %s: %.*s\n", report->at ? report->at : "zippy",
+          names[(report->code < ZPY_ERROR ? report->code : ZPY_ERROR) - 1], (int)report->length,
+          report->length ? report->message : "");
   exit(ZPY_FAULT_STATUS);
 #endif
 }
@@ -41,7 +42,8 @@ ZPY_API void zpy_fault(zpy_fault_code code, zpy_location at, const char *format,
   va_start(values, format);
   int length = zpy_format_message(message, sizeof message, format, values);
   va_end(values);
-  zpy_fault_report report = {code, 0, at, message, (size_t)length < sizeof message ? (size_t)length : sizeof message - 1};
+  zpy_fault_report report = {code, 0, at, message,
+                             (size_t)length < sizeof message ? (size_t)length : sizeof message - 1};
   zpy_raise(&report);
 }
 
@@ -52,7 +54,8 @@ ZPY_API void zpy_error(const char *message, size_t length, zpy_location at) {
 
 ZPY_API void zpy_exit(int32_t code, zpy_location at) {
   char message[48];
-  zpy_fault_report report = {ZPY_EXIT, code, at, message, zpy_describe(message, sizeof message, "exit with code %d", (int)code)};
+  zpy_fault_report report = {ZPY_EXIT, code, at, message,
+                             zpy_describe(message, sizeof message, "exit with code %d", (int)code)};
   zpy_raise(&report);
 }
 

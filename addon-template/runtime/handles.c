@@ -26,7 +26,8 @@ static uint32_t zpy_free_handle(zpy_instance *instance) {
   }
   if (instance->handle_slots == instance->handle_capacity) {
     uint32_t capacity = instance->handle_capacity ? 2 * instance->handle_capacity : 64;
-    zpy_handle *grown = capacity <= INT32_MAX / sizeof *grown ? realloc(instance->handles, capacity * sizeof *grown) : NULL;
+    zpy_handle *grown =
+        capacity <= INT32_MAX / sizeof *grown ? realloc(instance->handles, capacity * sizeof *grown) : NULL;
     if (!grown) zpy_fault(ZPY_OUT_OF_MEMORY, NULL, "out of memory: too many handles");
     instance->handles = grown;
     instance->handle_capacity = capacity;
@@ -56,7 +57,8 @@ void zpy_release_handle(zpy_call *call) {
   instance->handle_count--;
 }
 
-/* The slot's first word is a handle to one of our own functions, or else its second is a JavaScript function's number. */
+/* The slot's first word is a handle to one of our own functions, or else its second is a JavaScript function's number.
+ */
 void *zpy_take_guest(zpy_call *call, size_t at, zpy_code code) {
   uint32_t id = zpy_word(call, at + 4);
   if (!id) return zpy_take_handle(call, at);
@@ -64,7 +66,8 @@ void *zpy_take_guest(zpy_call *call, size_t at, zpy_code code) {
   zpy_guest *guest = zpy_alloc(call->context, call->into, sizeof *guest, false, NULL);
   if (is_kept) call->instance->new_guests++;
   *guest = (zpy_guest){code, id};
-  if (is_kept && !zpy_buffer_append(&call->instance->guests, &guest, sizeof guest)) zpy_fault(ZPY_OUT_OF_MEMORY, NULL, "out of memory");
+  if (is_kept && !zpy_buffer_append(&call->instance->guests, &guest, sizeof guest))
+    zpy_fault(ZPY_OUT_OF_MEMORY, NULL, "out of memory");
   return ZPY_CLOSURE(void *, guest);
 }
 
@@ -77,7 +80,8 @@ void zpy_give_function(zpy_call *call, size_t at, void *function, zpy_code guest
 }
 
 zpy_call *zpy_guest_caller(zpy_context *zpy, zpy_location at) {
-  if (!zpy->call || !zpy->call->host->notify) zpy_fault(ZPY_ERROR, at, "a JavaScript function cannot be called off its own thread");
+  if (!zpy->call || !zpy->call->host->notify)
+    zpy_fault(ZPY_ERROR, at, "a JavaScript function cannot be called off its own thread");
   return zpy->call;
 }
 

@@ -3,9 +3,11 @@
 
 enum { ZPY_PAGE_BYTES = 16384 };
 
-static const uint16_t zpy_cell_sizes[ZPY_CELL_SIZES] = {16, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048};
+static const uint16_t zpy_cell_sizes[ZPY_CELL_SIZES] = {16,  32,  48,  64,  96,   128,  192,
+                                                        256, 384, 512, 768, 1024, 1536, 2048};
 
-static zpy_block *zpy_heap_block(zpy_heap *heap, int64_t cell_bytes, uint32_t cells, bool holds_pointers, zpy_location at) {
+static zpy_block *zpy_heap_block(zpy_heap *heap, int64_t cell_bytes, uint32_t cells, bool holds_pointers,
+                                 zpy_location at) {
   zpy_block *block = zpy_block_new(&heap->tree, cell_bytes < INT64_MAX / 2 ? (cell_bytes + 1) * cells : cell_bytes, at);
   block->cell_bytes = (size_t)cell_bytes;
   block->cells = cells;

@@ -61,7 +61,8 @@ void zpy_take_loans(zpy_call *call, zpy_region *region) {
   call->into = region;
   for (uint32_t i = 0; i < count; i++) {
     const zpy_element *element = &zpy_this_module.elements[rows[i].element];
-    zpy_array array = zpy_array_new(call->context, region, rows[i].length, element->bytes, element->holds_pointers, NULL);
+    zpy_array array =
+        zpy_array_new(call->context, region, rows[i].length, element->bytes, element->holds_pointers, NULL);
     call->loans[i] = (zpy_loan){array, element, rows[i].is_written != 0};
     writes_any |= call->loans[i].is_written;
   }
@@ -103,7 +104,8 @@ void zpy_give_loans(zpy_call *call) {
 bool zpy_give_original(zpy_call *call, size_t at, const void *data, int32_t length, int32_t type) {
   if (!call->is_giving_loans) return false;
   zpy_original wanted = {(uintptr_t)data, length, type, 0};
-  const zpy_original *found = bsearch(&wanted, call->originals, call->original_count, sizeof wanted, zpy_compare_originals);
+  const zpy_original *found =
+      bsearch(&wanted, call->originals, call->original_count, sizeof wanted, zpy_compare_originals);
   if (found) zpy_set_word(call, at, ~found->index);
   return found != NULL;
 }

@@ -49,7 +49,8 @@ static bool zpy_has_room_to_spare(zpy_context *zpy, size_t bytes) {
   return zpy->spare_bytes + bytes <= ZPY_MOST_SPARE_BYTES;
 }
 
-ZPY_API void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, zpy_location at) {
+ZPY_API void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
+                               zpy_location at) {
   if (bytes < 0) zpy_fault(ZPY_OUT_OF_MEMORY, at, "cannot allocate %lld bytes", (long long)bytes);
   if (region == &zpy->lasting) {
     if (!zpy->heap && !(zpy->heap = calloc(1, sizeof *zpy->heap))) zpy_fault(ZPY_OUT_OF_MEMORY, at, "out of memory");
@@ -73,7 +74,8 @@ ZPY_API void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t byt
   return ZPY_BLOCK_DATA(chunk);
 }
 
-ZPY_API void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, zpy_location at) {
+ZPY_API void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
+                              zpy_location at) {
   return zpy_alloc(zpy, region, bytes, holds_pointers, at);
 }
 

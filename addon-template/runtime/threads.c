@@ -40,7 +40,8 @@ static void zpy_find_stack(uintptr_t *low, uintptr_t *high) {
 unsigned long getauxval(unsigned long type);
 enum { ZPY_AT_EXECFN = 31 };
 
-/* glibc gave these new versions when it moved them between its files. An addon that asks for the old ones loads anywhere. */
+/* glibc gave these new versions when it moved them between its files. An addon that asks for the old ones loads
+ * anywhere. */
 #if defined(__GLIBC__) && !defined(ZPY_STANDALONE) && (defined(__x86_64__) || defined(__aarch64__))
 #ifdef __x86_64__
 #define ZPY_FIRST_VERSION(name) __asm__(".symver " #name ", " #name "@GLIBC_2.2.5")
@@ -55,7 +56,8 @@ static void zpy_find_stack(uintptr_t *low, uintptr_t *high) {
   /* The first thread's stack starts just above the program's name. musl knows only the part that has been used. */
   struct rlimit limit;
   uintptr_t here = ZPY_STACK_POINTER(), name = getauxval(ZPY_AT_EXECFN);
-  if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < ZPY_LARGEST_STACK && name > here && name - here < limit.rlim_cur) {
+  if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < ZPY_LARGEST_STACK && name > here &&
+      name - here < limit.rlim_cur) {
     *high = name;
     *low = name - limit.rlim_cur + 8192;
     return;

@@ -27,7 +27,8 @@ static void zpy_give_bytes(zpy_call *call, size_t at, const void *bytes, uint64_
 zpy_text zpy_take_text(zpy_call *call, size_t at) {
   uint32_t start = zpy_word(call, at);
   if (!start) return (zpy_text){NULL, 0, 0};
-  return zpy_text_of(call->context, call->into, (const char *)call->wire + start, (int32_t)zpy_word(call, at + 4), NULL);
+  return zpy_text_of(call->context, call->into, (const char *)call->wire + start, (int32_t)zpy_word(call, at + 4),
+                     NULL);
 }
 
 void zpy_give_text(zpy_call *call, size_t at, const char *text, size_t length) {
@@ -62,7 +63,8 @@ void zpy_give_elements(zpy_call *call, size_t at, void *data, int32_t length, co
   size_t start = zpy_reserve(call, (uint64_t)length * element->wire_bytes);
   zpy_set_word(call, at, (uint32_t)start);
   zpy_set_word(call, at + 4, (uint32_t)length);
-  for (size_t k = 0; k < (size_t)length; k++) element->give(call, start + k * element->wire_bytes, (char *)data + k * element->bytes);
+  for (size_t k = 0; k < (size_t)length; k++)
+    element->give(call, start + k * element->wire_bytes, (char *)data + k * element->bytes);
 }
 
 void zpy_give_array(zpy_call *call, size_t at, void *data, int32_t length, const zpy_element *element) {

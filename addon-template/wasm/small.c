@@ -11,7 +11,9 @@ ZPY_NORETURN void zpy_host_throw(void);
 static zpy_context zpy_only_context;
 static _Alignas(8) uint8_t zpy_only_wire[8192];
 
-static void *zpy_resize_wire(ZPY_UNUSED void *wire, size_t bytes) { return bytes <= sizeof zpy_only_wire ? zpy_only_wire : NULL; }
+static void *zpy_resize_wire(ZPY_UNUSED void *wire, size_t bytes) {
+  return bytes <= sizeof zpy_only_wire ? zpy_only_wire : NULL;
+}
 #define ZPY_RESIZE_WIRE zpy_resize_wire
 
 static void zpy_give_part(zpy_call *call, size_t at, const char *text, size_t length) {

@@ -2,7 +2,8 @@
 #include <napi.h>
 
 static Napi::Value Add(const Napi::CallbackInfo &info) {
-  return Napi::Number::New(info.Env(), info[0].As<Napi::Number>().Int32Value() + info[1].As<Napi::Number>().Int32Value());
+  return Napi::Number::New(info.Env(),
+                           info[0].As<Napi::Number>().Int32Value() + info[1].As<Napi::Number>().Int32Value());
 }
 
 static Napi::Value Twice(const Napi::CallbackInfo &info) {
@@ -11,7 +12,9 @@ static Napi::Value Twice(const Napi::CallbackInfo &info) {
   return result;
 }
 
-static Napi::Value First(const Napi::CallbackInfo &info) { return Napi::Number::New(info.Env(), info[0].As<Napi::Float64Array>()[0]); }
+static Napi::Value First(const Napi::CallbackInfo &info) {
+  return Napi::Number::New(info.Env(), info[0].As<Napi::Float64Array>()[0]);
+}
 
 static Napi::Value Greet(const Napi::CallbackInfo &info) {
   return Napi::String::New(info.Env(), "Hi, " + info[0].As<Napi::String>().Utf8Value());

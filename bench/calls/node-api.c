@@ -2,10 +2,10 @@
 #include <node_api.h>
 #include <string.h>
 
-#define REQUIRE(condition)                                \
-  if (!(condition)) {                                     \
+#define REQUIRE(condition)                               \
+  if (!(condition)) {                                    \
     napi_throw_type_error(env, NULL, "Wrong arguments"); \
-    return NULL;                                          \
+    return NULL;                                         \
   }
 
 #define ARGUMENTS(wanted)            \
@@ -28,7 +28,8 @@ static napi_value twice(napi_env env, napi_callback_info info) {
   for (int i = 0; i < 3; i++) {
     napi_value field;
     double number;
-    REQUIRE(napi_get_named_property(env, values[0], names[i], &field) == napi_ok && napi_get_value_double(env, field, &number) == napi_ok);
+    REQUIRE(napi_get_named_property(env, values[0], names[i], &field) == napi_ok &&
+            napi_get_value_double(env, field, &number) == napi_ok);
     napi_create_double(env, number * 2, &field);
     napi_set_named_property(env, result, names[i], field);
   }
@@ -40,7 +41,8 @@ static napi_value first(napi_env env, napi_callback_info info) {
   napi_typedarray_type type;
   size_t length;
   void *data;
-  REQUIRE(napi_get_typedarray_info(env, values[0], &type, &length, &data, NULL, NULL) == napi_ok && type == napi_float64_array && length > 0);
+  REQUIRE(napi_get_typedarray_info(env, values[0], &type, &length, &data, NULL, NULL) == napi_ok &&
+          type == napi_float64_array && length > 0);
   napi_create_double(env, *(double *)data, &result);
   return result;
 }

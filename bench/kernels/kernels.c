@@ -179,21 +179,22 @@ static void read_arguments(napi_env env, napi_callback_info info, const char *ki
   napi_get_cb_info(env, info, &total, values, NULL, NULL);
   for (int i = 0; kinds[i]; i++) {
     if (kinds[i] == 'i') napi_get_value_int32(env, values[i], &out[i].n);
-    else if (napi_get_typedarray_info(env, values[i], NULL, &length, &out[i].data, NULL, NULL) == napi_ok) out[i].n = (int)length;
+    else if (napi_get_typedarray_info(env, values[i], NULL, &length, &out[i].data, NULL, NULL) == napi_ok)
+      out[i].n = (int)length;
   }
 }
 
-#define KERNELS(X)                                                    \
-  X(fib, "i", fib(a[0].n))                                            \
-  X(sieve, "a", sieve(a[0].data, a[0].n))                             \
-  X(nbody, "aai", nbody(a[0].data, a[1].data, a[0].n, a[2].n))        \
-  X(mandelbrot, "aii", (mandelbrot(a[0].data, a[1].n, a[2].n), 0))    \
+#define KERNELS(X)                                                        \
+  X(fib, "i", fib(a[0].n))                                                \
+  X(sieve, "a", sieve(a[0].data, a[0].n))                                 \
+  X(nbody, "aai", nbody(a[0].data, a[1].data, a[0].n, a[2].n))            \
+  X(mandelbrot, "aii", (mandelbrot(a[0].data, a[1].n, a[2].n), 0))        \
   X(matmul, "aaai", (matmul(a[0].data, a[1].data, a[2].data, a[3].n), 0)) \
-  X(blur, "aaii", (blur(a[0].data, a[1].data, a[2].n, a[3].n), 0))    \
-  X(dot, "aa", dot(a[0].data, a[1].data, a[0].n))                     \
+  X(blur, "aaii", (blur(a[0].data, a[1].data, a[2].n, a[3].n), 0))        \
+  X(dot, "aa", dot(a[0].data, a[1].data, a[0].n))                         \
   X(levenshtein, "aa", levenshtein(a[0].data, a[0].n, a[1].data, a[1].n)) \
-  X(hash, "a", hash(a[0].data, a[0].n))                               \
-  X(sort, "aa", (sort(a[0].data, a[1].data, a[0].n), 0))              \
+  X(hash, "a", hash(a[0].data, a[0].n))                                   \
+  X(sort, "aa", (sort(a[0].data, a[1].data, a[0].n), 0))                  \
   X(trees, "ii", trees(a[0].n, a[1].n))
 
 #define BIND(name, kinds, call)                                          \

@@ -68,7 +68,8 @@ static zpy_file *zpy_file_begin(int64_t id, zpy_file_activity activity, zpy_loca
   if (!file) zpy_fault(ZPY_ERROR, at, "the file is not open");
   zpy_mutex_take(&file->mutex);
   if (activity == ZPY_FILE_READING && !file->can_read) zpy_file_finish(file, "read", "it is open only for writing", at);
-  if (activity == ZPY_FILE_WRITING && !file->can_write) zpy_file_finish(file, "write", "it is open only for reading", at);
+  if (activity == ZPY_FILE_WRITING && !file->can_write)
+    zpy_file_finish(file, "write", "it is open only for reading", at);
   if (file->activity == ZPY_FILE_WRITING && activity != ZPY_FILE_WRITING) {
     file->activity = ZPY_FILE_IDLE;
     if (fflush(file->stream)) zpy_file_finish(file, "write", strerror(errno), at);
@@ -90,7 +91,16 @@ static void zpy_path_check(const char *action, const char *path, int32_t length,
 static FILE *zpy_stream_open(const char *path, const char *mode, ZPY_UNUSED zpy_location at) {
 #ifdef _WIN32
   /* The older of Windows' C libraries has no "x", so the flags are spelled out: those of <fcntl.h>. */
-  enum { WRITES = 1, UPDATES = 2, APPENDS = 8, PRIVATE = 0x80, CREATES = 0x100, EMPTIES = 0x200, NEW = 0x400, BINARY = 0x8000 };
+  enum {
+    WRITES = 1,
+    UPDATES = 2,
+    APPENDS = 8,
+    PRIVATE = 0x80,
+    CREATES = 0x100,
+    EMPTIES = 0x200,
+    NEW = 0x400,
+    BINARY = 0x8000
+  };
   bool updates = strchr(mode, '+');
   int flags = (updates ? UPDATES : *mode == 'r' ? 0 : WRITES) | (strchr(mode, 'x') ? NEW : 0) | PRIVATE | BINARY;
   if (*mode != 'r') flags |= CREATES | (*mode == 'a' ? APPENDS : EMPTIES);
@@ -156,7 +166,8 @@ static ZPY_UNUSED void zpy_file_close(int64_t id, zpy_location at) {
 static ZPY_UNUSED void zpy_file_write(int64_t id, const void *bytes, int32_t length, zpy_location at) {
   zpy_file *file = zpy_file_begin(id, ZPY_FILE_WRITING, at);
   file->line = 0;
-  zpy_file_finish(file, "write", zpy_file_problem(length && fwrite(bytes, 1, (size_t)length, file->stream) < (size_t)length), at);
+  zpy_file_finish(file, "write",
+                  zpy_file_problem(length && fwrite(bytes, 1, (size_t)length, file->stream) < (size_t)length), at);
 }
 
 static ZPY_UNUSED void zpy_file_flush(int64_t id, zpy_location at) {
@@ -182,7 +193,8 @@ static ZPY_UNUSED bool zpy_file_at_end(int64_t id, zpy_location at) {
 
 static ZPY_UNUSED void zpy_file_seek(int64_t id, int64_t position, zpy_location at) {
   zpy_file *file = zpy_file_begin(id, ZPY_FILE_IDLE, at);
-  const char *problem = position < 0 ? "the position is negative" : zpy_file_problem(zpy_stream_seek(file->stream, position, SEEK_SET));
+  const char *problem =
+      position < 0 ? "the position is negative" : zpy_file_problem(zpy_stream_seek(file->stream, position, SEEK_SET));
   zpy_file_finish(file, "seek in", problem, at);
 }
 

@@ -21,7 +21,8 @@ static int32_t zpy_process_copy(const char *text, void *into, int32_t room) {
 }
 #endif
 
-static ZPY_UNUSED int32_t zpy_process_argument(ZPY_UNUSED int32_t index, ZPY_UNUSED void *into, ZPY_UNUSED int32_t room, ZPY_UNUSED zpy_location at) {
+static ZPY_UNUSED int32_t zpy_process_argument(ZPY_UNUSED int32_t index, ZPY_UNUSED void *into, ZPY_UNUSED int32_t room,
+                                               ZPY_UNUSED zpy_location at) {
 #if !defined(ZPY_STANDALONE)
   return -1;
 #elif defined(_WIN32)
@@ -35,7 +36,8 @@ static ZPY_UNUSED int32_t zpy_process_argument(ZPY_UNUSED int32_t index, ZPY_UNU
 #endif
 }
 
-static ZPY_UNUSED int32_t zpy_process_variable(const char *name, int32_t length, void *into, int32_t room, ZPY_UNUSED zpy_location at) {
+static ZPY_UNUSED int32_t zpy_process_variable(const char *name, int32_t length, void *into, int32_t room,
+                                               ZPY_UNUSED zpy_location at) {
   if (strcspn(name, "=") != (size_t)length) return -1;
 #ifdef _WIN32
   /* `getenv` has a copy from when the process started, which lacks what Node has set since. */

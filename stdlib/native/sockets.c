@@ -40,7 +40,8 @@ static zpy_socket *zpy_socket_borrow(int64_t id, bool is_listener, zpy_location 
   zpy_socket *borrowed = zpy_resource_borrow(id, zpy_socket_release);
   if (!borrowed || borrowed->is_listener == is_listener) return borrowed;
   zpy_resource_give_back(&borrowed->resource);
-  zpy_fault(ZPY_ERROR, at, is_listener ? "the socket is a connection, not a listener" : "the socket is a listener, not a connection");
+  zpy_fault(ZPY_ERROR, at,
+            is_listener ? "the socket is a connection, not a listener" : "the socket is a listener, not a connection");
 }
 
 static int64_t zpy_socket_add(zpy_descriptor descriptor, bool is_listener, zpy_location at) {
@@ -77,16 +78,20 @@ static bool zpy_socket_wait(zpy_descriptor descriptor, int64_t id, int event, in
 /* Each of these two gives 0 or an error. */
 static int zpy_socket_bind(zpy_descriptor descriptor, const zpy_address *address) {
   zpy_net_reuse_address(descriptor);
-  bool has_failed = ZPY_NET(bind)(descriptor, address->ai_addr, (zpy_address_length)address->ai_addrlen) || ZPY_NET(listen)(descriptor, ZPY_NET_BACKLOG);
+  bool has_failed = ZPY_NET(bind)(descriptor, address->ai_addr, (zpy_address_length)address->ai_addrlen) ||
+                    ZPY_NET(listen)(descriptor, ZPY_NET_BACKLOG);
   return has_failed ? zpy_net_error() : 0;
 }
 
 static int zpy_socket_reach(zpy_descriptor descriptor, const zpy_address *address, int64_t deadline) {
-  int error = ZPY_NET(connect)(descriptor, address->ai_addr, (zpy_address_length)address->ai_addrlen) ? zpy_net_error() : 0;
+  int error =
+      ZPY_NET(connect)(descriptor, address->ai_addr, (zpy_address_length)address->ai_addrlen) ? zpy_net_error() : 0;
   if (!zpy_net_must_wait(error)) return error;
-  if (!zpy_net_poll(descriptor, ZPY_NET_WRITABLE, 0) && !zpy_socket_wait(descriptor, 0, ZPY_NET_WRITABLE, deadline)) return ZPY_NET_TIMED_OUT;
+  if (!zpy_net_poll(descriptor, ZPY_NET_WRITABLE, 0) && !zpy_socket_wait(descriptor, 0, ZPY_NET_WRITABLE, deadline))
+    return ZPY_NET_TIMED_OUT;
   zpy_address_length size = sizeof error;
-  return ZPY_NET(getsockopt)(descriptor, ZPY_NET_SOCKET_LEVEL, ZPY_NET_PENDING_ERROR, &error, &size) ? zpy_net_error() : error;
+  return ZPY_NET(getsockopt)(descriptor, ZPY_NET_SOCKET_LEVEL, ZPY_NET_PENDING_ERROR, &error, &size) ? zpy_net_error()
+                                                                                                     : error;
 }
 
 /* An address that does not answer must leave time for those after it. */
@@ -96,7 +101,8 @@ static int64_t zpy_socket_share_of(int64_t deadline, const zpy_address *address)
   return now + (deadline - now) / count;
 }
 
-static int64_t zpy_socket_open(const char *host, int32_t length, int32_t port, bool is_listener, int64_t deadline, bool must_succeed, zpy_location at) {
+static int64_t zpy_socket_open(const char *host, int32_t length, int32_t port, bool is_listener, int64_t deadline,
+                               bool must_succeed, zpy_location at) {
   const char *action = is_listener ? "listen on" : "connect to", *problem = NULL;
   if (!length || strlen(host) != (size_t)length) problem = "the host is empty, or holds a NUL";
   if (port < !is_listener || port > 65535) problem = "there is no such port";
@@ -129,7 +135,8 @@ static ZPY_UNUSED int64_t zpy_socket_listen(const char *host, int32_t length, in
   return zpy_socket_open(host, length, port, true, 0, true, at);
 }
 
-static ZPY_UNUSED int64_t zpy_socket_connect(const char *host, int32_t length, int32_t port, int64_t deadline, bool must_succeed, zpy_location at) {
+static ZPY_UNUSED int64_t zpy_socket_connect(const char *host, int32_t length, int32_t port, int64_t deadline,
+                                             bool must_succeed, zpy_location at) {
   return zpy_socket_open(host, length, port, false, deadline, must_succeed, at);
 }
 
@@ -141,28 +148,36 @@ static ZPY_UNUSED int64_t zpy_socket_accept(int64_t id, int64_t deadline, zpy_lo
   do {
     accepted = zpy_net_accept(listener->descriptor);
     error = accepted == ZPY_NET_NONE ? zpy_net_error() : 0;
-  } while (error && !zpy_net_is_exhausted(error) && zpy_socket_wait(listener->descriptor, id, ZPY_NET_READABLE, deadline));
+  } while (error && !zpy_net_is_exhausted(error) &&
+           zpy_socket_wait(listener->descriptor, id, ZPY_NET_READABLE, deadline));
   zpy_resource_give_back(&listener->resource);
   char description[256];
-  if (zpy_net_is_exhausted(error)) zpy_fault(ZPY_ERROR, at, "cannot accept a connection: %s", zpy_net_describe(error, description, sizeof description));
+  if (zpy_net_is_exhausted(error))
+    zpy_fault(ZPY_ERROR, at, "cannot accept a connection: %s",
+              zpy_net_describe(error, description, sizeof description));
   return error ? 0 : zpy_socket_add(accepted, false, at);
 }
 
-static ZPY_UNUSED bool zpy_socket_send(int64_t id, const void *bytes, int32_t length, int64_t deadline, zpy_location at) {
+static ZPY_UNUSED bool zpy_socket_send(int64_t id, const void *bytes, int32_t length, int64_t deadline,
+                                       zpy_location at) {
   zpy_socket *connection = zpy_socket_borrow(id, false, at);
   if (!connection) return false;
   int32_t sent = 0;
   while (sent < length) {
-    int32_t count = (int32_t)ZPY_NET(send)(connection->descriptor, (const char *)bytes + sent, (uint32_t)(length - sent), ZPY_NET_NO_SIGNAL);
+    int32_t count = (int32_t)ZPY_NET(send)(connection->descriptor, (const char *)bytes + sent,
+                                           (uint32_t)(length - sent), ZPY_NET_NO_SIGNAL);
     if (count >= 0) sent += count;
-    else if (!zpy_net_must_wait(zpy_net_error()) || !zpy_socket_wait(connection->descriptor, id, ZPY_NET_WRITABLE, deadline)) break;
+    else if (!zpy_net_must_wait(zpy_net_error()) ||
+             !zpy_socket_wait(connection->descriptor, id, ZPY_NET_WRITABLE, deadline))
+      break;
   }
   zpy_resource_give_back(&connection->resource);
   return sent == length;
 }
 
 /* How many bytes came: 0 if the time ran out, and -1 if none ever will. */
-static ZPY_UNUSED int32_t zpy_socket_receive(int64_t id, void *into, int32_t most, bool peeks, int64_t deadline, zpy_location at) {
+static ZPY_UNUSED int32_t zpy_socket_receive(int64_t id, void *into, int32_t most, bool peeks, int64_t deadline,
+                                             zpy_location at) {
   zpy_socket *connection = zpy_socket_borrow(id, false, at);
   if (!connection) return -1;
   int32_t count = 0;
@@ -184,14 +199,18 @@ static ZPY_UNUSED void zpy_socket_finish(int64_t id, zpy_location at) {
 }
 
 /* Writes the address of one end, if there is room, and gives its port. It gives 0 if there is no such end. */
-static ZPY_UNUSED int32_t zpy_socket_address(int64_t id, bool is_peer, void *into, int32_t room, ZPY_UNUSED zpy_location at) {
+static ZPY_UNUSED int32_t zpy_socket_address(int64_t id, bool is_peer, void *into, int32_t room,
+                                             ZPY_UNUSED zpy_location at) {
   zpy_socket *borrowed = zpy_resource_borrow(id, zpy_socket_release);
   if (!borrowed) return 0;
   zpy_address_storage storage;
   void *address = &storage;
   zpy_address_length size = sizeof storage;
-  int error = is_peer ? ZPY_NET(getpeername)(borrowed->descriptor, address, &size) : ZPY_NET(getsockname)(borrowed->descriptor, address, &size);
+  int error = is_peer ? ZPY_NET(getpeername)(borrowed->descriptor, address, &size)
+                      : ZPY_NET(getsockname)(borrowed->descriptor, address, &size);
   zpy_resource_give_back(&borrowed->resource);
   char service[12];
-  return error || ZPY_NET(getnameinfo)(address, size, into, (uint32_t)room, service, sizeof service, ZPY_NET_NUMERIC) ? 0 : atoi(service);
+  return error || ZPY_NET(getnameinfo)(address, size, into, (uint32_t)room, service, sizeof service, ZPY_NET_NUMERIC)
+             ? 0
+             : atoi(service);
 }

@@ -54,17 +54,25 @@ static int64_t zpy_net_milliseconds(void) {
 static bool zpy_net_must_wait(int error) { return error == EAGAIN || error == EINTR || error == EINPROGRESS; }
 
 /* Whether `accept` failed for a reason of our own. Its other errors are about one connection, or a closed listener. */
-static bool zpy_net_is_exhausted(int error) { return error == EMFILE || error == ENFILE || error == ENOBUFS || error == ENOMEM; }
+static bool zpy_net_is_exhausted(int error) {
+  return error == EMFILE || error == ENFILE || error == ENOBUFS || error == ENOMEM;
+}
 
-static const char *zpy_net_describe(int error, ZPY_UNUSED char *room, ZPY_UNUSED uint32_t size) { return strerror(error); }
+static const char *zpy_net_describe(int error, ZPY_UNUSED char *room, ZPY_UNUSED uint32_t size) {
+  return strerror(error);
+}
 
 static const char *zpy_net_describe_lookup(int error, ZPY_UNUSED char *room, ZPY_UNUSED uint32_t size) {
   return error == EAI_SYSTEM ? strerror(errno) : gai_strerror(error);
 }
 
 #ifndef __APPLE__
-static zpy_descriptor zpy_net_socket(int family) { return socket(family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0); }
-static zpy_descriptor zpy_net_accept(zpy_descriptor listener) { return accept4(listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK); }
+static zpy_descriptor zpy_net_socket(int family) {
+  return socket(family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+}
+static zpy_descriptor zpy_net_accept(zpy_descriptor listener) {
+  return accept4(listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+}
 #else
 static zpy_descriptor zpy_net_prepare(zpy_descriptor descriptor) {
   if (descriptor == ZPY_NET_NONE) return descriptor;
@@ -78,7 +86,9 @@ static zpy_descriptor zpy_net_accept(zpy_descriptor listener) { return zpy_net_p
 #endif
 
 /* Lets a server start again while its old connections linger. */
-static void zpy_net_reuse_address(zpy_descriptor descriptor) { setsockopt(descriptor, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)); }
+static void zpy_net_reuse_address(zpy_descriptor descriptor) {
+  setsockopt(descriptor, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+}
 
 /* Whether the socket became ready, or failed, in this time. */
 static bool zpy_net_poll(zpy_descriptor descriptor, int event, int milliseconds) {

@@ -26,26 +26,26 @@ typedef struct {
   zpy_descriptor descriptor;
 } zpy_descriptor_set;
 
-#define ZPY_WINSOCK_CALLS(CALL)                                                                           \
-  CALL(int, WSAStartup, uint16_t, void *)                                                                 \
-  CALL(int, WSAGetLastError, void)                                                                        \
-  CALL(zpy_descriptor, WSASocketW, int, int, int, void *, unsigned, uint32_t)                             \
-  CALL(int, closesocket, zpy_descriptor)                                                                  \
-  CALL(int, ioctlsocket, zpy_descriptor, uint32_t, uint32_t *)                                            \
-  CALL(int, select, int, zpy_descriptor_set *, zpy_descriptor_set *, zpy_descriptor_set *, const long *)  \
-  CALL(int, bind, zpy_descriptor, const void *, int)                                                      \
-  CALL(int, listen, zpy_descriptor, int)                                                                  \
-  CALL(zpy_descriptor, accept, zpy_descriptor, void *, int *)                                             \
-  CALL(int, connect, zpy_descriptor, const void *, int)                                                   \
-  CALL(int, send, zpy_descriptor, const void *, int, int)                                                 \
-  CALL(int, recv, zpy_descriptor, void *, int, int)                                                       \
-  CALL(int, shutdown, zpy_descriptor, int)                                                                \
-  CALL(int, getsockopt, zpy_descriptor, int, int, void *, int *)                                          \
-  CALL(int, setsockopt, zpy_descriptor, int, int, const void *, int)                                      \
-  CALL(int, getsockname, zpy_descriptor, void *, int *)                                                   \
-  CALL(int, getpeername, zpy_descriptor, void *, int *)                                                   \
-  CALL(int, getaddrinfo, const char *, const char *, const zpy_address *, zpy_address **)                 \
-  CALL(void, freeaddrinfo, zpy_address *)                                                                 \
+#define ZPY_WINSOCK_CALLS(CALL)                                                                          \
+  CALL(int, WSAStartup, uint16_t, void *)                                                                \
+  CALL(int, WSAGetLastError, void)                                                                       \
+  CALL(zpy_descriptor, WSASocketW, int, int, int, void *, unsigned, uint32_t)                            \
+  CALL(int, closesocket, zpy_descriptor)                                                                 \
+  CALL(int, ioctlsocket, zpy_descriptor, uint32_t, uint32_t *)                                           \
+  CALL(int, select, int, zpy_descriptor_set *, zpy_descriptor_set *, zpy_descriptor_set *, const long *) \
+  CALL(int, bind, zpy_descriptor, const void *, int)                                                     \
+  CALL(int, listen, zpy_descriptor, int)                                                                 \
+  CALL(zpy_descriptor, accept, zpy_descriptor, void *, int *)                                            \
+  CALL(int, connect, zpy_descriptor, const void *, int)                                                  \
+  CALL(int, send, zpy_descriptor, const void *, int, int)                                                \
+  CALL(int, recv, zpy_descriptor, void *, int, int)                                                      \
+  CALL(int, shutdown, zpy_descriptor, int)                                                               \
+  CALL(int, getsockopt, zpy_descriptor, int, int, void *, int *)                                         \
+  CALL(int, setsockopt, zpy_descriptor, int, int, const void *, int)                                     \
+  CALL(int, getsockname, zpy_descriptor, void *, int *)                                                  \
+  CALL(int, getpeername, zpy_descriptor, void *, int *)                                                  \
+  CALL(int, getaddrinfo, const char *, const char *, const zpy_address *, zpy_address **)                \
+  CALL(void, freeaddrinfo, zpy_address *)                                                                \
   CALL(int, getnameinfo, const void *, int, char *, uint32_t, char *, uint32_t, int)
 
 #define ZPY_WINSOCK_POINTER(result, name, ...) static result (*zpy_winsock_##name)(__VA_ARGS__);
@@ -81,7 +81,7 @@ static bool zpy_net_load(void) {
   void *library = zpy_LoadLibraryExA("ws2_32.dll", NULL, SYSTEM_FOLDER_ONLY);
   if (!library) return false;
 #define ZPY_WINSOCK_LOAD(result, name, ...) \
-  if (!(zpy_winsock_##name = (result(*)(__VA_ARGS__))zpy_GetProcAddress(library, #name))) return false;
+  if (!(zpy_winsock_##name = (result (*)(__VA_ARGS__))zpy_GetProcAddress(library, #name))) return false;
   ZPY_WINSOCK_CALLS(ZPY_WINSOCK_LOAD)
   int64_t description[64];
   return zpy_winsock_WSAStartup(VERSION_2_2, description) == 0;
@@ -104,7 +104,8 @@ static bool zpy_net_is_exhausted(int error) { return error == ZPY_NET_TOO_MANY_O
 
 static const char *zpy_net_describe(int error, char *room, uint32_t size) {
   enum { FROM_SYSTEM = 0x1000, WITHOUT_VALUES = 0x200, ON_ONE_LINE = 0xFF };
-  uint32_t length = zpy_FormatMessageA(FROM_SYSTEM | WITHOUT_VALUES | ON_ONE_LINE, NULL, (uint32_t)error, 0, room, size, NULL);
+  uint32_t length =
+      zpy_FormatMessageA(FROM_SYSTEM | WITHOUT_VALUES | ON_ONE_LINE, NULL, (uint32_t)error, 0, room, size, NULL);
   while (length && strchr(". ", room[length - 1])) room[--length] = '\0';
   if (!length) snprintf(room, size, "Winsock error %d", error);
   return room;
@@ -125,7 +126,9 @@ static zpy_descriptor zpy_net_socket(int family) {
   return zpy_net_prepare(zpy_winsock_WSASocketW(family, ZPY_NET_STREAM, 0, NULL, 0, OVERLAPPING | NOT_INHERITED));
 }
 
-static zpy_descriptor zpy_net_accept(zpy_descriptor listener) { return zpy_net_prepare(zpy_winsock_accept(listener, NULL, NULL)); }
+static zpy_descriptor zpy_net_accept(zpy_descriptor listener) {
+  return zpy_net_prepare(zpy_winsock_accept(listener, NULL, NULL));
+}
 
 /* Windows allows a restart as it is, and its SO_REUSEADDR would take a port that is in use. */
 static void zpy_net_reuse_address(ZPY_UNUSED zpy_descriptor descriptor) {}

@@ -15,9 +15,12 @@ ZPY_WINDOWS_CALL(uint32_t, GetEnvironmentVariableW, const wchar_t *name, wchar_t
 ZPY_WINDOWS_CALL(int, SetHandleInformation, uintptr_t handle, uint32_t mask, uint32_t flags);
 ZPY_WINDOWS_CALL(void *, LoadLibraryExA, const char *name, void *file, uint32_t flags);
 ZPY_WINDOWS_CALL(zpy_code, GetProcAddress, void *library, const char *name);
-ZPY_WINDOWS_CALL(uint32_t, FormatMessageA, uint32_t flags, const void *source, uint32_t code, uint32_t language, char *text, uint32_t room, void *values);
-ZPY_WINDOWS_CALL(int, MultiByteToWideChar, unsigned page, uint32_t flags, const char *text, int length, wchar_t *wide, int room);
-ZPY_WINDOWS_CALL(int, WideCharToMultiByte, unsigned page, uint32_t flags, const wchar_t *wide, int length, char *text, int room, const char *substitute, int *is_substituted);
+ZPY_WINDOWS_CALL(uint32_t, FormatMessageA, uint32_t flags, const void *source, uint32_t code, uint32_t language,
+                 char *text, uint32_t room, void *values);
+ZPY_WINDOWS_CALL(int, MultiByteToWideChar, unsigned page, uint32_t flags, const char *text, int length, wchar_t *wide,
+                 int room);
+ZPY_WINDOWS_CALL(int, WideCharToMultiByte, unsigned page, uint32_t flags, const wchar_t *wide, int length, char *text,
+                 int room, const char *substitute, int *is_substituted);
 
 enum { ZPY_UTF8_PAGE = 65001 };
 

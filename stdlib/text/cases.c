@@ -1,7 +1,8 @@
 /* Looks up Unicode's case mappings. They are in C so that the tables are static data, with no cost at load. */
 #include <zippy/base.h>
 
-/* Every `step`th code point from `first` to `last` moves by `shift`, and is followed by those of `more` that are not 0. */
+/* Every `step`th code point from `first` to `last` moves by `shift`, and is followed by those of `more` that are not 0.
+ */
 typedef struct {
   int32_t first, last, step, shift;
   uint16_t more[2];

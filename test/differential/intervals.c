@@ -28,8 +28,8 @@ static void expect(const char *name, zpy_range range, int64_t value) {
   bool is_in_step = range.stride ? (value - range.low) % range.stride == 0 && (range.high - value) % range.stride == 0
                                  : range.low == range.high;
   if (range.low <= value && value <= range.high && is_in_step) return;
-  printf("%s: %lld is not in %lld to %lld by %lld\n", name, (long long)value, (long long)range.low, (long long)range.high,
-         (long long)range.stride);
+  printf("%s: %lld is not in %lld to %lld by %lld\n", name, (long long)value, (long long)range.low,
+         (long long)range.high, (long long)range.stride);
   exit(1);
 }
 

@@ -57,7 +57,9 @@
 #if defined(__GNUC__) || defined(__clang__)
 #define ZPY_LINKED_AS(ours, name) __asm__(ZPY_EXPANDED(__USER_LABEL_PREFIX__) name)
 #else
-#define ZPY_LINKED_AS(ours, name) ; __pragma(comment(linker, "/alternatename:" #ours "=" name))
+#define ZPY_LINKED_AS(ours, name) \
+  ;                               \
+  __pragma(comment(linker, "/alternatename:" #ours "=" name))
 #endif
 
 /* Self-contained C holds its own copy of the runtime. An addon links with one. */
@@ -189,7 +191,8 @@ ZPY_INLINE uintptr_t zpy_check_stack(uintptr_t limit, zpy_location at) {
   return limit + ZPY_FOLLOWED_CALL_COST;
 }
 
-/* The same, for a call that the C compiler might turn into a loop: the limit closes in though the stack stands still. */
+/* The same, for a call that the C compiler might turn into a loop: the limit closes in though the stack stands still.
+ */
 ZPY_INLINE uintptr_t zpy_spend_stack(uintptr_t limit, zpy_location at) {
   return zpy_check_stack(limit, at) + (ZPY_CALL_COST - ZPY_FOLLOWED_CALL_COST);
 }
@@ -199,7 +202,8 @@ ZPY_INLINE void zpy_need_stack(zpy_context *zpy, uint64_t bytes, zpy_location at
   if (ZPY_UNLIKELY(ZPY_STACK_POINTER() < zpy->stack_limit + bytes)) zpy_fault_stack(at);
 }
 
-/* A function value is a C function pointer or, with its top bit set, the address of captured values led by their code. */
+/* A function value is a C function pointer or, with its top bit set, the address of captured values led by their code.
+ */
 #define ZPY_CLOSURE_BIT ((uintptr_t)1 << (sizeof(uintptr_t) * 8 - 1))
 #define ZPY_CLOSURE(type, captures) ((type)((uintptr_t)(captures) | ZPY_CLOSURE_BIT))
 #define ZPY_IS_CLOSURE(function) (((uintptr_t)(function) & ZPY_CLOSURE_BIT) != 0)
@@ -209,7 +213,8 @@ typedef void (*zpy_code)(void);
 #define ZPY_CODE_OF(closure) (*(zpy_code *)ZPY_CAPTURES(closure))
 
 ZPY_INLINE zpy_code zpy_plain_function(zpy_code function, zpy_location at) {
-  if (ZPY_IS_CLOSURE(function)) zpy_fault(ZPY_ERROR, at, "C cannot call a function that captures values or comes from JavaScript");
+  if (ZPY_IS_CLOSURE(function))
+    zpy_fault(ZPY_ERROR, at, "C cannot call a function that captures values or comes from JavaScript");
   return function;
 }
 

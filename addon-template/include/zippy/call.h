@@ -106,8 +106,14 @@ void zpy_instance_count_background(zpy_instance *instance, int change);
 bool zpy_run_guarded(zpy_call *call, const zpy_export *entry);
 bool zpy_run_in_background(zpy_call *call);
 
-ZPY_INLINE uint32_t zpy_word(const zpy_call *call, size_t at) { return *(const uint32_t *)(const void *)(call->wire + at); }
-ZPY_INLINE void zpy_set_word(zpy_call *call, size_t at, uint32_t word) { *(uint32_t *)(void *)(call->wire + at) = word; }
-ZPY_INLINE const zpy_export *zpy_export_of(const zpy_call *call) { return &zpy_this_module.exports[zpy_word(call, ZPY_OPERATION)]; }
+ZPY_INLINE uint32_t zpy_word(const zpy_call *call, size_t at) {
+  return *(const uint32_t *)(const void *)(call->wire + at);
+}
+ZPY_INLINE void zpy_set_word(zpy_call *call, size_t at, uint32_t word) {
+  *(uint32_t *)(void *)(call->wire + at) = word;
+}
+ZPY_INLINE const zpy_export *zpy_export_of(const zpy_call *call) {
+  return &zpy_this_module.exports[zpy_word(call, ZPY_OPERATION)];
+}
 
 #endif

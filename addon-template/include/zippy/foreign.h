@@ -34,18 +34,25 @@ ZPY_INLINE void *zpy_pointer(const volatile void *pointer) { return (void *)(uin
 #define ZPY_POINTING(pointer, at) ((ZPY_TYPE_OF(pointer))zpy_nonnull(zpy_pointer(pointer), at))
 
 ZPY_INLINE uint64_t zpy_integer(uint64_t x) { return x; }
-#define ZPY_TO_INTEGER(name, T, x)                                                              \
-  ((T)_Generic(((void)0, (x)), float: zpy_truncate_f32_##name, double: zpy_truncate_f64_##name, \
-               long double: zpy_truncate_f64_##name, default: zpy_integer)(x))
+#define ZPY_TO_INTEGER(name, T, x)           \
+  ((T) _Generic(((void)0, (x)),              \
+       float: zpy_truncate_f32_##name,       \
+       double: zpy_truncate_f64_##name,      \
+       long double: zpy_truncate_f64_##name, \
+       default: zpy_integer)(x))
 #define ZPY_NUMBER_OR_ADDRESS(...) ZPY_ADDRESS_AS_NUMBER((__VA_ARGS__))
 #define ZPY_ADDRESS_AS_NUMBER(x) ZPY_CHOOSE(ZPY_IS_POINTER(x), (uintptr_t)ZPY_CHOOSE(ZPY_IS_POINTER(x), x, 0), x)
 
 ZPY_INLINE uint64_t zpy_truncate_to(size_t bytes, bool is_unsigned, double x) {
 #define ZPY_TRUNCATED(bits) (is_unsigned ? zpy_truncate_f64_u##bits(x) : (uint64_t)zpy_truncate_f64_i##bits(x))
-  return bytes == 1 ? ZPY_TRUNCATED(8) : bytes == 2 ? ZPY_TRUNCATED(16) : bytes == 4 ? ZPY_TRUNCATED(32) : ZPY_TRUNCATED(64);
+  return bytes == 1   ? ZPY_TRUNCATED(8)
+         : bytes == 2 ? ZPY_TRUNCATED(16)
+         : bytes == 4 ? ZPY_TRUNCATED(32)
+                      : ZPY_TRUNCATED(64);
 }
 /* Of the types that a float converts to, only an integer loses a half. One of 128 bits is left to C. */
-#define ZPY_FROM_REAL(T, x) ((T)((T)0.5 != 0 || sizeof(T) > 8 ? (T)(x) : (T)zpy_truncate_to(sizeof(T), (double)(T)-1 > 0, x)))
+#define ZPY_FROM_REAL(T, x) \
+  ((T)((T)0.5 != 0 || sizeof(T) > 8 ? (T)(x) : (T)zpy_truncate_to(sizeof(T), (double)(T) - 1 > 0, x)))
 
 /* Evaluates both operands once, as zpy_a and zpy_b. Two integers have Zippy's rules, and all else has C's. */
 #define ZPY_BINARY(a, b, integers, others)                                        \
@@ -56,9 +63,10 @@ ZPY_INLINE uint64_t zpy_truncate_to(size_t bytes, bool is_unsigned, double x) {
   })
 #define ZPY_A ZPY_INT_OR_0(zpy_a)
 #define ZPY_B ZPY_INT_OR_0(zpy_b)
+#define ZPY_A_BITS ((uint64_t)ZPY_A)
+#define ZPY_B_BITS ((uint64_t)ZPY_B)
 
-#define ZPY_WRAPPING(a, op, b) \
-  ZPY_BINARY(a, b, (__typeof__(ZPY_A op ZPY_B))((uint64_t)ZPY_A op (uint64_t)ZPY_B), zpy_a op zpy_b)
+#define ZPY_WRAPPING(a, op, b) ZPY_BINARY(a, b, (__typeof__(ZPY_A op ZPY_B))(ZPY_A_BITS op ZPY_B_BITS), zpy_a op zpy_b)
 #define ZPY_ADD(a, b) ZPY_WRAPPING((a), +, (b))
 #define ZPY_SUB(a, b) ZPY_WRAPPING((a), -, (b))
 #define ZPY_MUL(a, b) ZPY_WRAPPING((a), *, (b))
@@ -80,8 +88,8 @@ ZPY_INLINE uint64_t zpy_truncate_to(size_t bytes, bool is_unsigned, double x) {
   })
 
 /* Integers compare by value, whatever their signs. Pointers compare by address, whatever they point to. */
-#define ZPY_COMPARE(a, op, b)                                                                                        \
-  ZPY_BINARY((a), (b), (ZPY_A < 0) == (ZPY_B < 0) ? (uint64_t)ZPY_A op (uint64_t)ZPY_B : (ZPY_B < 0) op (ZPY_A < 0), \
+#define ZPY_COMPARE(a, op, b)                                                                             \
+  ZPY_BINARY((a), (b), (ZPY_A < 0) == (ZPY_B < 0) ? ZPY_A_BITS op ZPY_B_BITS : (ZPY_B < 0) op(ZPY_A < 0), \
              ZPY_COMPARABLE(zpy_a) op ZPY_COMPARABLE(zpy_b))
 #define ZPY_COMPARABLE(x) ZPY_CHOOSE(ZPY_IS_INTEGER(zpy_a) && ZPY_IS_INTEGER(zpy_b), 0, ZPY_ADDRESS_AS_NUMBER(x))
 

@@ -21,7 +21,8 @@ ZPY_INLINE zpy_text_loan zpy_text_lend(zpy_context *zpy, zpy_region *region, zpy
 
 static inline ZPY_UNUSED void zpy_text_repay(const zpy_text_loan *loan) {
   size_t bytes = (size_t)loan->owner.len;
-  if (loan->unchanged && !zpy_bytes_equal(loan->lent, loan->unchanged, bytes)) ZPY_MEMCPY(loan->owner.data, loan->lent, bytes);
+  if (loan->unchanged && !zpy_bytes_equal(loan->lent, loan->unchanged, bytes))
+    ZPY_MEMCPY(loan->owner.data, loan->lent, bytes);
 }
 
 /* What a search found in the copy, as a place in the text itself, where the program is going to write. */
@@ -29,6 +30,7 @@ ZPY_INLINE char *zpy_text_found(const zpy_text_loan *loan, char *found) {
   return found && found - loan->lent < loan->owner.len ? loan->owner.data + (found - loan->lent) : found;
 }
 
-#define ZPY_TEXT_LOAN(name, ...) __attribute__((cleanup(zpy_text_repay))) zpy_text_loan name = zpy_text_lend(__VA_ARGS__)
+#define ZPY_TEXT_LOAN(name, ...) \
+  __attribute__((cleanup(zpy_text_repay))) zpy_text_loan name = zpy_text_lend(__VA_ARGS__)
 
 #endif

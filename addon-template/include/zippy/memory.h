@@ -26,7 +26,8 @@ enum { ZPY_GAP = 0 };
 
 enum { ZPY_ALIGNMENT = 16, ZPY_LARGEST_BUMP = 32768 };
 
-ZPY_API ZPY_FRESH void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, zpy_location at);
+ZPY_API ZPY_FRESH void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
+                                         zpy_location at);
 ZPY_API void zpy_release_chunks(zpy_context *zpy, zpy_block *chunks);
 /* Frees all that a region holds, but may leave it a chunk to fill again. */
 ZPY_API void zpy_rewind(zpy_context *zpy, zpy_region *region);
@@ -36,9 +37,11 @@ ZPY_INLINE size_t zpy_footprint(size_t bytes) {
 }
 
 /* The collector looks for pointers only in memory that may hold them. */
-ZPY_INLINE void *zpy_bump(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, bool zeroes, zpy_location at) {
+ZPY_INLINE void *zpy_bump(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, bool zeroes,
+                          zpy_location at) {
   char *start = region->cursor;
-  if (ZPY_UNLIKELY((uint64_t)bytes > ZPY_LARGEST_BUMP || zpy_footprint((size_t)bytes) > (uintptr_t)region->end - (uintptr_t)start)) {
+  if (ZPY_UNLIKELY((uint64_t)bytes > ZPY_LARGEST_BUMP ||
+                   zpy_footprint((size_t)bytes) > (uintptr_t)region->end - (uintptr_t)start)) {
     return zpy_alloc_slowly(zpy, region, bytes, holds_pointers, at);
   }
   ZPY_ASSUME(start != NULL);
@@ -102,8 +105,10 @@ typedef struct {
 ZPY_API ZPY_NORETURN void zpy_fault_index(int64_t index, int64_t length, zpy_location at);
 ZPY_API ZPY_NORETURN void zpy_fault_slice(int64_t from, int64_t to, int64_t length, zpy_location at);
 ZPY_API ZPY_NORETURN void zpy_fault_length(int64_t length, zpy_location at);
-ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array array, size_t size, bool holds_pointers, zpy_location at);
-ZPY_API void zpy_array_fill(void *target, int64_t length, const void *source, int32_t count, size_t size, zpy_location at);
+ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array array, size_t size,
+                                 bool holds_pointers, zpy_location at);
+ZPY_API void zpy_array_fill(void *target, int64_t length, const void *source, int32_t count, size_t size,
+                            zpy_location at);
 
 ZPY_INLINE int64_t zpy_index(int64_t index, int64_t length, zpy_location at) {
   if (ZPY_UNLIKELY((uint64_t)index >= (uint64_t)length)) zpy_fault_index(index, length, at);
@@ -111,20 +116,24 @@ ZPY_INLINE int64_t zpy_index(int64_t index, int64_t length, zpy_location at) {
 }
 
 /* Out of line, so that the C compiler knows that no other array overlaps it. That frees loops from reloading. */
-ZPY_API ZPY_NOINLINE ZPY_FRESH void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, zpy_location at);
+ZPY_API ZPY_NOINLINE ZPY_FRESH void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes,
+                                                     bool holds_pointers, zpy_location at);
 
-ZPY_INLINE zpy_array zpy_array_make(zpy_context *zpy, zpy_region *region, int64_t length, size_t size, bool holds_pointers, bool zeroes, zpy_location at) {
+ZPY_INLINE zpy_array zpy_array_make(zpy_context *zpy, zpy_region *region, int64_t length, size_t size,
+                                    bool holds_pointers, bool zeroes, zpy_location at) {
   if (ZPY_UNLIKELY((uint64_t)length > INT32_MAX || size > INT32_MAX)) zpy_fault_length(length, at);
   int64_t bytes = ZPY_ALIGNMENT + length * (int64_t)size + (size == 1);
   bool is_apart = zeroes && !(ZPY_IS_CONSTANT(bytes) && bytes <= 256);
-  char *header = (char *)(is_apart ? zpy_alloc_apart(zpy, region, bytes, holds_pointers, at) : zpy_bump(zpy, region, bytes, holds_pointers, zeroes, at));
+  char *header = (char *)(is_apart ? zpy_alloc_apart(zpy, region, bytes, holds_pointers, at)
+                                   : zpy_bump(zpy, region, bytes, holds_pointers, zeroes, at));
   zpy_array array = {header + ZPY_ALIGNMENT, (int32_t)length, (int32_t)length};
   ZPY_USED(array) = array.len;
   if (size == 1) header[ZPY_ALIGNMENT + length] = '\0';
   return array;
 }
 
-ZPY_INLINE zpy_array zpy_array_new(zpy_context *zpy, zpy_region *region, int64_t length, size_t size, bool holds_pointers, zpy_location at) {
+ZPY_INLINE zpy_array zpy_array_new(zpy_context *zpy, zpy_region *region, int64_t length, size_t size,
+                                   bool holds_pointers, zpy_location at) {
   return zpy_array_make(zpy, region, length, size, holds_pointers, true, at);
 }
 
@@ -134,43 +143,44 @@ ZPY_INLINE zpy_array zpy_array_new(zpy_context *zpy, zpy_region *region, int64_t
     int32_t len, capacity;      \
   } name;
 
-#define ZPY_ARRAY_FUNCTIONS(name, T, holds_pointers)                                                              \
-  ZPY_INLINE name name##_typed(zpy_array a) { return (name){(T *)a.data, a.len, a.capacity}; }                    \
-  ZPY_INLINE zpy_array name##_untyped(name a) { return (zpy_array){a.data, a.len, a.capacity}; }                  \
-  ZPY_INLINE name name##_new(zpy_context *zpy, zpy_region *region, int64_t length, zpy_location at) {             \
-    return name##_typed(zpy_array_new(zpy, region, length, sizeof(T), holds_pointers, at));                       \
-  }                                                                                                               \
+#define ZPY_ARRAY_FUNCTIONS(name, T, holds_pointers)                                                                   \
+  ZPY_INLINE name name##_typed(zpy_array a) { return (name){(T *)a.data, a.len, a.capacity}; }                         \
+  ZPY_INLINE zpy_array name##_untyped(name a) { return (zpy_array){a.data, a.len, a.capacity}; }                       \
+  ZPY_INLINE name name##_new(zpy_context *zpy, zpy_region *region, int64_t length, zpy_location at) {                  \
+    return name##_typed(zpy_array_new(zpy, region, length, sizeof(T), holds_pointers, at));                            \
+  }                                                                                                                    \
   ZPY_INLINE name name##_of(zpy_context *zpy, zpy_region *region, T const *elements, int32_t count, zpy_location at) { \
-    zpy_array a = zpy_array_make(zpy, region, count, sizeof(T), holds_pointers, false, at);                       \
-    zpy_copy(a.data, elements, (size_t)count * sizeof(T));                                                        \
-    return name##_typed(a);                                                                                       \
-  }                                                                                                               \
-  static inline ZPY_UNUSED name name##_concat(zpy_context *zpy, zpy_region *region, const name *parts, size_t count, zpy_location at) { \
-    int64_t length = 0;                                                                                           \
-    for (size_t i = 0; i < count; i++) length += parts[i].len;                                                    \
-    name a = name##_typed(zpy_array_make(zpy, region, length, sizeof(T), holds_pointers, false, at));             \
-    for (size_t i = 0, next = 0; i < count; next += (size_t)parts[i++].len) {                                     \
-      zpy_copy(a.data + next, parts[i].data, (size_t)parts[i].len * sizeof(T));                                   \
-    }                                                                                                             \
-    return a;                                                                                                     \
-  }                                                                                                               \
-  ZPY_INLINE name name##_slice(name a, int64_t from, int64_t to, zpy_location at) {                               \
-    if (ZPY_UNLIKELY(from < 0 || from > to || to > a.len)) zpy_fault_slice(from, to, a.len, at);                  \
-    return (name){from ? a.data + from : a.data, (int32_t)(to - from), 0};                                        \
-  }                                                                                                               \
-  ZPY_INLINE void name##_push(zpy_context *zpy, zpy_region *region, name *a, T element, zpy_location at) {        \
-    if (ZPY_UNLIKELY(a->len >= a->capacity || ZPY_USED(*a) != a->len)) {                                          \
-      *a = name##_typed(zpy_array_grow(zpy, region, name##_untyped(*a), sizeof(T), holds_pointers, at));          \
-      if (ZPY_PINS && region == &zpy->lasting) zpy_pin(zpy, a, sizeof *a);                                        \
-    }                                                                                                             \
-    name grown = *a;                                                                                              \
-    a->len = ZPY_USED(grown) = grown.len + 1;                                                                     \
-    grown.data[grown.len] = element;                                                                              \
-  }                                                                                                               \
-  ZPY_INLINE T name##_pop(name *a, zpy_location at) {                                                             \
-    if (ZPY_UNLIKELY(a->len == 0)) zpy_fault(ZPY_OUT_OF_BOUNDS, at, "pop from an empty array");                   \
-    if (a->capacity && ZPY_USED(*a) == a->len) ZPY_USED(*a) = a->len - 1;                                         \
-    return a->data[--a->len];                                                                                     \
+    zpy_array a = zpy_array_make(zpy, region, count, sizeof(T), holds_pointers, false, at);                            \
+    zpy_copy(a.data, elements, (size_t)count * sizeof(T));                                                             \
+    return name##_typed(a);                                                                                            \
+  }                                                                                                                    \
+  static inline ZPY_UNUSED name name##_concat(zpy_context *zpy, zpy_region *region, const name *parts, size_t count,   \
+                                              zpy_location at) {                                                       \
+    int64_t length = 0;                                                                                                \
+    for (size_t i = 0; i < count; i++) length += parts[i].len;                                                         \
+    name a = name##_typed(zpy_array_make(zpy, region, length, sizeof(T), holds_pointers, false, at));                  \
+    for (size_t i = 0, next = 0; i < count; next += (size_t)parts[i++].len) {                                          \
+      zpy_copy(a.data + next, parts[i].data, (size_t)parts[i].len * sizeof(T));                                        \
+    }                                                                                                                  \
+    return a;                                                                                                          \
+  }                                                                                                                    \
+  ZPY_INLINE name name##_slice(name a, int64_t from, int64_t to, zpy_location at) {                                    \
+    if (ZPY_UNLIKELY(from < 0 || from > to || to > a.len)) zpy_fault_slice(from, to, a.len, at);                       \
+    return (name){from ? a.data + from : a.data, (int32_t)(to - from), 0};                                             \
+  }                                                                                                                    \
+  ZPY_INLINE void name##_push(zpy_context *zpy, zpy_region *region, name *a, T element, zpy_location at) {             \
+    if (ZPY_UNLIKELY(a->len >= a->capacity || ZPY_USED(*a) != a->len)) {                                               \
+      *a = name##_typed(zpy_array_grow(zpy, region, name##_untyped(*a), sizeof(T), holds_pointers, at));               \
+      if (ZPY_PINS && region == &zpy->lasting) zpy_pin(zpy, a, sizeof *a);                                             \
+    }                                                                                                                  \
+    name grown = *a;                                                                                                   \
+    a->len = ZPY_USED(grown) = grown.len + 1;                                                                          \
+    grown.data[grown.len] = element;                                                                                   \
+  }                                                                                                                    \
+  ZPY_INLINE T name##_pop(name *a, zpy_location at) {                                                                  \
+    if (ZPY_UNLIKELY(a->len == 0)) zpy_fault(ZPY_OUT_OF_BOUNDS, at, "pop from an empty array");                        \
+    if (a->capacity && ZPY_USED(*a) == a->len) ZPY_USED(*a) = a->len - 1;                                              \
+    return a->data[--a->len];                                                                                          \
   }
 
 /* The program says whether it has memory from C that pointers might be stored in. */
@@ -191,7 +201,9 @@ ZPY_INLINE char *zpy_text_terminated(zpy_context *zpy, zpy_region *region, zpy_t
   return zpy_text_of(zpy, region, text.data, text.len, at).data;
 }
 
-ZPY_INLINE ZPY_NORETURN void zpy_text_error(zpy_text message, zpy_location at) { zpy_error(message.data, (size_t)message.len, at); }
+ZPY_INLINE ZPY_NORETURN void zpy_text_error(zpy_text message, zpy_location at) {
+  zpy_error(message.data, (size_t)message.len, at);
+}
 
 ZPY_API zpy_text zpy_text_measured(char *string, zpy_location at);
 ZPY_API bool zpy_bytes_equal(const void *a, const void *b, size_t bytes);

@@ -16,30 +16,30 @@
 #endif
 
 /* Results wrap, so they are computed in the unsigned type `U`. Shift counts are masked. */
-#define ZPY_INTEGER(name, T, U, is_signed)                                                              \
-  ZPY_INLINE T zpy_add_##name(T a, T b) { return (T)((U)a + (U)b); }                                    \
-  ZPY_INLINE T zpy_sub_##name(T a, T b) { return (T)((U)a - (U)b); }                                    \
-  ZPY_INLINE T zpy_mul_##name(T a, T b) { return (T)((U)a * (U)b); }                                    \
-  ZPY_INLINE T zpy_neg_##name(T a) { return (T)(0 - (U)a); }                                            \
+#define ZPY_INTEGER(name, T, U, is_signed)                                                               \
+  ZPY_INLINE T zpy_add_##name(T a, T b) { return (T)((U)a + (U)b); }                                     \
+  ZPY_INLINE T zpy_sub_##name(T a, T b) { return (T)((U)a - (U)b); }                                     \
+  ZPY_INLINE T zpy_mul_##name(T a, T b) { return (T)((U)a * (U)b); }                                     \
+  ZPY_INLINE T zpy_neg_##name(T a) { return (T)(0 - (U)a); }                                             \
   ZPY_INLINE T zpy_shl_##name(T a, int32_t n) { return (T)((U)a << (n & (int32_t)(sizeof a * 8 - 1))); } \
-  ZPY_INLINE T zpy_shr_##name(T a, int32_t n) { return a >> (n & (int32_t)(sizeof a * 8 - 1)); }        \
-  ZPY_INLINE T zpy_div_##name(T a, T b, zpy_location at) {                                              \
-    if (ZPY_UNLIKELY(b == 0)) zpy_fault_divide(at);                                                     \
-    return is_signed && ZPY_UNLIKELY(b == (T)-1) ? zpy_neg_##name(a) : a / b;                           \
-  }                                                                                                     \
-  ZPY_INLINE T zpy_rem_##name(T a, T b, zpy_location at) {                                              \
-    if (ZPY_UNLIKELY(b == 0)) zpy_fault_divide(at);                                                     \
-    return is_signed && ZPY_UNLIKELY(b == (T)-1) ? 0 : a % b;                                           \
-  }                                                                                                     \
-  /* A negative exponent divides, and the quotient is truncated. */                                     \
-  static inline ZPY_UNUSED T zpy_pow_##name(T a, T b, zpy_location at) {                                \
-    U result = 1, base = (U)a, exponent = (U)b;                                                         \
-    if (is_signed && exponent >> (sizeof b * 8 - 1)) {                                                  \
-      base = (U)zpy_div_##name(1, a, at);                                                               \
-      exponent = 2 + (exponent & 1);                                                                    \
-    }                                                                                                   \
-    for (; exponent; exponent >>= 1, base *= base) result *= exponent & 1 ? base : 1;                   \
-    return (T)result;                                                                                   \
+  ZPY_INLINE T zpy_shr_##name(T a, int32_t n) { return a >> (n & (int32_t)(sizeof a * 8 - 1)); }         \
+  ZPY_INLINE T zpy_div_##name(T a, T b, zpy_location at) {                                               \
+    if (ZPY_UNLIKELY(b == 0)) zpy_fault_divide(at);                                                      \
+    return is_signed && ZPY_UNLIKELY(b == (T) - 1) ? zpy_neg_##name(a) : a / b;                          \
+  }                                                                                                      \
+  ZPY_INLINE T zpy_rem_##name(T a, T b, zpy_location at) {                                               \
+    if (ZPY_UNLIKELY(b == 0)) zpy_fault_divide(at);                                                      \
+    return is_signed && ZPY_UNLIKELY(b == (T) - 1) ? 0 : a % b;                                          \
+  }                                                                                                      \
+  /* A negative exponent divides, and the quotient is truncated. */                                      \
+  static inline ZPY_UNUSED T zpy_pow_##name(T a, T b, zpy_location at) {                                 \
+    U result = 1, base = (U)a, exponent = (U)b;                                                          \
+    if (is_signed && exponent >> (sizeof b * 8 - 1)) {                                                   \
+      base = (U)zpy_div_##name(1, a, at);                                                                \
+      exponent = 2 + (exponent & 1);                                                                     \
+    }                                                                                                    \
+    for (; exponent; exponent >>= 1, base *= base) result *= exponent & 1 ? base : 1;                    \
+    return (T)result;                                                                                    \
   }
 
 ZPY_INTEGER(i32, int32_t, uint32_t, true)
@@ -54,14 +54,14 @@ ZPY_INLINE int64_t zpy_abs_i64(int64_t a) { return a < 0 ? zpy_neg_i64(a) : a; }
 ZPY_INLINE int zpy_order(int64_t a, uint64_t b) { return a < 0 || (uint64_t)a < b ? -1 : (uint64_t)a > b; }
 
 /* Float to integer truncates and saturates, and NaN gives 0. Only a float that is wider than `T` can hold `most`. */
-#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                 \
-  ZPY_INLINE T zpy_truncate_##name(F x) {                          \
-    x = x == x ? x : 0;                                            \
-    x = x > (F)(least) ? x : (F)(least);                           \
+#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                  \
+  ZPY_INLINE T zpy_truncate_##name(F x) {                           \
+    x = x == x ? x : 0;                                             \
+    x = x > (F)(least) ? x : (F)(least);                            \
     if (sizeof(T) >= sizeof(F)) return x < (F)(most) ? (T)x : most; \
-    return (T)(x < (F)(most) ? x : (F)(most));                     \
+    return (T)(x < (F)(most) ? x : (F)(most));                      \
   }
-#define ZPY_TRUNCATE(name, T, least, most)              \
+#define ZPY_TRUNCATE(name, T, least, most)             \
   ZPY_TRUNCATE_FROM(f32_##name, float, T, least, most) \
   ZPY_TRUNCATE_FROM(f64_##name, double, T, least, most)
 
@@ -89,11 +89,14 @@ static inline ZPY_UNUSED double zpy_rem_f64(double a, double b) {
 ZPY_INLINE float zpy_rem_f32(float a, float b) { return (float)zpy_rem_f64(a, b); }
 
 /* As in C, a NaN gives way to a number. The two choices differ only for zeros, of which the negative is the lesser. */
-#define ZPY_EXTREME(name, F, U, beats, merged)                                  \
-  ZPY_INLINE F zpy_##name(F a, F b) {                                           \
-    union { F real; U bits; } one = {a beats b ? a : b}, other = {b beats a ? b : a}; \
-    one.bits = one.bits merged other.bits;                                      \
-    return ZPY_UNLIKELY(a != a || b != b) ? (a != a ? b : a) : one.real;        \
+#define ZPY_EXTREME(name, F, U, beats, merged)                           \
+  ZPY_INLINE F zpy_##name(F a, F b) {                                    \
+    union {                                                              \
+      F real;                                                            \
+      U bits;                                                            \
+    } one = {a beats b ? a : b}, other = {b beats a ? b : a};            \
+    one.bits = one.bits merged other.bits;                               \
+    return ZPY_UNLIKELY(a != a || b != b) ? (a != a ? b : a) : one.real; \
   }
 ZPY_EXTREME(min_f32, float, uint32_t, <, |)
 ZPY_EXTREME(min_f64, double, uint64_t, <, |)

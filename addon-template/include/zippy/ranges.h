@@ -35,14 +35,18 @@ ZPY_INLINE int64_t zpy_common_stride(int64_t a, int64_t b) {
 
 ZPY_INLINE zpy_range zpy_range_between(int64_t low, int64_t high) { return zpy_range_if(true, low, high); }
 ZPY_INLINE zpy_range zpy_range_point(int64_t value) { return zpy_strided(zpy_range_if(true, value, value), 0); }
-ZPY_INLINE zpy_range zpy_range_unsigned(uint64_t value) { return zpy_range_point(value <= INT32_MAX ? (int64_t)value : INT64_MAX); }
+ZPY_INLINE zpy_range zpy_range_unsigned(uint64_t value) {
+  return zpy_range_point(value <= INT32_MAX ? (int64_t)value : INT64_MAX);
+}
 
 ZPY_INLINE zpy_range zpy_range_add(zpy_range a, zpy_range b) {
-  return zpy_strided(zpy_range_if(a.is_known && b.is_known, a.low + b.low, a.high + b.high), zpy_common_stride(a.stride, b.stride));
+  return zpy_strided(zpy_range_if(a.is_known && b.is_known, a.low + b.low, a.high + b.high),
+                     zpy_common_stride(a.stride, b.stride));
 }
 
 ZPY_INLINE zpy_range zpy_range_subtract(zpy_range a, zpy_range b) {
-  return zpy_strided(zpy_range_if(a.is_known && b.is_known, a.low - b.high, a.high - b.low), zpy_common_stride(a.stride, b.stride));
+  return zpy_strided(zpy_range_if(a.is_known && b.is_known, a.low - b.high, a.high - b.low),
+                     zpy_common_stride(a.stride, b.stride));
 }
 
 ZPY_INLINE zpy_range zpy_range_corners(bool is_known, int64_t a, int64_t b, int64_t c, int64_t d) {
@@ -51,7 +55,8 @@ ZPY_INLINE zpy_range zpy_range_corners(bool is_known, int64_t a, int64_t b, int6
 
 ZPY_INLINE zpy_range zpy_range_multiply(zpy_range a, zpy_range b) {
   int64_t stride = a.stride == 0 ? b.stride * a.low : b.stride == 0 ? a.stride * b.low : 1;
-  zpy_range product = zpy_range_corners(a.is_known && b.is_known, a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high);
+  zpy_range product =
+      zpy_range_corners(a.is_known && b.is_known, a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high);
   return zpy_strided(product, zpy_most(stride, -stride));
 }
 
@@ -61,7 +66,8 @@ ZPY_INLINE zpy_range zpy_range_divide(zpy_range a, zpy_range b) {
 }
 
 ZPY_INLINE zpy_range zpy_range_remainder(zpy_range a, zpy_range b) {
-  return zpy_range_if(a.is_known && b.is_known && b.low > 0, a.low < 0 ? 1 - b.high : 0, zpy_least(zpy_most(a.high, 0), b.high - 1));
+  return zpy_range_if(a.is_known && b.is_known && b.low > 0, a.low < 0 ? 1 - b.high : 0,
+                      zpy_least(zpy_most(a.high, 0), b.high - 1));
 }
 
 ZPY_INLINE zpy_range zpy_range_shift_right(zpy_range a, zpy_range n) {
@@ -72,10 +78,13 @@ ZPY_INLINE zpy_range zpy_range_shift_right(zpy_range a, zpy_range n) {
 
 ZPY_INLINE zpy_range zpy_range_shift_left(zpy_range a, zpy_range n) {
   int low = (int)(n.low & 31), high = (int)(n.high & 31);
-  return zpy_range_multiply(a, zpy_range_if(n.is_known && low == n.low && high == n.high, (int64_t)1 << low, (int64_t)1 << high));
+  return zpy_range_multiply(
+      a, zpy_range_if(n.is_known && low == n.low && high == n.high, (int64_t)1 << low, (int64_t)1 << high));
 }
 
-ZPY_INLINE zpy_range zpy_range_masked(zpy_range mask) { return zpy_range_if(mask.is_known && mask.low >= 0, 0, mask.high); }
+ZPY_INLINE zpy_range zpy_range_masked(zpy_range mask) {
+  return zpy_range_if(mask.is_known && mask.low >= 0, 0, mask.high);
+}
 
 ZPY_INLINE zpy_range zpy_range_within(zpy_range a, zpy_range allowed) {
   a.is_known = a.is_known && a.low >= allowed.low && a.high <= allowed.high;
@@ -93,7 +102,8 @@ ZPY_INLINE zpy_range zpy_range_either(zpy_range a, zpy_range b) {
 
 ZPY_INLINE zpy_range zpy_range_rounds(zpy_range values, zpy_range step) {
   int64_t shortest = zpy_most(step.low, -step.high);
-  return zpy_range_if(values.is_known && step.is_known && shortest > 0, 0, zpy_most(0, values.high - values.low) / zpy_most(1, shortest));
+  return zpy_range_if(values.is_known && step.is_known && shortest > 0, 0,
+                      zpy_most(0, values.high - values.low) / zpy_most(1, shortest));
 }
 
 ZPY_INLINE zpy_range zpy_range_at_least(zpy_range a, zpy_range bound) {
@@ -106,7 +116,8 @@ ZPY_INLINE zpy_range zpy_range_at_most(zpy_range a, zpy_range bound) {
 
 ZPY_INLINE zpy_range zpy_range_except(zpy_range a, zpy_range other) {
   bool is_one = other.low == other.high;
-  return zpy_range_if(a.is_known && other.is_known, a.low + (is_one && a.low == other.low), a.high - (is_one && a.high == other.low));
+  return zpy_range_if(a.is_known && other.is_known, a.low + (is_one && a.low == other.low),
+                      a.high - (is_one && a.high == other.low));
 }
 
 /* A counter's stride, which tells how far short of its bound it stops. */
@@ -126,7 +137,9 @@ ZPY_INLINE zpy_range zpy_range_downward(zpy_range start, zpy_range last, zpy_ran
   return zpy_strided(zpy_range_if(is_known, last.low + distance % stride, start.high), stride);
 }
 
-ZPY_INLINE bool zpy_in_bounds(zpy_range index, int64_t length) { return index.is_known && index.low >= 0 && index.high < length; }
+ZPY_INLINE bool zpy_in_bounds(zpy_range index, int64_t length) {
+  return index.is_known && index.low >= 0 && index.high < length;
+}
 
 /* Whether two arrays share no byte. */
 #define ZPY_END(array) ((uintptr_t)(array).data + (size_t)(array).len * sizeof *(array).data)

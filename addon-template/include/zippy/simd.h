@@ -18,23 +18,21 @@ ZPY_API zpy_simd zpy_detect_simd(void);
 
 static zpy_simd zpy_simd_level ZPY_UNUSED;
 
-#define ZPY_CHOOSE_SIMD                                           \
-  __attribute__((constructor)) static void zpy_choose_simd(void) { \
-    zpy_simd_level = zpy_detect_simd();                           \
-  }
+#define ZPY_CHOOSE_SIMD \
+  __attribute__((constructor)) static void zpy_choose_simd(void) { zpy_simd_level = zpy_detect_simd(); }
 
 #define ZPY_AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #define ZPY_AVX512_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")))
 
 /* `give` is `return`, or nothing where `T` is void. */
-#define ZPY_VERSIONS(T, give, name, parameters, arguments)                          \
+#define ZPY_VERSIONS(T, give, name, parameters, arguments)                            \
   ZPY_AVX512_TARGET static T name##_avx512 parameters { give name##_body arguments; } \
   ZPY_AVX2_TARGET static T name##_avx2 parameters { give name##_body arguments; }     \
   ZPY_NOINLINE static T name##_baseline parameters { give name##_body arguments; }    \
-  static T name parameters {                                                        \
-    if (zpy_simd_level == ZPY_AVX512) give name##_avx512 arguments;                 \
-    else if (zpy_simd_level == ZPY_AVX2) give name##_avx2 arguments;                \
-    else give name##_baseline arguments;                                            \
+  static T name parameters {                                                          \
+    if (zpy_simd_level == ZPY_AVX512) give name##_avx512 arguments;                   \
+    else if (zpy_simd_level == ZPY_AVX2) give name##_avx2 arguments;                  \
+    else give name##_baseline arguments;                                              \
   }
 
 #else
