@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { buildModule, moduleCode, resolveSettings } from "../dist/build/index.js";
+import { buildModule, moduleCode, resolveSettings } from "../dist/driver/index.js";
 import { benchFile, scratch } from "./measure.js";
 
 /** Builds and imports a `.zpy` file with the plugin's defaults, apart from `options`. */

@@ -45,4 +45,4 @@ jobs:
           CI=false npx vitest run test/values/cases.test.js test/plugin/bundlers.test.js
           test/shipping/addon-command.test.js test/shipping/libraries.test.js
       - name: Test CMake's own choice of compiler, which on Windows is MSVC
-        run: npx vitest run test/build/addon.test.js -t "CMakeLists.txt alone"
+        run: npx vitest run test/driver/addon.test.js -t "CMakeLists.txt alone"

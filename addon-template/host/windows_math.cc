@@ -17,12 +17,13 @@ const HMODULE library = LoadLibraryExW(L"ucrtbase.dll", nullptr, LOAD_LIBRARY_SE
 #define ZPY_BINARY(name) \
   ZPY_FORWARD(double, name, (double x, double y), (x, y)) ZPY_FORWARD(float, name##f, (float x, float y), (x, y))
 
-ZPY_UNARY(sin)
-ZPY_UNARY(cos)
-ZPY_UNARY(tan)
-ZPY_UNARY(asin) ZPY_UNARY(acos) ZPY_UNARY(atan) ZPY_BINARY(atan2) ZPY_UNARY(asinh) ZPY_UNARY(acosh) ZPY_UNARY(atanh)
-    ZPY_UNARY(exp) ZPY_UNARY(exp2) ZPY_UNARY(expm1) ZPY_BINARY(pow) ZPY_UNARY(cbrt) ZPY_UNARY(log) ZPY_UNARY(log2)
-        ZPY_UNARY(log10) ZPY_UNARY(log1p) ZPY_UNARY(tgamma) ZPY_UNARY(erf) ZPY_UNARY(erfc) ZPY_BINARY(fmod)
+// clang-format off
+ZPY_UNARY(sin) ZPY_UNARY(cos) ZPY_UNARY(tan) ZPY_UNARY(asin) ZPY_UNARY(acos) ZPY_UNARY(atan) ZPY_BINARY(atan2)
+ZPY_UNARY(asinh) ZPY_UNARY(acosh) ZPY_UNARY(atanh)
+ZPY_UNARY(exp) ZPY_UNARY(exp2) ZPY_UNARY(expm1) ZPY_BINARY(pow) ZPY_UNARY(cbrt)
+ZPY_UNARY(log) ZPY_UNARY(log2) ZPY_UNARY(log10) ZPY_UNARY(log1p)
+ZPY_UNARY(tgamma) ZPY_UNARY(erf) ZPY_UNARY(erfc) ZPY_BINARY(fmod)
+    // clang-format on
 
     // GCC joins a sine and a cosine into these.
     extern "C" void sincos(double x, double *sine, double *cosine) {

@@ -1,9 +1,9 @@
 import { rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { statIfPresent } from "../build/cache/stamps.ts";
-import { type CompiledFile, compileFile } from "../build/compile-file.ts";
-import { createTemporaryFolder } from "../build/native/temporary-folder.ts";
+import { statIfPresent } from "../driver/cache/stamps.ts";
+import { type CompiledFile, compileFile } from "../driver/compile-file.ts";
+import { createTemporaryFolder } from "../driver/native/temporary-folder.ts";
 import { interruptibly } from "./processes.ts";
 import { report } from "./program.ts";
 
@@ -45,7 +45,7 @@ export async function withExecutable(
   { flag: cflags, debug }: CompilerFlags,
   use: (path: string) => number | Promise<number>,
 ): Promise<number> {
-  const { buildExecutable } = await import("../build/native/executable.ts");
+  const { buildExecutable } = await import("../driver/native/executable.ts");
   return interruptibly(async (signal) => {
     const folder = createTemporaryFolder("zpy-");
     try {

@@ -1,9 +1,9 @@
 import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { statIfPresent } from "../build/cache/stamps.ts";
-import { BuildError, isSystemError, reasonOf } from "../build/error.ts";
-import { realPath } from "../build/paths.ts";
 import { problems } from "../diagnostics/catalogue/index.ts";
+import { statIfPresent } from "../driver/cache/stamps.ts";
+import { BuildError, isSystemError, reasonOf } from "../driver/error.ts";
+import { realPath } from "../driver/paths.ts";
 
 /** Compares files, not names: a link or another spelling may lead to a source too. */
 export function refuseToOverwrite(output: string, sources: readonly string[]): void {

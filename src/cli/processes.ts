@@ -2,8 +2,8 @@ import { type SpawnOptions, spawn } from "node:child_process";
 import { constants } from "node:os";
 import { isatty } from "node:tty";
 import { getSystemErrorMap } from "node:util";
-import { BuildError } from "../build/error.ts";
 import { problems } from "../diagnostics/catalogue/index.ts";
+import { BuildError } from "../driver/error.ts";
 import { FAILURE } from "./program.ts";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;

@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command, CommanderError } from "commander";
 import colours from "picocolors";
-import { BuildError } from "../build/error.ts";
-import { PACKAGE_ROOT } from "../build/paths.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { renderDiagnostics } from "../diagnostics/render.ts";
+import { BuildError } from "../driver/error.ts";
+import { PACKAGE_ROOT } from "../driver/paths.ts";
 
 export const FAILURE = 1;
 const BAD_USAGE = 2;

@@ -1,10 +1,10 @@
 import { lstatSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { readIfPresent } from "../build/cache/stamps.ts";
-import { BuildError, reasonOf } from "../build/error.ts";
-import { PACKAGE_ROOT } from "../build/paths.ts";
 import { problems } from "../diagnostics/catalogue/index.ts";
+import { readIfPresent } from "../driver/cache/stamps.ts";
+import { BuildError, reasonOf } from "../driver/error.ts";
+import { PACKAGE_ROOT } from "../driver/paths.ts";
 import { runInForeground } from "./processes.ts";
 
 const SOURCE = "main.zpy";

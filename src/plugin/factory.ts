@@ -1,6 +1,6 @@
 import { createUnplugin, type UnpluginInstance, type UnpluginOptions } from "unplugin";
-import { checkOptions } from "../build/options.ts";
-import type { Options } from "../build/settings.ts";
+import { checkOptions } from "../driver/options.ts";
+import type { Options } from "../driver/settings.ts";
 import { setUpEsbuild } from "./hooks/esbuild.ts";
 import { rollupHooks } from "./hooks/rollup.ts";
 import { viteHooks } from "./hooks/vite.ts";

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { createFilter } from "unplugin-utils";
-import { type BuiltModule, findCachedModule } from "../build/cached-module.ts";
-import { BuildError } from "../build/error.ts";
-import { type Options, resolveSettings, type Settings } from "../build/settings.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import { type BuiltModule, findCachedModule } from "../driver/cached-module.ts";
+import { BuildError } from "../driver/error.ts";
+import { type Options, resolveSettings, type Settings } from "../driver/settings.ts";
 import { filesThatMayMend, watchedFiles } from "./watched-files.ts";
 
 /** An id with a query, such as `?raw`, belongs to the bundler. */
@@ -50,7 +50,7 @@ export class Project {
     try {
       const built =
         findCachedModule(resolve(file), settings) ??
-        (await (await import("../build/module.ts")).buildModule(file, settings, signal));
+        (await (await import("../driver/module.ts")).buildModule(file, settings, signal));
       const files = watchedFiles(built, settings);
       this.#lastGoodFiles.set(file, files);
       return { built, diagnostics: built.warnings, files };

@@ -1,5 +1,5 @@
 import type { RspackPluginInstance } from "@rspack/core";
-import type { Options } from "../build/settings.ts";
+import type { Options } from "../driver/settings.ts";
 import { unplugin } from "./factory.ts";
 
 const zippy: (options?: Options) => RspackPluginInstance = unplugin.rspack;

@@ -1,5 +1,5 @@
 import type { Plugin } from "vite";
-import type { Options } from "../build/settings.ts";
+import type { Options } from "../driver/settings.ts";
 import { unplugin } from "./factory.ts";
 
 const zippy: (options?: Options) => Plugin = unplugin.vite;

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import type { BuiltModule } from "../build/cached-module.ts";
-import type { BuildError } from "../build/error.ts";
-import { isInstalled, isSystemFile } from "../build/paths.ts";
-import type { Settings } from "../build/settings.ts";
+import type { BuiltModule } from "../driver/cached-module.ts";
+import type { BuildError } from "../driver/error.ts";
+import { isInstalled, isSystemFile } from "../driver/paths.ts";
+import type { Settings } from "../driver/settings.ts";
 
 /** The files whose change should rebuild a module: all that it was made from, but for the system's own. */
 export function watchedFiles({ inputs }: BuiltModule, settings: Settings): string[] {

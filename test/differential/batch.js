@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { serialize } from "node:v8";
 import { execa } from "execa";
-import { buildAddon, compileFile, moduleCode, resolveSettings } from "../../dist/build/index.js";
+import { buildAddon, compileFile, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { BACK_ENDS } from "./back-ends.js";
 import { describeOutcome, describeValue } from "./describe.js";
 import { judgedCalls } from "./expectations.js";

@@ -81,7 +81,7 @@ async function withBug(file, from, to, action) {
     const text = readFileSync(path, "utf8");
     if (!text.includes(from)) throw new Error(`${file} no longer contains ${from}`);
     writeFileSync(path, text.replace(from, to));
-    const { compileFile } = await import(pathToFileURL(join(folder, "dist/build/compile-file.js")));
+    const { compileFile } = await import(pathToFileURL(join(folder, "dist/driver/compile-file.js")));
     return await action(compileFile);
   } finally {
     rmSync(folder, { recursive: true });

@@ -2,12 +2,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
-import { DiskFiles } from "../../dist/build/disk-files.js";
 import { problems } from "../../dist/diagnostics/catalogue/index.js";
 import { nameEntries } from "../../dist/diagnostics/catalogue/names.js";
 import { syntaxEntries } from "../../dist/diagnostics/catalogue/syntax.js";
 import { typeEntries } from "../../dist/diagnostics/catalogue/types.js";
 import { codeOf } from "../../dist/diagnostics/diagnostic.js";
+import { DiskFiles } from "../../dist/driver/disk-files.js";
 import { repository } from "../support/projects.js";
 
 // A fixture is `code.zpy` or `code.variant.zpy`, with its messages in a `.txt`. `vitest -u` rewrites those.

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
-import { buildExecutable, compileFile } from "../../dist/build/index.js";
+import { buildExecutable, compileFile } from "../../dist/driver/index.js";
 import { testInCiWith } from "../support/optional-tools.js";
 import { expectedFaults, expectedOutput, programs } from "../support/programs.js";
 import { createProject, repository, scratchFolder } from "../support/projects.js";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { buildExecutable, compileFile } from "../../dist/build/index.js";
+import { buildExecutable, compileFile } from "../../dist/driver/index.js";
 import { createProject, repository } from "../support/projects.js";
 
 const AWKWARD = [

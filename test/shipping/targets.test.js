@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect } from "vitest";
-import { buildModule, resolveSettings } from "../../dist/build/index.js";
+import { buildModule, resolveSettings } from "../../dist/driver/index.js";
 import { bundle } from "../support/bundlers.js";
 import { testInCiWith } from "../support/optional-tools.js";
 import { createProject, repository, sharedCache } from "../support/projects.js";

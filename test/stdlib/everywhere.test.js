@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { PNG } from "pngjs";
 import { expect } from "vitest";
-import { buildModule, compileFile, moduleCode, resolveSettings } from "../../dist/build/index.js";
+import { buildModule, compileFile, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { commandProject } from "../support/commands.js";
 import { testInCiWith, testWith, testWithWasm } from "../support/optional-tools.js";
 import { expectedFaults, expectedOutput } from "../support/programs.js";

@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { buildModule, moduleCode, resolveSettings } from "../../dist/build/index.js";
+import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { repository, sharedCache } from "../support/projects.js";
 
 export const STRICT_FLAGS = ["-Wall", "-Wextra", "-Werror"];

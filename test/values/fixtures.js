@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { buildModule, moduleCode, resolveSettings } from "../../dist/build/index.js";
+import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { cases } from "./cases/index.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import headers from "node-api-headers";
 import { expect, test } from "vitest";
-import { buildModule, resolveSettings } from "../../dist/build/index.js";
+import { buildModule, resolveSettings } from "../../dist/driver/index.js";
 import { testWith } from "../support/optional-tools.js";
 import { createProject, repository, returning, sharedCache } from "../support/projects.js";
 

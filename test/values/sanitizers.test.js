@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { afterAll, expect } from "vitest";
-import { buildExecutable, compileFile } from "../../dist/build/index.js";
+import { buildExecutable, compileFile } from "../../dist/driver/index.js";
 import { testInCiWith, testWith } from "../support/optional-tools.js";
 import { programs } from "../support/programs.js";
 import { buildFixtures } from "./fixtures.js";

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
-import { buildModule, moduleCode, resolveSettings } from "../../dist/build/index.js";
+import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import zippy from "../../dist/plugin/esbuild.js";
 import { findTool, testWithWasm } from "../support/optional-tools.js";
 import { programs } from "../support/programs.js";

@@ -1,13 +1,13 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
-import { readIfPresent, statIfPresent } from "../../build/cache/stamps.ts";
-import type { BuiltModule } from "../../build/cached-module.ts";
-import { BuildError, reasonOf } from "../../build/error.ts";
-import { moduleCode, nativeAddons, pathFromUrl } from "../../build/module-code.ts";
-import { checkOption } from "../../build/options.ts";
-import { resolveSettings } from "../../build/settings.ts";
 import { problems } from "../../diagnostics/catalogue/index.ts";
+import { readIfPresent, statIfPresent } from "../../driver/cache/stamps.ts";
+import type { BuiltModule } from "../../driver/cached-module.ts";
+import { BuildError, reasonOf } from "../../driver/error.ts";
+import { moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
+import { checkOption } from "../../driver/options.ts";
+import { resolveSettings } from "../../driver/settings.ts";
 import { addCompilerFlags, type CompilerFlags, collect } from "../compilation.ts";
 import { writeOutput } from "../output.ts";
 import { interruptibly } from "../processes.ts";
@@ -40,7 +40,7 @@ export function addAddon(program: Command): void {
         refusals.push(problems.unwritableOutput(join(output, "index.js"), reason));
       }
       if (refusals.length > 0) throw new BuildError(refusals);
-      const { buildModule } = await import("../../build/module.ts");
+      const { buildModule } = await import("../../driver/module.ts");
       process.exitCode = await interruptibly(async (signal) => {
         const built = await buildModule(source, resolveSettings(".", { targets, cflags, debug, dts: false }), signal);
         report(built.warnings);

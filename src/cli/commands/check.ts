@@ -1,14 +1,14 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import { statIfPresent } from "../../build/cache/stamps.ts";
-import { compileFile } from "../../build/compile-file.ts";
-import { BuildError, reasonOf } from "../../build/error.ts";
-import { realPath } from "../../build/paths.ts";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { counted } from "../../diagnostics/catalogue/phrases.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { renderDiagnostic } from "../../diagnostics/render.ts";
+import { statIfPresent } from "../../driver/cache/stamps.ts";
+import { compileFile } from "../../driver/compile-file.ts";
+import { BuildError, reasonOf } from "../../driver/error.ts";
+import { realPath } from "../../driver/paths.ts";
 import { type CompilerFlags, headersOf, includeOption } from "../compilation.ts";
 import { FAILURE, report } from "../program.ts";
 

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { BuildOptions, Location, PartialMessage, PluginBuild } from "esbuild";
-import { builtin, moduleCode, nativeAddons, pathFromUrl } from "../../build/module-code.ts";
-import type { Addon } from "../../build/native/addon.ts";
-import type { Options } from "../../build/settings.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import type { Span } from "../../diagnostics/source.ts";
+import { builtin, moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
+import type { Addon } from "../../driver/native/addon.ts";
+import type { Options } from "../../driver/settings.ts";
 import { protectLoadedAddon } from "../output-files.ts";
 import { Project, ZIPPY_FILE } from "../project.ts";
 

@@ -1,11 +1,11 @@
 // Rollup's hooks, which Rolldown and Vite share.
 import { readFileSync } from "node:fs";
 import { dirname, posix, resolve } from "node:path";
-import type { BuiltModule } from "../../build/cached-module.ts";
-import { builtin, moduleCode, nativeAddons, pathFromUrl } from "../../build/module-code.ts";
-import type { Options } from "../../build/settings.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { renderDiagnostic, renderFrame, renderLocation } from "../../diagnostics/render.ts";
+import type { BuiltModule } from "../../driver/cached-module.ts";
+import { builtin, moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
+import type { Options } from "../../driver/settings.ts";
 import { protectLoadedAddon } from "../output-files.ts";
 import { type Loaded, Project, ZIPPY_FILE } from "../project.ts";
 

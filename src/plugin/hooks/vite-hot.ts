@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { resolve, sep } from "node:path";
 import type { ViteDevServer } from "vite";
-import { isCurrent, readStamped, type Stamp } from "../../build/cache/stamps.ts";
 import { renderDiagnostics } from "../../diagnostics/render.ts";
+import { isCurrent, readStamped, type Stamp } from "../../driver/cache/stamps.ts";
 import type { Loaded, Project } from "../project.ts";
 import { toLog } from "./rollup.ts";
 

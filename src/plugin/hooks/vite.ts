@@ -1,6 +1,6 @@
 import type { Plugin, ResolvedConfig } from "vite";
-import { moduleCode } from "../../build/module-code.ts";
-import type { Options } from "../../build/settings.ts";
+import { moduleCode } from "../../driver/module-code.ts";
+import type { Options } from "../../driver/settings.ts";
 import { Project, ZIPPY_FILE } from "../project.ts";
 import { createBundling, report } from "./rollup.ts";
 import { HotModules } from "./vite-hot.ts";

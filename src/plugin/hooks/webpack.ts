@@ -1,10 +1,10 @@
 // Webpack's hooks, which Rspack shares.
 import { existsSync, readFileSync } from "node:fs";
 import type { UnpluginOptions } from "unplugin";
-import { moduleCode, nativeAddons, pathFromUrl } from "../../build/module-code.ts";
-import type { Options } from "../../build/settings.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { renderDiagnostic, renderDiagnostics } from "../../diagnostics/render.ts";
+import { moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
+import type { Options } from "../../driver/settings.ts";
 import { Project } from "../project.ts";
 
 interface Platform {

@@ -1,5 +1,5 @@
-import { BuildError, buildModule, moduleCode } from "../../build/index.ts";
 import { renderDiagnostics } from "../../diagnostics/render.ts";
+import { BuildError, buildModule, moduleCode } from "../../driver/index.ts";
 import { filesThatMayMend, watchedFiles } from "../watched-files.ts";
 import type { Reply, Request } from "./load.ts";
 

@@ -2,10 +2,10 @@ import { writeSync } from "node:fs";
 import { dirname, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Worker } from "node:worker_threads";
-import { findCachedModule } from "../../build/cached-module.ts";
-import { moduleCode } from "../../build/module-code.ts";
-import { nearestPackage } from "../../build/paths.ts";
-import { resolveSettings, type Settings } from "../../build/settings.ts";
+import { findCachedModule } from "../../driver/cached-module.ts";
+import { moduleCode } from "../../driver/module-code.ts";
+import { nearestPackage } from "../../driver/paths.ts";
+import { resolveSettings, type Settings } from "../../driver/settings.ts";
 import { watchedFiles } from "../watched-files.ts";
 
 export interface Request {

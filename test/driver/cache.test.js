@@ -13,7 +13,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { cachedStep } from "../../dist/build/cache/store.js";
+import { cachedStep } from "../../dist/driver/cache/store.js";
 import {
   createProject,
   eventually,
@@ -119,7 +119,7 @@ test("many modules share one configure step, and build at once, but on no more t
   const project = createProject(Object.fromEntries(names.map((name, index) => [name, returning(index)])));
   project.write(
     "build.js",
-    `import { buildModule, resolveSettings } from "./node_modules/unplugin-zippy/dist/build/index.js";
+    `import { buildModule, resolveSettings } from "./node_modules/unplugin-zippy/dist/driver/index.js";
      await Promise.all(${JSON.stringify(names)}.map((name) => buildModule(name, resolveSettings("."))));`,
   );
   const log = project.path("log");
@@ -165,7 +165,7 @@ test("a changed static library is linked again", async () => {
   const project = createProject({ "value.zpy": `(link "part")\n(symbol part int)\n${returning("(part)")}` });
   project.write(
     "build.js",
-    `import { buildModule, moduleCode, resolveSettings } from "./node_modules/unplugin-zippy/dist/build/index.js";
+    `import { buildModule, moduleCode, resolveSettings } from "./node_modules/unplugin-zippy/dist/driver/index.js";
      const built = await buildModule("value.zpy", resolveSettings(".", { cflags: ["-Lmy libs"] }));
      console.log((await import("data:text/javascript," + encodeURIComponent(moduleCode(built)))).value());`,
   );

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { BuildError, buildExecutable, buildModule, compileFile, resolveSettings } from "../../dist/build/index.js";
 import { buildEntries } from "../../dist/diagnostics/catalogue/build.js";
 import { codeOf } from "../../dist/diagnostics/diagnostic.js";
+import { BuildError, buildExecutable, buildModule, compileFile, resolveSettings } from "../../dist/driver/index.js";
 import zippy from "../../dist/plugin/rollup.js";
 import { findTool, testWith, testWithWasm } from "../support/optional-tools.js";
 import { createProject, folderOfTools, returning, sharedCache, wrappedCompiler } from "../support/projects.js";

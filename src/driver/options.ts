@@ -34,6 +34,7 @@ const RULES: Record<keyof Options, Rule> = {
   libraries: LIST,
   debug: BOOLEAN,
   runtime: oneOf("auto", "native", "wasm"),
+  addon: oneOf("auto", "file", "inline"),
   targets: {
     expected: "a list of one target or more",
     accepts: (value) => Array.isArray(value) && value.length > 0 && value.every(isText),

@@ -3,6 +3,7 @@ import { nearestPackage, realPath } from "./paths.ts";
 import { TARGETS, type Target, THIS_MACHINE, WASM } from "./target.ts";
 
 export type BuilderName = "cmake-js" | "node-gyp";
+export type AddonForm = "auto" | "file" | "inline";
 type Pattern = string | RegExp;
 
 /** Paths and patterns are relative to the project's root. */
@@ -27,6 +28,8 @@ export interface Options {
   runtime?: "auto" | "native" | "wasm";
   /** Default: this machine. `wasm` is the fallback for platforms that have no addon. */
   targets?: readonly string[];
+  /** How a bundle carries its addon. Default: `auto`, a file and a copy in the JavaScript for when that is not found. */
+  addon?: AddonForm;
 }
 
 /** Options with their defaults filled in. Plain data: it is hashed, and sent between threads. */
@@ -41,6 +44,7 @@ export interface Settings {
   libraries: readonly string[];
   debug: boolean;
   targets: readonly Target[];
+  addon: AddonForm;
   /** Leaves out the AVX2 and AVX-512 copies of loops, for a dev server: the same results from a shorter build. */
   quick: boolean;
 }
@@ -60,6 +64,7 @@ export function resolveSettings(folder: string, options: Options = {}): Settings
     libraries: options.libraries ?? [],
     debug: options.debug ?? false,
     targets: targetsOf(options),
+    addon: options.addon ?? "auto",
     quick: false,
   };
 }

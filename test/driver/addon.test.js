@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { buildExecutable, buildModule, compileFile, moduleCode, resolveSettings } from "../../dist/build/index.js";
+import { buildExecutable, buildModule, compileFile, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { bundle } from "../support/bundlers.js";
 import { findTool, testWith } from "../support/optional-tools.js";
 import {
