@@ -3,11 +3,8 @@ import { typedLength } from "./refusals.js";
 import { getText } from "./text.js";
 import { growWire, HINTS, SLOTS, UNGUARDED_BYTES, wire, wordAt } from "./wire.js";
 
-/**
- * Stands in for the Node-API host, so that the rest of the module cannot tell the two apart. It compiles at once,
- * which needs no `await` and no request, in any kind of bundle.
- */
-export function hostWebAssembly(base64, systemImports) {
+/** Stands in for the Node-API host, so that the rest of the module cannot tell the two apart. */
+export function hostWebAssembly(module, systemImports) {
   // As in `zpy_event` and `zpy_fault_code`.
   const [EVENT_CALL, STACK_OVERFLOW, FAULT_THROWN, FAULT_BUFFER_LOST] = [0, 4, 8, 9];
   const unwinding = Symbol("fault");
@@ -63,7 +60,6 @@ export function hostWebAssembly(base64, systemImports) {
   };
   const isLost = ({ array, length }) => typedLength.call(array) < length;
 
-  const module = new WebAssembly.Module(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
   const native = new WebAssembly.Instance(module, {
     zippy,
     wasi_snapshot_preview1: systemImports?.(() => native.memory),

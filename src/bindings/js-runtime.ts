@@ -41,6 +41,6 @@ export function runtimeFor(code: string, mayBeWasm: boolean): string {
   const joined = new Set(["wire.js", "text.js"]);
   const host = joinModules(["wasm.js", "wasi.js"], joined);
   for (const later of ["wire.js", "text.js"]) joined.delete(later);
-  const addon = "const $addon = $loadAddon ?? hostWebAssembly($loadWasm, $loadUsesWasi ? wasiImports : undefined);";
+  const addon = "const $addon = $loadAddon ?? hostWebAssembly($loadWasm(), $loadUsesWasi ? wasiImports : undefined);";
   return `${host}${addon}\n\n${joinModules(parts, joined)}`;
 }

@@ -3,7 +3,8 @@ import type { ModuleBody } from "./api.ts";
 /**
  * Makes a whole JS module. `preamble` must define `$addon`: the exports of a fresh `process.dlopen` of the addon (each
  * load has its own globals). For the output `wasm` it defines instead `$loadAddon`, the same or undefined,
- * `$loadWasm`, the module in base64, and `$loadUsesWasi`, whether that imports anything from WASI. Its other top-level names must start with `$load`.
+ * `$loadWasm`, a function that gives the `WebAssembly.Module`, and `$loadUsesWasi`, whether that imports anything from
+ * WASI. Its other top-level names must start with `$load`.
  */
 export function renderModule(body: ModuleBody, preamble: string, format: "esm" | "cjs" = "esm"): string {
   // `default` is taken by the object that holds every export.

@@ -57,5 +57,6 @@ ${UNPACKED}`;
 
 function inlined({ path }: Addon): string {
   const bytes = readFileSync(path);
-  return `const $loadWasm = "${bytes.toString("base64")}";\nconst $loadUsesWasi = ${bytes.includes("wasi_snapshot_preview1")};`;
+  const decoded = `Uint8Array.from(atob("${bytes.toString("base64")}"), (byte) => byte.charCodeAt(0))`;
+  return `const $loadWasm = () => new WebAssembly.Module(${decoded});\nconst $loadUsesWasi = ${bytes.includes("wasi_snapshot_preview1")};`;
 }
