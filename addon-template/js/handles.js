@@ -7,7 +7,8 @@ import { reserve, setWord, wordAt } from "./wire.js";
 
 const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 const ADOPT = Symbol("adopt");
-const collected = new FinalizationRegistry(release);
+/** Older versions of workerd have none. There a handle lasts until it is disposed. */
+const collected = globalThis.FinalizationRegistry ? new FinalizationRegistry(release) : undefined;
 
 /** The codec that a live or disposed handle belongs to, and a live one's number. */
 let codecOfHandle;
@@ -31,14 +32,14 @@ export class Handle {
       throw new TypeError(`${codec.name} has no \`init\`, so only Zippy can make one`);
     this.#codec = codec;
     this.#id = values[0] === ADOPT ? values[1] : construct(values);
-    collected.register(this, this.#id, this);
+    collected?.register(this, this.#id, this);
   }
 
   [DISPOSE]() {
     const id = this.#id;
     if (id === 0) return;
     this.#id = 0;
-    collected.unregister(this);
+    collected?.unregister(this);
     release(id);
   }
 

@@ -1,4 +1,5 @@
 import { around } from "./calls.js";
+import { decodeUtf8 } from "./utf8.js";
 import { events } from "./wire.js";
 
 /**
@@ -17,7 +18,7 @@ export function orderOutput() {
   around.writeOutput = () => {
     for (const bytes of printed.splice(0)) {
       if (process?.stdout?.write) process.stdout.write(bytes);
-      else for (const line of new TextDecoder().decode(bytes).replace(/\n$/, "").split("\n")) console.log(line);
+      else for (const line of decodeUtf8(bytes).replace(/\n$/, "").split("\n")) console.log(line);
     }
   };
   return true;

@@ -1,10 +1,9 @@
 import { refusal } from "./refusals.js";
+import { decodeUtf8, encodeUtf8 } from "./utf8.js";
 import { reserve, setWord, wire, wordAt } from "./wire.js";
 
 /** Up to here, a loop in JavaScript beats a call to the encoder or the decoder. */
 const LONGEST_SHORT_TEXT = 32;
-const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** Writes four characters at a time. */
 function putAscii(start, text) {
@@ -29,10 +28,10 @@ function putAscii(start, text) {
 }
 
 function encode(start, text) {
-  const { read, written } = encoder.encodeInto(text, wire.bytes.subarray(start, start + text.length));
+  const { read, written } = encodeUtf8(text, wire.bytes.subarray(start, start + text.length));
   if (read === text.length) return written;
   reserve(3 * (text.length - read));
-  return written + encoder.encodeInto(text.slice(read), wire.bytes.subarray(start + written)).written;
+  return written + encodeUtf8(text.slice(read), wire.bytes.subarray(start + written)).written;
 }
 
 function putText(at, text) {
@@ -62,9 +61,12 @@ export function getText(at) {
   const length = wordAt(at + 4);
   return (
     (length <= LONGEST_SHORT_TEXT ? getAscii(start, length) : undefined) ??
-    decoder.decode(wire.bytes.subarray(start, start + length))
+    decodeUtf8(wire.bytes.subarray(start, start + length))
   );
 }
+
+/** No UTF-16 unit takes more than three bytes. */
+const fits = (text, bytes) => 3 * text.length <= bytes || encodeUtf8(text, new Uint8Array(bytes)).read === text.length;
 
 /** `endsAtNul` is for `char*`, where a NUL would cut the text short unseen. `room` is a fixed array's. */
 export function text({ isNullable = false, endsAtNul = false, room = Infinity }) {
@@ -76,7 +78,7 @@ export function text({ isNullable = false, endsAtNul = false, room = Infinity })
         throw refusal(TypeError, isNullable ? "a string or null" : "a string", value, where, index, field);
       if (endsAtNul && value.includes("\0"))
         throw refusal(TypeError, "a string without a NUL character", value, where, index, field);
-      if (room !== Infinity && encoder.encode(value).length >= room) {
+      if (room !== Infinity && !fits(value, room - 1)) {
         throw refusal(RangeError, `a string of at most ${room - 1} bytes`, value, where, index, field);
       }
       return value;

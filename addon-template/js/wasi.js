@@ -1,5 +1,8 @@
 // As much of WASI as the C library needs where there are no files: the clock, standard error, and an empty input.
 
+import { decodeUtf8 } from "./utf8.js";
+
+const NEWLINE = 10;
 const BAD_FILE = 8;
 const NOT_SUPPORTED = 52;
 const CHARACTER_DEVICE = 2;
@@ -10,11 +13,12 @@ export function wasiImports(memoryOf) {
     for (const address of addresses) view().setUint32(address, 0, true);
     return 0;
   };
-  const decoders = [];
-  const unfinished = ["", "", ""];
+  /** By file, the bytes of the line that has yet to end. */
+  const unfinished = [];
   const calls = {
     clock_time_get(clock, _precision, result) {
-      view().setBigUint64(result, BigInt(Math.round(1e6 * (clock === 0 ? Date.now() : performance.now()))), true);
+      const source = clock === 0 ? Date : (globalThis.performance ?? Date);
+      view().setBigUint64(result, BigInt(Math.round(1e6 * source.now())), true);
       return 0;
     },
     args_sizes_get: setCounts,
@@ -28,15 +32,15 @@ export function wasiImports(memoryOf) {
     },
     fd_write(file, parts, count, result) {
       let written = 0;
-      decoders[file] ??= new TextDecoder();
+      unfinished[file] ??= [];
       for (let at = parts; at < parts + 8 * count; at += 8) {
         const bytes = new Uint8Array(memoryOf().buffer, view().getUint32(at, true), view().getUint32(at + 4, true));
-        unfinished[file] += decoders[file].decode(bytes, { stream: true });
+        for (const byte of bytes) {
+          if (byte !== NEWLINE) unfinished[file].push(byte);
+          else console[file === 2 ? "error" : "log"](decodeUtf8(Uint8Array.from(unfinished[file].splice(0))));
+        }
         written += bytes.length;
       }
-      const lines = unfinished[file].split("\n");
-      unfinished[file] = lines.pop();
-      for (const line of lines) console[file === 2 ? "error" : "log"](line);
       view().setUint32(result, written, true);
       return 0;
     },

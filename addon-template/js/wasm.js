@@ -120,7 +120,7 @@ export function hostWebAssembly(module, systemImports) {
     runWithList: (arrays) => run(arrays),
     // There is no thread pool, so the call runs on this thread, once the caller has had its promise.
     start(message, arrays, done) {
-      queueMicrotask(() => {
+      Promise.resolve().then(() => {
         try {
           if (message.length > wire.bytes.length) growWire(message.length);
           wire.bytes.set(message);

@@ -1,3 +1,4 @@
+import { runInNewContext } from "node:vm";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
@@ -66,6 +67,24 @@ testWithWasm("overlapping views alias, only written ones are copied back, and fa
   expect((await project.node(["run.js"])).all).toBe(
     JSON.stringify([["ZPY_ERROR", "ZPY_OUT_OF_BOUNDS", "ZPY_STACK_OVERFLOW"], [7, 7, 7, 7], 2]),
   );
+});
+
+testWithWasm("a module needs no more than the language itself and a console, as in an AudioWorklet", async () => {
+  const project = createProject({
+    "bare.zpy": `(struct Tag (def name[4]:char))
+      (defun shout char[] tag:Tag text:char[]
+        (printf "%s\\n" text)
+        (fprintf stderr "%s\\n" tag.name)
+        (return (concat text "!")))`,
+  });
+  const settings = resolveSettings(project.root, { cacheDir: sharedCache, dts: false, runtime: "wasm" });
+  const code = moduleCode(await buildModule(project.path("bare.zpy"), settings), { format: "cjs" });
+  const [module, lines] = [{}, []];
+  const console = { log: (line) => lines.push(line), error: (line) => lines.push(line) };
+  runInNewContext(code, { module, console, atob });
+  expect(await module.exports.shout.async({ name: "né" }, "ü😀")).toBe("ü😀!");
+  expect(lines.sort()).toEqual(["né", "ü😀"]);
+  expect(() => module.exports.shout({ name: "néé" }, "")).toThrow("at most 3 bytes");
 });
 
 testWithWasm("fib, with its JavaScript, is under 10 KB gzipped", async () => {
