@@ -1,6 +1,6 @@
 import type { Span } from "../diagnostics/source.ts";
 import type { Expression, FunctionDefinition, Intrinsic, Statement, StatementOf, Variable } from "./tree.ts";
-import { type FunctionType, functionType, type PointerType, pointerTo, type Type } from "./types.ts";
+import { type FunctionType, functionType, type PointerType, pointerTo, TEXT, type Type, VOID } from "./types.ts";
 import { storageRoot } from "./walk.ts";
 
 /** Builders for the nodes that several passes make. */
@@ -95,4 +95,17 @@ export function synthesise(
   body: Statement[],
 ): FunctionDefinition {
   return { name, span, nameSpan: span, parameters, result, body, isLibrary: false };
+}
+
+export function block(body: Statement[], span: Span): Statement {
+  return { kind: "block", span, body };
+}
+
+export function when(condition: Expression, body: Statement[], otherwise: Statement[] = []): StatementOf<"if"> {
+  return { kind: "if", span: condition.span, branches: [{ condition, body }], otherwise };
+}
+
+/** A fault with the code `ZPY_ERROR`. `message` is ASCII. */
+export function failure(message: string, span: Span): Statement {
+  return evaluate(intrinsic("error", VOID, span, { kind: "string", type: TEXT, span, bytes: message }));
 }

@@ -10,4 +10,6 @@ export interface SourceFiles {
   load(specifier: string, importer: string): { path: string; source: SourceText } | undefined;
   /** The path of a header, or of a `.c`, `.o` or `.a` file, if there is one of that name beside `importer`. */
   locate(name: string, importer: string): string | undefined;
+  /** Reads the header that `#include` would find, on the system too. Its `path` serves only as the next `includer`. */
+  readHeader?(name: string, includer: string): { path: string; source: SourceText } | undefined;
 }

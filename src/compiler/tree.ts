@@ -92,11 +92,12 @@ export type Expression = { readonly type: Type; readonly span: Span } & (
   | { kind: "cName"; name: string; header?: string; isPlace: boolean; callee?: CFunction }
   | { kind: "field"; object: Expression; name: string }
   | { kind: "dereference"; pointer: Expression }
-  | { kind: "index"; object: Expression; index: Expression }
+  /** `isProven`, here and in arithmetic: the checker wrote it, and it cannot leave its bounds or wrap. */
+  | { kind: "index"; object: Expression; index: Expression; isProven?: boolean }
   /** The address that `init` is given may be kept: the variable then moves off the stack, and it is no error. */
   | { kind: "address"; place: Expression; isForInit?: boolean }
   | { kind: "unary"; operator: "-" | "~" | "not"; operand: Expression }
-  | { kind: "arithmetic"; operator: ArithmeticOperator; left: Expression; right: Expression }
+  | { kind: "arithmetic"; operator: ArithmeticOperator; left: Expression; right: Expression; isProven?: boolean }
   | { kind: "comparison"; operator: ComparisonOperator; left: Expression; right: Expression }
   | { kind: "logical"; operator: "and" | "or"; left: Expression; right: Expression }
   | { kind: "conditional"; condition: Expression; whenTrue: Expression; whenFalse: Expression }

@@ -40,6 +40,8 @@ export interface Field {
   readonly type: Type;
   readonly span?: Span;
   readonly documentation?: string;
+  /** Returns its default, where it has one. For a fixed array, that is the array that fills it. */
+  readonly initial?: FunctionDefinition;
 }
 export interface StructType extends Keyed {
   readonly kind: "struct";

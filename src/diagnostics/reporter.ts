@@ -10,7 +10,7 @@ export class Abandoned extends Error {}
 
 /** Collects one compilation's diagnostics, and keeps a hopeless file from flooding the terminal. */
 export class Reporter {
-  readonly #diagnostics: Diagnostic[] = [];
+  #diagnostics: Diagnostic[] = [];
   #warnings = 0;
   readonly #said = new Set<string>();
   /** Counts repeats too, so a pass can tell whether a step of its own failed. */
@@ -34,6 +34,22 @@ export class Reporter {
   abandon(diagnostic: Diagnostic): never {
     this.#diagnostics.push(diagnostic);
     throw new Abandoned();
+  }
+
+  /** Runs a pass again from the start. If it then gives a result, what it reports replaces all that was reported. */
+  retry<T>(pass: (reporter: Reporter) => T | undefined): T | undefined {
+    const trial = new Reporter();
+    try {
+      const result = pass(trial);
+      if (result === undefined) return undefined;
+      this.#diagnostics = trial.#diagnostics;
+      this.#said.clear();
+      this.errors = trial.errors;
+      return result;
+    } catch (error) {
+      if (error instanceof Abandoned) return undefined;
+      throw error;
+    }
   }
 
   /** File by file, from top to bottom, whichever pass found them. */

@@ -6,6 +6,8 @@ import {
   LAMBDA_KEYWORDS,
   MODULE_KEYWORDS,
   OPERATORS,
+  SOFT_KEYWORDS,
+  SOFT_MARKERS,
   STATEMENT_KEYWORDS,
 } from "../../dist/compiler/syntax/keywords.js";
 import { Scanner } from "../../dist/compiler/syntax/scanner.js";
@@ -60,7 +62,14 @@ test.each(programs)("comments and literals in $name are where the compiler sees 
 });
 
 test("every keyword, operator and primitive type is known", () => {
-  for (const word of [...STATEMENT_KEYWORDS, ...MODULE_KEYWORDS, ...LAMBDA_KEYWORDS, ...OPERATORS.keys()]) {
+  for (const word of [
+    ...STATEMENT_KEYWORDS,
+    ...SOFT_KEYWORDS,
+    ...SOFT_MARKERS.keys(),
+    ...MODULE_KEYWORDS,
+    ...LAMBDA_KEYWORDS,
+    ...OPERATORS.keys(),
+  ]) {
     expect(scopeOf(`(${word} 1)`, word), word).toMatch(/^(keyword|storage)\./);
   }
   for (const type of PRIMITIVE_TYPES.keys()) expect(scopeOf(`(def x:${type})`, type), type).toBe("support.type.zippy");

@@ -52,8 +52,9 @@ export function ownEffects(expression: Expression): Effects {
     case "cName":
       return READS;
     case "dereference":
-    case "index":
       return READS | FAULTS;
+    case "index":
+      return expression.isProven ? READS : READS | FAULTS;
     case "arithmetic":
       return canDivideByZero(expression) ? FAULTS : 0;
     case "comparison":

@@ -214,7 +214,8 @@ class NestWalk {
   }
 
   #guardIndex(access: ExpressionOf<"index">, state: State): void {
-    const { object } = access;
+    const { object, isProven } = access;
+    if (isProven) return;
     const index = this.#interval(access.index, state);
     if (object.type.kind === "pointer") {
       if (this.#guardPointer(access, object, state) && index) this.guard.known.push(index);

@@ -9,6 +9,8 @@ import { argumentRole, type Call, hasArgumentCount } from "./calls.ts";
 import { cast, convert, mismatch, sequence, toCondition, toInteger } from "./conversions.ts";
 import { checkExpression, checkValue, usable } from "./expressions.ts";
 import { checkFormatted } from "./formats.ts";
+import { checkAbs, checkExtremes } from "./forms/extremes.ts";
+import { checkNew } from "./forms/literals.ts";
 import { lookUpLocal } from "./names.ts";
 import { checkTarget } from "./places.ts";
 import { invalid, isInvalid, type Scope } from "./scope.ts";
@@ -23,7 +25,7 @@ function taking(fewest: number, most: number, check: Builtin): Builtin {
     hasArgumentCount(syntax, fewest, most, scope) ? check(syntax, scope) : invalid(syntax.span);
 }
 
-function typeArgument(syntax: Call, scope: Scope): Type {
+export function typeArgument(syntax: Call, scope: Scope): Type {
   const [first] = syntax.arguments;
   const type = asTypeExpression(first);
   const isVariable =
@@ -190,10 +192,29 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
   }),
 );
 
+/** These give way to a header's names too, and to all else that a program might call. */
+const SOFT_BUILTINS: ReadonlyMap<string, Builtin> = new Map(
+  Object.entries({
+    new: taking(1, Infinity, (syntax, scope) => checkNew(syntax, scope)),
+    min: taking(2, Infinity, (syntax, scope) => checkExtremes(syntax, () => "min", scope)),
+    max: taking(2, Infinity, (syntax, scope) => checkExtremes(syntax, () => "max", scope)),
+    clamp: taking(3, 3, (syntax, scope) => checkExtremes(syntax, (index) => (index === 1 ? "max" : "min"), scope)),
+    abs: taking(1, 1, (syntax, scope) => checkAbs(syntax, scope)),
+    range: (({ span }, scope) =>
+      scope.refuse(
+        problems.misplacedForm(span, "`range`", "outside `each`", "It makes no array. Write `(each i (range n) …)`."),
+      )) as Builtin,
+  }),
+);
+
+export function softBuiltinNamed(name: string): Builtin | undefined {
+  return SOFT_BUILTINS.get(name);
+}
+
 export function builtinNamed(name: string): Builtin | undefined {
   return BUILTINS.get(name);
 }
 
 export function builtinNames(): Iterable<string> {
-  return BUILTINS.keys();
+  return [...BUILTINS.keys(), ...SOFT_BUILTINS.keys()];
 }

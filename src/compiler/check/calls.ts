@@ -3,13 +3,17 @@ import { counted } from "../../diagnostics/catalogue/phrases.ts";
 import { type Span, textOf } from "../../diagnostics/source.ts";
 import { call } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
+import { SOFT_KEYWORDS } from "../syntax/keywords.ts";
 import type { Expression, FunctionDefinition, Variable } from "../tree.ts";
 import { describeType, UNKNOWN } from "../types.ts";
+import { softBuiltinNamed } from "./builtins.ts";
 import { checkCCall, checkForeignArguments } from "./c-calls.ts";
 import { convert } from "./conversions.ts";
 import { checkExpression, checkValue, valueOfMeaning } from "./expressions.ts";
 import { checkFormatted } from "./formats.ts";
+import { checkLiteral } from "./forms/literals.ts";
 import { settleResult } from "./functions.ts";
+import { headersMayDeclare } from "./header-names.ts";
 import { callMember } from "./methods.ts";
 import { lookUp, lookUpOwn, lookUpProvided, type Meaning, resolvePath } from "./names.ts";
 import { invalid, isInvalid, type Scope } from "./scope.ts";
@@ -36,9 +40,8 @@ export function checkCall(syntax: Call, scope: Scope): Expression {
     case "foreign":
       return checkCCall({ name: meaning.name, origin: "header" }, syntax, scope);
     case "type": {
-      const name = textOf(callee.span);
-      const hasInit = meaning.type.kind === "struct" && meaning.type.methods.has("init");
-      const hint = hasInit ? `Make one with \`(${name}.init …)\`.` : `Write \`(def x:${name})\`, and set its fields.`;
+      if (meaning.type.kind === "struct") return checkLiteral(meaning.type, syntax, scope);
+      const hint = `A conversion is written \`(cast ${textOf(callee.span)} value)\`.`;
       return skipArguments(
         scope.refuse(problems.misplacedForm(callee.span, "A type", "where a function is called", hint)),
         syntax,
@@ -50,15 +53,39 @@ export function checkCall(syntax: Call, scope: Scope): Expression {
   }
 }
 
-function calleeNamed(name: string, span: Span, scope: Scope): Meaning {
+/** Whether a call of this name is left for the language to give a meaning: the program has nothing of it to call. */
+export function isLanguageWord(name: string, span: Span, scope: Scope): boolean {
+  const meaning = callableNamed(name, span, scope);
+  if (meaning?.kind === "foreign") return !headersMayDeclare(name, scope.module);
+  if (meaning?.kind === "cFunction") return meaning.callee.origin === "library";
+  return meaning?.kind === "value" ? !isCallable(meaning.value) : !meaning || meaning.kind === "module";
+}
+
+function isCallable({ type }: Expression): boolean {
+  return ["function", "foreign", "invalid"].includes(type.kind);
+}
+
+function callableNamed(name: string, span: Span, scope: Scope): Meaning | undefined {
   const meaning = lookUp(name, span, scope);
   // A variable that cannot be called hides no function, so `(let len (len xs))` leaves `len` usable.
-  if (meaning?.kind === "value" && !["function", "foreign", "invalid"].includes(meaning.value.type.kind)) {
+  if (meaning?.kind === "value" && !isCallable(meaning.value)) {
     const own = lookUpOwn(name, span, scope);
     const hidden = own?.kind === "function" ? own : lookUpProvided(name, span, scope);
     if (hidden && hidden.kind !== "foreign" && hidden.kind !== "value") return hidden;
   }
+  return meaning;
+}
+
+function calleeNamed(name: string, span: Span, scope: Scope): Meaning {
+  const builtin = softBuiltinNamed(name);
+  if (builtin && isLanguageWord(name, span, scope)) return { kind: "builtin", builtin };
+  const meaning = callableNamed(name, span, scope);
   if (meaning) return meaning;
+  if (SOFT_KEYWORDS.has(name))
+    return {
+      kind: "value",
+      value: scope.refuse(problems.misplacedForm(span, `\`${name}\``, "where a value is needed")),
+    };
   if (!scope.checker.options.allowUndeclaredCalls)
     return { kind: "value", value: unknownName(name, span, scope, true) };
   scope.report(problems.undeclaredCall(span, closestName(name, scope, true)));

@@ -7,6 +7,7 @@ import { isIntrinsic, storageRoot, walkExpression } from "../walk.ts";
 import { type Call, callFunction, callValue, hasArgumentCount, skipArguments } from "./calls.ts";
 import { sequence, withPlace } from "./conversions.ts";
 import { checkExpression, valueOfMeaning } from "./expressions.ts";
+import { snapshotOf, withSettledParts } from "./forms/once.ts";
 import { resolvePath } from "./names.ts";
 import { checkMember, structOf } from "./places.ts";
 import { invalid, type Scope } from "./scope.ts";
@@ -59,20 +60,9 @@ function callOnPlace(method: FunctionDefinition, place: Expression, syntax: Call
   const isElement = root.kind === "index" && root.object.type.kind === "array";
   if (call.kind !== "call" || !isElement || !call.arguments.slice(1).some(mayResize)) return call;
   const steps: Statement[] = [];
-  const settled = (value: Expression): Expression => {
-    if (value.kind === "constant" || !isSpellable(value.type)) return value;
-    const variable = temporary("operand", value.type, value.span);
-    steps.push(define(variable, value));
-    return read(variable);
-  };
-  const withSettledParts = (part: Expression): Expression => {
-    if (part.kind === "field") return { ...part, object: withSettledParts(part.object) };
-    if (part.kind === "dereference") return { ...part, pointer: settled(part.pointer) };
-    if (part.kind !== "index") return part.kind === "variable" || part.kind === "global" ? part : settled(part);
-    const object = part.object.type.kind === "pointer" ? settled(part.object) : withSettledParts(part.object);
-    return { ...part, object, index: settled(part.index) };
-  };
-  const self = addressOf(withSettledParts(place), place.span);
+  const settled = (value: Expression): Expression =>
+    isSpellable(value.type) ? snapshotOf(value, "operand", steps)() : value;
+  const self = addressOf(withSettledParts(place, steps), place.span);
   return sequence(steps, { ...call, arguments: [self, ...call.arguments.slice(1).map(settled)] });
 }
 

@@ -6,13 +6,15 @@ import { embedded } from "../embedded.generated.ts";
 import { synthesise } from "../nodes.ts";
 import type { SourceText } from "../source-files.ts";
 import { STANDARD_MODULES } from "../standard-modules.ts";
-import type { Name } from "../syntax/ast.ts";
+import type { Name, Statement } from "../syntax/ast.ts";
 import { decodeSource } from "../syntax/decode.ts";
 import { parseModule } from "../syntax/parser.ts";
 import type { Program } from "../tree.ts";
 import { VOID } from "../types.ts";
+import { AbsWidths } from "./abs-widths.ts";
 import { CLibrary } from "./c-library.ts";
 import { checkDeclarations } from "./declarations.ts";
+import { headersMayDeclare } from "./header-names.ts";
 import { addHeader, addLink } from "./linking.ts";
 import { type Checker, type CheckOptions, type Module, Scope } from "./scope.ts";
 
@@ -27,16 +29,30 @@ export function checkProgram(
   sources: SourceFile[],
 ): Program | undefined {
   const file = decodeSource(path, source, reporter);
+  const absWidths = new AbsWidths();
+  const program = checkOnce(file, { options, reporter, sources, absWidths });
+  for (const fallback of program ? [] : absWidths.fallbacks(reporter.sorted())) {
+    const retried = reporter.retry((trial) =>
+      checkOnce(file, { options, reporter: trial, sources: [], absWidths: fallback }),
+    );
+    if (retried) return retried;
+  }
+  return program;
+}
+
+function checkOnce(
+  file: SourceFile,
+  setting: Pick<Checker, "options" | "reporter" | "sources" | "absWidths">,
+): Program | undefined {
   let prelude: Module[] | undefined;
   const checker: Checker = {
-    options,
-    reporter,
-    sources,
+    ...setting,
     library: new CLibrary(),
     modules: new Map(),
     importing: [],
     initialiser: synthesise("initialise", { file, start: 0, end: 0 }, [], VOID, []),
     headers: [],
+    headerNames: new Map(),
     links: [],
     uncheckedBodies: new Map(),
     awaitingResult: new Set(),
@@ -48,7 +64,7 @@ export function checkProgram(
     },
   };
   const module = checkModule(file, false, checker);
-  if (!module || reporter.errors > 0) return undefined;
+  if (!module || checker.reporter.errors > 0) return undefined;
   const main = module.values.get("main");
   return {
     functions: module.functions,
@@ -76,8 +92,6 @@ function checkModule(file: SourceFile, isLibrary: boolean, checker: Checker): Mo
   const number = checker.modules.size;
   if (!isLibrary) checker.sources.push(file);
   checker.modules.set(key, undefined);
-  const statements = parseModule(file, checker.reporter);
-  if (!statements) return undefined;
   const module: Module = {
     checker,
     file,
@@ -95,15 +109,28 @@ function checkModule(file: SourceFile, isLibrary: boolean, checker: Checker): Mo
     unknownTypes: new Set(),
   };
   const scope = new Scope(module, { definition: checker.initialiser, loopDepth: 0 });
-  checker.importing.push(key);
   for (const text of isLibrary ? [] : (checker.options.headers ?? []))
     addHeader({ text, span: file.lineSpan(1) }, module);
-  for (const statement of statements) {
-    if (statement.kind === "import") importModule(statement.target, scope);
-    else if (statement.kind === "include") addHeader(statement.target, module);
-    else if (statement.kind === "link") addLink(statement.target, module);
-  }
-  checker.importing.pop();
+  const followed = new Set<number>();
+  const follow = (preamble: Statement[]): void => {
+    checker.importing.push(key);
+    for (const statement of preamble) {
+      if (!("target" in statement) || followed.has(statement.span.start)) continue;
+      followed.add(statement.span.start);
+      if (statement.kind === "import") importModule(statement.target, scope);
+      else (statement.kind === "include" ? addHeader : addLink)(statement.target, module);
+    }
+    checker.importing.pop();
+  };
+  const statements = parseModule(file, checker.reporter, (word, preamble) => {
+    follow(preamble);
+    return (
+      [...module.imports.values()].some((imported) => imported.module.exports.has(word)) ||
+      headersMayDeclare(word, module)
+    );
+  });
+  if (!statements) return undefined;
+  follow(statements);
   checkDeclarations(statements, scope);
   checker.modules.set(key, module);
   return module;

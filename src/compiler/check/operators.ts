@@ -203,7 +203,7 @@ function hasEquality(type: Type, known: Map<Type, boolean>): boolean {
   return known.get(type) === true;
 }
 
-function conditional(condition: Expression, a: Expression, b: Expression, span: Span, scope: Scope): Expression {
+export function conditional(condition: Expression, a: Expression, b: Expression, span: Span, scope: Scope): Expression {
   const build = (
     type: Type,
     whenTrue: Expression | undefined,

@@ -5,6 +5,7 @@ import type { SourceFiles } from "../source-files.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { CFunction, Export, Expression, FunctionDefinition, Global, Header, Link, Variable } from "../tree.ts";
 import { INVALID, type Type } from "../types.ts";
+import type { AbsWidths } from "./abs-widths.ts";
 import type { CLibrary } from "./c-library.ts";
 
 export interface CheckOptions {
@@ -25,7 +26,10 @@ export interface Checker {
   readonly importing: string[];
   readonly initialiser: FunctionDefinition;
   readonly headers: Header[];
+  /** What each header seems to declare, once asked. One that cannot be read has `undefined`. */
+  readonly headerNames: Map<Header, ReadonlySet<string> | undefined>;
   readonly links: Link[];
+  readonly absWidths: AbsWidths;
   /** Checks the body of each function that has not had its turn. */
   readonly uncheckedBodies: Map<FunctionDefinition, () => void>;
   /** Functions whose return type is `function`, until a `return` says which. */

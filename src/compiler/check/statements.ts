@@ -7,6 +7,8 @@ import { describeType, I32, VOID } from "../types.ts";
 import { appendedVariable } from "./appends.ts";
 import { convert, mismatch, toCondition } from "./conversions.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
+import { checkEach } from "./forms/each.ts";
+import { checkUpdate } from "./forms/updates.ts";
 import { lookUp } from "./names.ts";
 import { binary, comparison } from "./operators.ts";
 import { checkTarget } from "./places.ts";
@@ -36,6 +38,10 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
   switch (syntax.kind) {
     case "set":
       return checkSet(syntax, scope);
+    case "update":
+      return checkUpdate(syntax, scope);
+    case "each":
+      return checkEach(syntax, scope.child());
     case "if":
       return {
         kind: "if",
@@ -103,7 +109,7 @@ function checkEvaluation(syntax: ast.Expression, scope: Scope): Statement {
   return evaluate(value);
 }
 
-function checkLoopBody(body: ast.Statement[], scope: Scope): Statement[] {
+export function checkLoopBody(body: ast.Statement[], scope: Scope): Statement[] {
   scope.owner.loopDepth++;
   const checked = checkBlock(body, scope.child());
   scope.owner.loopDepth--;
@@ -144,7 +150,7 @@ function checkRange(syntax: ast.StatementOf<"range">, scope: Scope): Statement {
     ["in", "of"].includes(syntax.first.name) &&
     !lookUp(syntax.first.name, span, scope)
   ) {
-    const usage = "`(for i first last)`; over an array, `(for i 0 (- (len xs) 1))`";
+    const usage = "`(for i first last)`; over an array, `(each x xs)`";
     return evaluate(scope.refuse(problems.malformedForm(syntax.first.span, "for", usage)));
   }
   const [first, last] = [syntax.first, syntax.last].map((bound) => {

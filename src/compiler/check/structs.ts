@@ -2,8 +2,8 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../diagnostics/source.ts";
 import { call, define, field, read, synthesise, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
-import type { Expression, Statement } from "../tree.ts";
-import { INVALID, isSpellable, type StructType, type Type } from "../types.ts";
+import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
+import { arrayOf, INVALID, isSpellable, type StructType, type Type } from "../types.ts";
 import { declareFunction } from "./functions.ts";
 import { Scope } from "./scope.ts";
 import { resolveStorageType } from "./type-names.ts";
@@ -50,18 +50,23 @@ export class StructDeclaration {
       const first = struct.fields.get(name.text)?.span ?? struct.methods.get(name.text)?.nameSpan;
       if (first) scope.report(problems.duplicateName(name.span, first));
       else if (member.kind === "variable") {
-        struct.fields.set(name.text, {
-          name: name.text,
-          type: this.#fieldType(member),
-          span: name.span,
-          documentation,
-        });
+        const type = this.#fieldType(member);
+        const initial = this.#defaults.has(name.text) ? this.#initialOf(name, type) : undefined;
+        struct.fields.set(name.text, { name: name.text, type, span: name.span, documentation, initial });
       } else {
         const heading = { name: `${struct.name}.${name.text}`, nameSpan: name.span, documentation, self: struct };
         struct.methods.set(name.text, declareFunction(heading, member.definition, scope));
       }
     }
     if (this.#defaults.size > 0) struct.defaults = scope.owner.definition;
+  }
+
+  #initialOf({ text, span }: ast.Name, type: Type): FunctionDefinition {
+    const result = type.kind === "fixed" ? arrayOf(type.element) : type;
+    return {
+      ...synthesise(`${this.type.name}_${text}_default`, span, [], result, []),
+      isLibrary: this.#scope.module.isLibrary,
+    };
   }
 
   #fieldType(member: Declaration): Type {
@@ -110,8 +115,9 @@ export class StructDeclaration {
     const { span } = this.#syntax;
     const result = temporary("value", struct, span);
     const body: Statement[] = [define(result, { kind: "zero", type: struct, span })];
-    for (const { name, type, span: where = span } of struct.fields.values()) {
+    for (const { name, type, span: where = span, initial } of struct.fields.values()) {
       const value = this.#defaults.get(name)?.() ?? defaultValue(type, where);
+      if (initial) initial.body = [{ kind: "return", span: where, value }];
       if (value.kind !== "zero") body.push(store(field(read(result), name, type, where), value, where, this.#scope));
     }
     result.isAssigned = true;

@@ -4,10 +4,10 @@ import type { Span } from "../../diagnostics/source.ts";
 import { suggest } from "../../diagnostics/suggest.ts";
 import { embedded } from "../embedded.generated.ts";
 import { STANDARD_MODULES } from "../standard-modules.ts";
-import { isFormName, LITERAL_WORDS, MODULE_KEYWORDS, STATEMENT_KEYWORDS } from "../syntax/keywords.ts";
+import { isFormName, LITERAL_WORDS, MODULE_KEYWORDS, SOFT_KEYWORDS, STATEMENT_KEYWORDS } from "../syntax/keywords.ts";
 import type { Expression } from "../tree.ts";
 import { PRIMITIVE_TYPES } from "../types.ts";
-import { builtinNames } from "./builtins.ts";
+import { builtinNames, softBuiltinNamed } from "./builtins.ts";
 import { invalid, preludeOf, type Scope } from "./scope.ts";
 
 /** Works out what was meant by a name that stands for nothing. */
@@ -29,8 +29,7 @@ const FOREIGN_NAMES = table({
   append: "push",
   var: "let",
   this: "self",
-  min: "(? (< a b) a b)",
-  max: "(? (> a b) a b)",
+  foreach: "each",
 });
 
 const FOREIGN_TYPES = table({
@@ -62,7 +61,7 @@ export function closestName(name: string, scope: Scope, isCalled: boolean): stri
       ...module.types.keys(),
       ...module.imports.keys(),
       ...modules.flatMap(({ exports }) => [...exports.keys()]),
-      ...(isCalled ? [...builtinNames(), ...STATEMENT_KEYWORDS, "lambda"] : LITERAL_WORDS.keys()),
+      ...(isCalled ? [...builtinNames(), ...STATEMENT_KEYWORDS, ...SOFT_KEYWORDS, "lambda"] : LITERAL_WORDS.keys()),
       ...(name.length < SHORTEST_LIBRARY_GUESS ? [] : scope.checker.library.valueNames()),
     ])
   );
@@ -93,6 +92,8 @@ function explain(name: string, span: Span, scope: Scope, isCalled: boolean): Dia
     return problems.notAValue(span, "a type", `A conversion is written \`(cast ${name} value)\`.`);
   const ended = blocks?.findLast(({ locals }) => locals.has(name))?.locals.get(name);
   if (ended) return problems.outOfScope(span, ended.variable.span);
+
+  if (softBuiltinNamed(name)) return problems.notAValue(span, "built in", "Call it, or wrap it in a `lambda`.");
 
   const [self] = definition.parameters;
   const struct = self?.name === "self" && self.type.kind === "pointer" ? self.type.to : undefined;

@@ -86,7 +86,7 @@ function needsHelper(expression: ExpressionOf<"arithmetic">, body: Body): boolea
   if (type.kind === "float") return operator === "%" || mayBeTakenFromZero(expression);
   if (type.kind !== "integer" || left.type.kind === "pointer") return false;
   const amount = right.kind === "constant" ? right.value : undefined;
-  const isExact = body.proofs.exact.has(expression);
+  const isExact = expression.isProven || body.proofs.exact.has(expression);
   if (operator === "/" || operator === "%") return amount === undefined ? !isExact : amount <= 0;
   if (operator !== "<<" && operator !== ">>") return type.signed && !isExact;
   return amount === undefined || amount < 0 || amount >= type.bits || (operator === "<<" && type.signed);

@@ -98,7 +98,8 @@ function plan(
   return (values) => element(place, container(values), index(values), isChecked, body);
 }
 
-function isAlwaysInBounds({ object, index }: ExpressionOf<"index">): boolean {
+function isAlwaysInBounds({ object, index, isProven }: ExpressionOf<"index">): boolean {
+  if (isProven) return true;
   const length = object.type.kind === "fixed" ? object.type.length : undefined;
   return typeof length === "number" && index.kind === "constant" && index.value >= 0 && index.value < length;
 }

@@ -67,6 +67,8 @@ export type Statement = { span: Span; documentation?: string } & (
   | { kind: "include" | "link" | "import"; target: Name }
   | { kind: "export"; names: Name[] }
   | { kind: "set"; place: Expression; value: Expression }
+  /** `(+= place value)` and its kin. */
+  | { kind: "update"; operator: string; place: Expression; value: Expression }
   | { kind: "if"; branches: Branch[]; otherwise?: Statement[] }
   | {
       kind: "for";
@@ -77,6 +79,7 @@ export type Statement = { span: Span; documentation?: string } & (
       body: Statement[];
     }
   | { kind: "range"; counter: Name; first: Expression; last: Expression; body: Statement[] }
+  | { kind: "each"; item: Binding; source: Expression; body: Statement[] }
   | { kind: "while"; condition: Expression; body: Statement[] }
   | { kind: "scope"; body: Statement[] }
   | { kind: "return"; value?: Expression }

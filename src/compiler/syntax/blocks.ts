@@ -2,20 +2,23 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../diagnostics/source.ts";
 import type { Branch, Expression, Statement } from "./ast.ts";
 import { infixMistake, mendKeyword, misspeltKeyword } from "./habits.ts";
-import { BLOCK_MARKERS } from "./keywords.ts";
+import { BLOCK_MARKERS, SOFT_MARKERS } from "./keywords.ts";
 import type { Parser } from "./parser.ts";
 import { Cursor, dropItems, type Form, headOf, type List } from "./reader.ts";
 import { parseStatement } from "./statements.ts";
 
 /** Both block styles: a body inside the opening form, or a body that runs to an end marker. */
 
-const END_MARKERS: Readonly<Record<string, string>> = {
-  defun: "endfun",
-  if: "endif",
-  for: "endfor",
-  while: "endwhile",
-  struct: "endstruct",
-};
+function endMarkerOf(keyword: string): string {
+  return keyword === "defun" ? "endfun" : `end${keyword}`;
+}
+
+/** The keyword of the block that a word ends or continues, if it is a marker here. */
+function ownerOf(marker: string, cursor: Cursor, parser: Parser): string | undefined {
+  const owner = SOFT_MARKERS.get(marker);
+  if (!owner) return BLOCK_MARKERS.get(marker);
+  return cursor.open.includes(owner) || !parser.soft.isTaken(marker) ? owner : undefined;
+}
 
 export const FOR_USAGE = "`(for i:int start condition step)` or `(for i first last)`";
 
@@ -54,13 +57,14 @@ export function parseStatements(cursor: Cursor, parser: Parser): Statement[] {
   for (let form = cursor.peek(); form; form = cursor.peek()) {
     mendKeyword(form, parser);
     const marker = headOf(form) ?? "";
-    const owner = BLOCK_MARKERS.get(marker);
+    const owner = ownerOf(marker, cursor, parser);
     if (owner && (cursor.open.includes(owner) || isWrongEnd(marker, cursor))) break;
     cursor.advance();
     if (owner) refuseStrayMarker(form, marker, owner, statements, parser);
     else {
       const statement = parseStatement(form, cursor, parser);
       dropItems(form);
+      if (parser.depth === 0) parser.soft.forgetLocals();
       const isHoisted = parser.depth > 0 && (statement.kind === "struct" || statement.kind === "symbol");
       (isHoisted ? parser.hoisted : statements).push(statement);
     }
@@ -80,14 +84,14 @@ function isWrongEnd(marker: string, cursor: Cursor): boolean {
   if (!innermost || !marker.startsWith("end")) return false;
   for (let ahead = 1; cursor.peek(ahead); ahead++) {
     const head = headOf(cursor.peek(ahead)) ?? "";
-    if (head === END_MARKERS[innermost]) return false;
+    if (head === endMarkerOf(innermost)) return false;
     if (head === innermost || head === "endfun") break;
   }
   return true;
 }
 
 function closeBlock(opener: List, keyword: string, body: Statement[], cursor: Cursor, parser: Parser): Span {
-  const closer = END_MARKERS[keyword];
+  const closer = endMarkerOf(keyword);
   const found = cursor.peek();
   const marker = headOf(found) ?? "";
   if (found?.kind === "list" && marker === closer) {
@@ -95,11 +99,12 @@ function closeBlock(opener: List, keyword: string, body: Statement[], cursor: Cu
     cursor.advance();
     return found;
   }
-  const isMismatched = found && !cursor.open.includes(BLOCK_MARKERS.get(marker) ?? "");
+  const owner = ownerOf(marker, cursor, parser) ?? "";
+  const isMismatched = found && !cursor.open.includes(owner);
   if (isMismatched) cursor.advance();
   if (opener.isLeftOpen && parser.imbalance && !isMismatched) parser.reportStructure(parser.imbalance);
   else if (isMismatched) {
-    const misspelt = misspeltKeyword(body, BLOCK_MARKERS.get(marker) ?? "");
+    const misspelt = misspeltKeyword(body, owner);
     parser.reportStructure(misspelt ?? problems.mismatchedBlock(found, opener, keyword, closer));
   } else {
     const reached = found ?? body.find((statement) => statement.kind === "function")?.span;

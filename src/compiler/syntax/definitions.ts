@@ -34,6 +34,9 @@ export function parseDefinition(form: List, keyword: string, cursor: Cursor, par
   const word: Form | undefined = form.items[1];
   if (keyword !== "struct") mendParameterList(form, signatureEnd(form), parser);
   const headLength = keyword === "struct" ? 2 : signatureEnd(form);
+  if (parser.depth > 0 && !parser.isAmongMembers && word?.kind === "word")
+    parser.soft.noteLocal({ name: { text: word.text, span: word } });
+  const signature = parseSignature(form.items.slice(2, headLength), parser);
   const block = keyword === "defun" || keyword === "struct" ? parseBody(form, headLength, cursor, parser) : undefined;
   if (word?.kind !== "word" || word.text.includes(":")) return malformed(form, keyword, parser);
   const name = parseNameWord(word, parser);
@@ -42,7 +45,6 @@ export function parseDefinition(form: List, keyword: string, cursor: Cursor, par
   }
   if (block && keyword === "struct") return { kind: "struct", span: form, documentation, name, members: block.body };
 
-  const signature = parseSignature(form.items.slice(2, headLength), parser);
   if (block) return { kind: "function", span: form, documentation, name, definition: defined(form, signature, block) };
   const [path, ...rest] = form.items.slice(headLength);
   if (rest.length > 0 || (path && (keyword !== "symbol" || path.kind === "list")))
@@ -56,8 +58,10 @@ export function parseDefinition(form: List, keyword: string, cursor: Cursor, par
 
 /** A function that ends where it should keeps a muddle of blocks to itself, so the rest of the file is still checked. */
 function parseBody(form: List, headLength: number, cursor: Cursor, parser: Parser): Block {
-  const { structureErrors } = parser;
+  const { structureErrors, isAmongMembers } = parser;
+  parser.isAmongMembers = headOf(form) === "struct";
   const block = parseBlock(form, headLength, cursor, parser);
+  parser.isAmongMembers = isAmongMembers;
   const isContained = headOf(form) === "defun" && (form.items.length > headLength || textOf(block.end) === "(endfun)");
   if (parser.structureErrors === structureErrors || !isContained || parser.imbalance) return block;
   parser.structureErrors = structureErrors;
@@ -87,7 +91,7 @@ function defined(span: List, { parameters, result }: Signature, { body, end }: B
 function signatureEnd(form: List): number {
   const mayHavePath = headOf(form) === "symbol";
   const end = form.items.findIndex(
-    (item) => item.kind !== "word" || (mayHavePath && /^\.{0,2}\/|^[^:]*\.[coa]$/.test(item.text)),
+    (item) => item.kind !== "word" || item.call || (mayHavePath && /^\.{0,2}\/|^[^:]*\.[coa]$/.test(item.text)),
   );
   return end === -1 ? form.items.length : end;
 }
@@ -100,6 +104,7 @@ function parseSignature(words: Form[], parser: Parser): Signature {
     if (word.text.includes(":")) {
       const { name, type = { kind: "invalid", span: word } } = parseBindingWord(word, parser);
       signature.parameters.push({ name, type });
+      parser.soft.noteLocal({ name, type });
     } else if (!signature.result) signature.result = parseTypeWord(word, parser);
     else if (parser.reporter.errors > errors) parser.structureErrors++;
     else parser.reportStructure(problems.twoResultTypes(word, signature.result.span));
@@ -135,6 +140,7 @@ function parseVariable(form: List, keyword: "let" | "const" | "def", parser: Par
       parser.reporter.report(problems.missingValue(form, keyword, type ? word.text : `${word.text}:int`));
     } else if (values.length > 1 && !holdsMany) malformed(form, keyword, parser);
   }
+  if (!parser.isAmongMembers) parser.soft.noteLocal({ name, type }, values[0]);
   return {
     kind: "variable",
     span: form,

@@ -2,7 +2,7 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import type { Expression } from "./ast.ts";
 import { parseLambda } from "./definitions.ts";
-import { blockMistake, infixMistake, memberMistake } from "./habits.ts";
+import { blockMistake, infixMistake } from "./habits.ts";
 import { FOREIGN_OPERATORS, LAMBDA_KEYWORDS, OPERATORS, STATEMENT_KEYWORDS } from "./keywords.ts";
 import { parseQuoted } from "./literals.ts";
 import type { Parser } from "./parser.ts";
@@ -37,8 +37,6 @@ function findMistake(list: List): Diagnostic | undefined {
   const [first] = list.items;
   if (!first) return problems.misplacedForm(list, "An empty `()`", "where a value is needed");
   const head = headOf(list) ?? "";
-  const member = memberMistake(list.items);
-  if (member) return member;
   const arity = OPERATORS.get(head);
   if (arity) {
     const count = list.items.length - 1;

@@ -10,6 +10,7 @@ import {
   OPERATORS,
   STATEMENT_KEYWORDS,
   TOP_LEVEL_KEYWORDS,
+  UPDATES,
 } from "./keywords.ts";
 import type { Parser } from "./parser.ts";
 import { type Cursor, type Form, headOf, type List } from "./reader.ts";
@@ -27,7 +28,7 @@ const FOREIGN_BLOCKS: ReadonlyMap<string, string> = new Map([
   ...["when", "unless", "cond", "switch", "case", "match"].map((word) => [word, "if"] as const),
   ...["elseif", "elsif"].map((word) => [word, "elif"] as const),
   ...["loop", "until"].map((word) => [word, "while"] as const),
-  ...["dotimes", "dolist", "foreach"].map((word) => [word, "for"] as const),
+  ...["dotimes", "dolist", "foreach"].map((word) => [word, "each"] as const),
   ...["do", "progn", "begin"].map((word) => [word, "((…) (…))"] as const),
   ...["fn", "function", "func"].map((word) => [word, "lambda"] as const),
 ]);
@@ -80,20 +81,7 @@ export function valueMistake(items: Form[]): Diagnostic | undefined {
       "The value follows the name directly: `(let x 1)`, `(set x 2)`.",
     );
   }
-  return callMistake(first, second) ?? memberMistake(items) ?? infixMistake(items);
-}
-
-/** `(make).x` */
-export function memberMistake(items: Form[]): Diagnostic | undefined {
-  const member = items.find(
-    (item, index) =>
-      item.kind === "word" &&
-      items[index - 1]?.kind === "list" &&
-      items[index - 1].end === item.start &&
-      /^(?:\.[A-Za-z_]|->|\[)/.test(item.text),
-  );
-  const hint = "A path starts with a name. Keep the value first: `(let value (…))`.";
-  return member && problems.misplacedForm(member, "A field or an index", "after parentheses", hint);
+  return callMistake(first, second) ?? infixMistake(items);
 }
 
 /** `f(x)` */
@@ -108,7 +96,8 @@ function callMistake(name: Form, next: Form | undefined): Diagnostic | undefined
 export function blockMistake(list: List, head: string): Diagnostic | undefined {
   const isStatement = (keyword = ""): boolean => keyword !== "defun" && STATEMENT_KEYWORDS.has(keyword);
   if (!list.items.some((item) => item.kind === "list" && isStatement(headOf(item)))) return undefined;
-  const meant = FOREIGN_BLOCKS.get(head) ?? suggest(head, ["if", "elif", "else", "for", "while", "lambda", "defun"]);
+  const meant =
+    FOREIGN_BLOCKS.get(head) ?? suggest(head, ["if", "elif", "else", "for", "each", "while", "lambda", "defun"]);
   if (meant === head.toLowerCase()) return problems.capitalKeyword(list.items[0]);
   return meant ? problems.unknownKeyword(list.items[0], meant) : undefined;
 }
@@ -126,16 +115,10 @@ export function stepMistake(step: Form, parser: Parser): Expression | undefined 
 /** `(x = 1)` and `(x += 1)` */
 export function assignmentMistake(form: List): Diagnostic | undefined {
   const [place, sign] = form.items;
-  const operator =
-    sign?.kind === "word" && sign.text.endsWith("=") && form.items.length > 2
-      ? /^([-+*/%]?)=$/.exec(sign.text)?.[1]
-      : undefined;
-  if (operator === undefined) return undefined;
+  if (sign?.kind !== "word" || form.items.length < 3 || (sign.text !== "=" && !UPDATES.has(sign.text)))
+    return undefined;
   const value = form.items.length > LONGEST_REWRITE ? "…" : prefixText(form.items.slice(2));
-  return problems.infixOperator(
-    form,
-    `(set ${textOf(place)} ${operator ? `(${operator} ${textOf(place)} ${value})` : value})`,
-  );
+  return problems.infixOperator(form, `(${sign.text === "=" ? "set" : sign.text} ${textOf(place)} ${value})`);
 }
 
 /** Reports a statement that is not in parentheses, and skips what is most likely part of the same mistake. */

@@ -17,10 +17,14 @@ export const FOREIGN_OPERATORS: ReadonlyMap<string, string> = new Map([
   ["||", "or"],
   ["//", "/"],
   [">>>", ">>"],
-  ["++", "(set x (+ x 1))"],
-  ["--", "(set x (- x 1))"],
-  ...["+", "-", "*", "/"].map((operator) => [`${operator}=`, `(set x (${operator} x y))`] as const),
+  ["++", "(+= x 1)"],
+  ["--", "(-= x 1)"],
 ]);
+
+/** Each compound assignment, and the operator that it applies. */
+export const UPDATES: ReadonlyMap<string, string> = new Map(
+  "+ - * / % & | ^ << >>".split(" ").map((operator) => [`${operator}=`, operator]),
+);
 
 /** Each marker that ends or continues a block, and the keyword that opens that block. */
 export const BLOCK_MARKERS: ReadonlyMap<string, string> = new Map([
@@ -35,8 +39,15 @@ export const BLOCK_MARKERS: ReadonlyMap<string, string> = new Map([
 
 export const STATEMENT_KEYWORDS: ReadonlySet<string> = new Set([
   ..."defun defunptr struct symbol let def const set if for while return break continue".split(" "),
+  ...UPDATES.keys(),
   ...BLOCK_MARKERS.keys(),
 ]);
+
+/** These are not reserved: each starts its form only where the program has nothing of that name to call. */
+export const SOFT_KEYWORDS: ReadonlySet<string> = new Set(["each"]);
+
+/** As `BLOCK_MARKERS`, for the blocks that a soft keyword opens. */
+export const SOFT_MARKERS: ReadonlyMap<string, string> = new Map([["endeach", "each"]]);
 
 /** Forms at top level only, so inside a function `link` and the others are ordinary names. */
 export const MODULE_KEYWORDS: ReadonlySet<string> = new Set(["import", "export", "include", "link"]);

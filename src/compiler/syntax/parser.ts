@@ -6,9 +6,11 @@ import { DEEPEST_NESTING } from "../limits.ts";
 import type { Expression, Statement } from "./ast.ts";
 import { checkBalance, closeEachLine } from "./balance.ts";
 import { parseStatements } from "./blocks.ts";
+import { parseModuleForm } from "./definitions.ts";
 import { parseExpression } from "./expressions.ts";
-import { Cursor, type Form, Reader } from "./reader.ts";
+import { Cursor, type Form, headOf, Reader } from "./reader.ts";
 import { endOfLine } from "./scanner.ts";
+import { type Provider, SoftKeywords } from "./soft-keywords.ts";
 import type { FormParser } from "./words.ts";
 
 /** What the parsing functions of one file share. */
@@ -19,12 +21,16 @@ export class Parser implements FormParser {
   /** Structs and symbols belong to the module wherever they are written. */
   readonly hoisted: Statement[] = [];
   readonly refusedNames = new Set<string>();
+  readonly soft: SoftKeywords;
   depth = 0;
   /** Errors after which it is unknown what belongs to which block. A function that still ends well absorbs its own. */
   structureErrors = 0;
   usesCapitals = false;
+  /** Directly inside a struct, where `let` and `defun` make no variables. */
+  isAmongMembers = false;
 
-  constructor(reporter: Reporter, imbalance: Diagnostic | undefined) {
+  constructor(reporter: Reporter, imbalance: Diagnostic | undefined, soft: SoftKeywords) {
+    this.soft = soft;
     this.reporter = reporter;
     this.imbalance = imbalance;
   }
@@ -52,8 +58,11 @@ export class Parser implements FormParser {
   }
 }
 
+/** Carries out a file's `import` and `include` statements early, and tells whether they define `word`. */
+export type Importer = (word: string, preamble: Statement[]) => boolean;
+
 /** Returns nothing where the structure is too broken for the checker's errors to be real ones. */
-export function parseModule(file: SourceFile, reporter: Reporter): Statement[] | undefined {
+export function parseModule(file: SourceFile, reporter: Reporter, importer?: Importer): Statement[] | undefined {
   const text = { file, start: file.text.startsWith("#!") ? endOfLine(file.text, 0) : 0, end: file.text.length };
   const { errors, isLeftOpen } = checkBalance(text, 0);
   const openLines = isLeftOpen ? closeEachLine(text) : undefined;
@@ -61,7 +70,12 @@ export function parseModule(file: SourceFile, reporter: Reporter): Statement[] |
     for (const error of errors) reporter.report(error);
     return undefined;
   }
-  const parser = new Parser(reporter, errors[0]);
+  const provider: Provider = (word, preamble) =>
+    importer?.(
+      word,
+      preamble.map((form) => parseModuleForm(form, headOf(form) ?? "", parser)),
+    ) ?? false;
+  const parser: Parser = new Parser(reporter, errors[0], new SoftKeywords(text, openLines !== undefined, provider));
   const statements = parseStatements(new Cursor([], 0, new Reader(text, openLines !== undefined)), parser);
   if (parser.structureErrors > 0) return undefined;
   for (const warning of openLines ?? []) reporter.report(warning);

@@ -6,6 +6,8 @@ export type Form = Word | Quoted | List;
 export interface Word extends Span {
   kind: "word";
   text: string;
+  /** The call that starts a path such as `(make).x`. The word covers both. */
+  call?: List;
 }
 export interface Quoted extends Span {
   kind: "quoted";
@@ -62,8 +64,13 @@ export class Reader {
       const { start, end } = scanner;
       lastEnd = end;
       if (token === ")") close(false);
-      else if (token === "word") waiting.push({ kind: token, file, start, end, text: file.text.slice(start, end) });
-      else if (token === "quoted") waiting.push({ kind: token, file, start, end });
+      else if (token === "word") {
+        const word: Word = { kind: token, file, start, end, text: file.text.slice(start, end) };
+        const call = waiting.at(-1);
+        const followsCall = call?.kind === "list" && call.end === start && waiting.length - 1 !== open.at(-1);
+        if (!followsCall || !/^(?:\.[A-Za-z_]|->|\[)/.test(word.text)) waiting.push(word);
+        else waiting[waiting.length - 1] = { ...word, start: call.start, text: file.text.slice(call.start, end), call };
+      } else if (token === "quoted") waiting.push({ kind: token, file, start, end });
       else {
         const documentation = scanner.documentation();
         open.push(waiting.length);

@@ -3,10 +3,19 @@ import type { Statement } from "./ast.ts";
 import { conditionOf, FOR_USAGE, innerBlock, parseBlock, parseIf } from "./blocks.ts";
 import { parseDefinition, parseModuleForm } from "./definitions.ts";
 import { assignmentMistake, refuseBareWord, stepMistake, valueMistake } from "./habits.ts";
-import { MODULE_KEYWORDS, STATEMENT_KEYWORDS, TOP_LEVEL_KEYWORDS } from "./keywords.ts";
+import {
+  LITERAL_WORDS,
+  MODULE_KEYWORDS,
+  SOFT_KEYWORDS,
+  STATEMENT_KEYWORDS,
+  TOP_LEVEL_KEYWORDS,
+  UPDATES,
+} from "./keywords.ts";
 import type { Parser } from "./parser.ts";
 import { type Cursor, type Form, headOf, type List } from "./reader.ts";
 import { parseBindingWord } from "./words.ts";
+
+const EACH_USAGE = "`(each x xs …)` or `(each i (range from to) …)`";
 
 export function parseStatement(form: Form, cursor: Cursor, parser: Parser): Statement {
   if (form.kind !== "list") return refuseBareWord(form, cursor, parser);
@@ -14,7 +23,7 @@ export function parseStatement(form: Form, cursor: Cursor, parser: Parser): Stat
   if (parser.depth === 0 && MODULE_KEYWORDS.has(head)) return parseModuleForm(form, head, parser);
   if (parser.depth > 0 || TOP_LEVEL_KEYWORDS.has(head)) return parseForm(form, head, cursor, parser);
   // A block takes its body and its end marker with it.
-  if (STATEMENT_KEYWORDS.has(head)) parseForm(form, head, cursor, parser);
+  if (STATEMENT_KEYWORDS.has(head) || SOFT_KEYWORDS.has(head)) parseForm(form, head, cursor, parser);
   if (parser.structureErrors > 0) return { kind: "invalid", span: form };
   const hint = "The top level holds only definitions. An executable starts at `(defun main int)`.";
   return parser.refuse(problems.misplacedForm(form, "A statement", "outside a function", hint), form);
@@ -51,7 +60,17 @@ function parseForm(form: List, head: string, cursor: Cursor, parser: Parser): St
       if (first) return parser.refuse(problems.malformedForm(form, head, `\`(${head})\``), form);
       return { kind: head, span: form };
   }
+  const operator = UPDATES.get(head);
+  if (operator) {
+    if (items.length !== 3)
+      return parser.refuse(
+        valueMistake(items.slice(2)) ?? problems.malformedForm(form, head, `\`(${head} place value)\``),
+        form,
+      );
+    return { kind: "update", span: form, operator, place: parser.expression(first), value: parser.expression(second) };
+  }
   if (STATEMENT_KEYWORDS.has(head)) return parseDefinition(form, head, cursor, parser);
+  if (parser.soft.startsForm(form, head, cursor)) return parseEach(form, cursor, parser);
   const assignment = assignmentMistake(form);
   if (assignment) return parser.refuse(assignment, form);
   if (form.items.every((item) => item.kind === "list")) {
@@ -76,6 +95,26 @@ function parseFor(form: List, cursor: Cursor, parser: Parser): Statement {
   const { name, type } = counter;
   if (type) return { kind: "for", span: form, counter: { name, type }, start, condition: second, step, body };
   return { kind: "range", span: form, counter: name, first: start, last: second, body };
+}
+
+function parseEach(form: List, cursor: Cursor, parser: Parser): Statement {
+  const [, word, source] = form.items;
+  const isInfix = source?.kind === "word" && ["in", "of"].includes(source.text) && form.items[3]?.kind === "word";
+  if (word?.kind !== "word" || !source || isInfix) {
+    // Its body is skipped, since the variable would be unknown there.
+    if (form.items.length <= (isInfix ? 4 : 3)) parseBlock(form, form.items.length, cursor, parser);
+    return parser.refuse(problems.malformedForm(form, "each", EACH_USAGE), form);
+  }
+  const item = parseBindingWord(word, parser);
+  if (LITERAL_WORDS.has(item.name.text)) parser.reporter.report(problems.reservedName(item.name.span));
+  parser.soft.noteLocal(item);
+  return {
+    kind: "each",
+    span: form,
+    item,
+    source: parser.expression(source),
+    body: parseBlock(form, 3, cursor, parser).body,
+  };
 }
 
 function isStep(form: Form): boolean {

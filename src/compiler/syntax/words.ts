@@ -172,9 +172,7 @@ class WordParser {
     const step = /^(?:\+\+|--)$/.exec(this.#text.slice(this.#at))?.[0];
     if (step) {
       const place = textOf(left.span);
-      throw new Malformed(
-        problems.unknownOperator(this.#since(this.#at, this.#at + 2), `(set ${place} (${step[0]} ${place} 1))`),
-      );
+      throw new Malformed(problems.unknownOperator(this.#since(this.#at, this.#at + 2), `(${step[0]}= ${place} 1)`));
     }
     const infix = /^([^\w\s]{1,2}?)([\w'].*)$/.exec(this.#text.slice(this.#at));
     if (infix && OPERATORS.has(infix[1])) {
@@ -253,6 +251,11 @@ class WordParser {
 
   #primary(): Expression {
     const start = this.#at;
+    const { call } = this.#word;
+    if (call && start === 0) {
+      this.#at = call.end - call.start;
+      return this.#forms.expression(call);
+    }
     const name = this.#match(NAME);
     if (name) return nameOrLiteral(name, this.#since(start));
     if (this.#match(NUMBER)) return parseNumber(this.#since(start), this.#forms.reporter);

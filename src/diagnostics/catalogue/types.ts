@@ -57,6 +57,22 @@ export const typeEntries = {
     hint: `Write its type: \`${name}:f64\`, or \`${name}:int\` if that is meant.`,
     notes: [{ span: definition, label: "inferred here" }],
   }),
+  absNarrowed: (span: Span): Wording => ({
+    span,
+    severity: "warning",
+    message: "The program compiles only if this `abs` gives an `int`, as in C, so its operand is converted to one.",
+    hint: "If that is meant, write `(abs (cast int x))`. If not, `fabs` or `llabs` will show where an `int` is expected.",
+  }),
+  zeroStep: (span: Span): Wording => ({
+    span,
+    message: "With a step of 0, this range would have no end.",
+    hint: "A positive step counts up, and a negative one down.",
+  }),
+  tooManyFields: (span: Span, type: string, fields: string[], found: number, hint?: string): Wording => ({
+    span,
+    message: `\`${type}\` has ${counted(fields.length, "field")}, but is given ${counted(found, "value")}.`,
+    hint: hint ?? (fields.length > 0 ? `They are, in order: ${fields.join(", ")}.` : undefined),
+  }),
   argumentCount: (span: Span, name: string, expected: string, found: number, definition?: Span): Wording => ({
     span,
     message: `\`${name}\` takes ${expected}, but is given ${found}.`,

@@ -1,0 +1,92 @@
+import { problems } from "../../../diagnostics/catalogue/index.ts";
+import { type Span, textOf } from "../../../diagnostics/source.ts";
+import { assignment, call, define, dereference, field, intrinsic, read, temporary } from "../../nodes.ts";
+import type { Expression, Statement } from "../../tree.ts";
+import {
+  arrayOf,
+  describeType,
+  type Field,
+  I64,
+  INVALID,
+  pointerTo,
+  SIZE,
+  type StructType,
+  type Type,
+  VOID_POINTER,
+} from "../../types.ts";
+import { typeArgument } from "../builtins.ts";
+import { argumentRole, type Call, skipArguments } from "../calls.ts";
+import { conversion, convert, sequence } from "../conversions.ts";
+import { checkValue } from "../expressions.ts";
+import { invalid, isInvalid, type Scope } from "../scope.ts";
+import { defaultValue } from "../structs.ts";
+import { store } from "../variables.ts";
+
+/** `(Point 1 2)` and `(new Point 1 2)`. */
+
+export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Expression {
+  const { span } = syntax;
+  const fields = [...struct.fields.values()];
+  const given = syntax.arguments.length;
+  if (given === 0) return defaultValue(struct, span);
+  if (given > fields.length) {
+    const hint = struct.methods.has("init")
+      ? `To run its \`init\`, write \`(${textOf(syntax.callee.span)}.init …)\`.`
+      : undefined;
+    const problem = problems.tooManyFields(
+      syntax.arguments[fields.length].span,
+      describeType(struct),
+      fields.map(({ name }) => name),
+      given,
+      hint,
+    );
+    return skipArguments(scope.refuse(problem), syntax, scope);
+  }
+  const result = { ...temporary("value", struct, span), isAssigned: true };
+  const steps: Statement[] = [define(result, { kind: "zero", type: struct, span })];
+  fields.forEach((member, index) => {
+    const { name, type } = member;
+    const wanted = type.kind === "fixed" ? arrayOf(type.element) : type;
+    const value =
+      index < given
+        ? convert(checkValue(syntax.arguments[index], scope), wanted, argumentRole(syntax, index, name), scope)
+        : defaultOf(member, span);
+    if (value.kind !== "zero") steps.push(store(field(read(result), name, type, span), value, span, scope));
+  });
+  return sequence(steps, read(result), span);
+}
+
+export function defaultOf({ initial, type }: Field, span: Span): Expression {
+  return initial ? call(initial, [], span) : defaultValue(type, span);
+}
+
+export function checkNew(syntax: Call, scope: Scope): Expression {
+  const { span } = syntax;
+  const [callee, ...operands] = syntax.arguments;
+  const value = newValue(typeArgument(syntax, scope), { ...syntax, callee, arguments: operands }, scope);
+  if (isInvalid(value)) return value;
+  const { type } = value;
+  const bytes = conversion({ kind: "sizeof", type: SIZE, span, of: type }, I64);
+  const memory = conversion(intrinsic("alloc", VOID_POINTER, span, bytes), pointerTo(type));
+  if (value.kind === "zero") return memory;
+  const [contents, made] = [temporary("contents", type, span), temporary("made", memory.type, span)];
+  const steps = [
+    define(contents, value),
+    define(made, memory),
+    assignment(dereference(read(made), span), read(contents), span),
+  ];
+  return sequence(steps, read(made), span);
+}
+
+function newValue(type: Type, syntax: Call, scope: Scope): Expression {
+  const { span, arguments: operands } = syntax;
+  if (type === INVALID) return skipArguments(invalid(span), syntax, scope);
+  if (type.kind === "struct") return checkLiteral(type, syntax, scope);
+  if (operands.length === 0) return { kind: "zero", type, span };
+  if (operands.length > 1)
+    return scope.refuse(
+      problems.malformedForm(span, "new", "`(new T)`, `(new T value)` or, for a struct, `(new T field …)`"),
+    );
+  const value = convert(checkValue(operands[0], scope), type, "The value", scope);
+  return isInvalid(value) ? value : { ...value, type };
+}
