@@ -1,4 +1,4 @@
-# The runtime and the Node-API host as a static library. src/driver/native/node-gyp.ts writes settings.gypi.
+# The runtime and the Node-API host as a static library. src/driver/host/node-gyp.ts writes settings.gypi.
 {
   "includes": ["settings.gypi"],
   "targets": [

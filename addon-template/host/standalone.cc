@@ -1,5 +1,5 @@
 // The little that the host needs of the C++ library, so that an addon does not depend on one. None of it is exported.
-#if !defined(__APPLE__) && !defined(_MSC_VER)
+#if !defined(_MSC_VER) && (!defined(__APPLE__) || defined(ZPY_WITHOUT_CXX_LIBRARY))
 
 #include <stdlib.h>
 

@@ -12,6 +12,9 @@
 /* node-addon-api holds a std::string. Its members are compiled here, not taken from libstdc++. */
 #if defined(__cplusplus) && defined(__has_include)
 #if __has_include(<bits/c++config.h>)
+/* Unoptimised, GCC 15 and later turn on assertions that report through libstdc++. */
+#define _GLIBCXX_NO_ASSERTIONS
+#undef _GLIBCXX_ASSERTIONS
 #include <bits/c++config.h>
 #undef _GLIBCXX_EXTERN_TEMPLATE
 #define _GLIBCXX_EXTERN_TEMPLATE 0

@@ -3,7 +3,8 @@ import { join, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { statIfPresent } from "../driver/cache/stamps.ts";
 import { type CompiledFile, compileFile } from "../driver/compile-file.ts";
-import { createTemporaryFolder } from "../driver/native/temporary-folder.ts";
+import { executableName } from "../driver/tools/programs.ts";
+import { createTemporaryFolder } from "../driver/tools/temporary-folder.ts";
 import { interruptibly } from "./processes.ts";
 import { report } from "./program.ts";
 
@@ -45,7 +46,7 @@ export async function withExecutable(
   { flag: cflags, debug }: CompilerFlags,
   use: (path: string) => number | Promise<number>,
 ): Promise<number> {
-  const { buildExecutable } = await import("../driver/native/executable.ts");
+  const { buildExecutable } = await import("../driver/steps/executable.ts");
   return interruptibly(async (signal) => {
     const folder = createTemporaryFolder("zpy-");
     try {
@@ -57,8 +58,4 @@ export async function withExecutable(
       rmSync(folder, { recursive: true, force: true });
     }
   });
-}
-
-export function executableName(stem: string): string {
-  return process.platform === "win32" ? `${stem}.exe` : stem;
 }

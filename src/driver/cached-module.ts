@@ -2,13 +2,18 @@
 import { join } from "node:path";
 import type { ModuleBody } from "../bindings/api.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { productPath, readRecord } from "./cache/records.ts";
+import { type Product, productPath, readRecord } from "./cache/records.ts";
 import { digest, filesUnder, type Stamp, statIfPresent, statusOf } from "./cache/stamps.ts";
 import { writeDeclarations } from "./declarations.ts";
-import type { Addon } from "./native/addon.ts";
-import { locateCompilers } from "./native/locate.ts";
 import { PACKAGE_ROOT, TEMPLATE } from "./paths.ts";
 import type { Settings } from "./settings.ts";
+import { locateToolchains } from "./toolchains/locate.ts";
+
+/** A `.node` or `.wasm` file in the cache. Its `name` holds a hash of its content. */
+export interface Addon extends Product {
+  target: string;
+  path: string;
+}
 
 /** All that an import of a `.zpy` file needs. */
 export interface BuiltModule {
@@ -33,7 +38,8 @@ export function moduleKey(file: string, settings: Settings): unknown {
       .map((stats) => stats && statusOf(stats))
       .join(),
   );
-  return ["module", installation, file, settings, settings.targets.map((target) => locateCompilers(target).identity)];
+  const toolchains = settings.targets.flatMap((target) => locateToolchains(target, settings));
+  return ["module", installation, file, settings, toolchains.map(({ identity }) => identity)];
 }
 
 /** The module as it was last built, if nothing that it depends on has changed. `file` is absolute. */

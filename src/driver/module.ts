@@ -4,8 +4,9 @@ import { remember } from "./cache/store.ts";
 import { type BuiltModule, findCachedModule, type ModuleText, moduleKey } from "./cached-module.ts";
 import { type CompiledFile, compileFile } from "./compile-file.ts";
 import { allSteps, BuildError } from "./error.ts";
-import { type BuiltAddon, buildAddon } from "./native/addon.ts";
+import { platformOf } from "./platforms/index.ts";
 import type { Settings } from "./settings.ts";
+import { type BuiltAddon, buildAddon } from "./steps/addon.ts";
 
 const ATTEMPTS = 3;
 
@@ -20,7 +21,7 @@ export async function buildModule(path: string, settings: Settings, signal?: Abo
 }
 
 async function buildAfresh(file: string, settings: Settings, signal?: AbortSignal): Promise<BuiltModule> {
-  const output = settings.targets.some(({ platform }) => platform === "wasm") ? "wasm" : "addon";
+  const output = settings.targets.some((target) => platformOf(target).output === "wasm") ? "wasm" : "addon";
   const compiled = compileFile(file, { root: settings.root, dts: settings.dts, debug: settings.debug, output });
   const { program, warnings } = compiled;
   const results = await buildEachTarget(compiled, settings, signal).catch((error: unknown) => {

@@ -4,7 +4,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import { BuildError } from "./error.ts";
 import type { Options } from "./settings.ts";
-import { TARGETS } from "./target.ts";
+import { TARGETS } from "./targets.ts";
 
 interface Rule {
   expected: string;
@@ -29,6 +29,7 @@ const RULES: Record<keyof Options, Rule> = {
   cacheDir: { expected: "the path of a folder", accepts: isText },
   dts: BOOLEAN,
   builder: oneOf("auto", "cmake-js", "node-gyp"),
+  toolchain: oneOf("auto", "system", "zig"),
   cflags: LIST,
   includeDirs: LIST,
   libraries: LIST,

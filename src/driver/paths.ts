@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, parse, relative, resolve, sep } from "node:path";
+import { dirname, isAbsolute, join, parse, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const PACKAGE_ROOT = resolve(fileURLToPath(import.meta.url), "../../..");
@@ -35,12 +35,30 @@ export function realPath(path: string): string {
   }
 }
 
-/** The temporary folder, or the system's own if its path has a character that CMake, Make or a shell would act on. */
+/** Names are not case-sensitive on Windows, where PATH is `Path`. But they are in a worker's copy of the environment. */
+export function environmentVariable(name: string): string | undefined {
+  const { env, platform } = process;
+  if (platform !== "win32" || name in env) return env[name];
+  return Object.entries(env).find(([key]) => key.toUpperCase() === name.toUpperCase())?.[1];
+}
+
+const isAscii = (text: string): boolean => /^[ -~]*$/.test(text);
+
+/** MinGW's linker may fail on a path outside ASCII. Where only the folders above `cwd` are, a relative path does. */
+export function plainPath(cwd: string, path: string): string {
+  const near = relative(cwd, path);
+  return isAscii(path) || !isAscii(near) || isAbsolute(near) ? path : `.${sep}${near}`;
+}
+
+/** The temporary folder, or the system's own if its path has a character that CMake, Make, a shell or MinGW trips on. */
 export function plainTemporaryFolder(): string {
   const folder = realPath(tmpdir());
   const names = folder.slice(parse(folder).root.length).split(sep);
-  if (names.every((name) => /^[\w .+@~\u0080-\uffff-]*$/.test(name))) return folder;
-  return realPath(process.platform === "win32" ? join(process.env.SystemRoot ?? "C:\\Windows", "Temp") : "/tmp");
+  const isPlain = names.every((name) => /^[\w .+@~\u0080-\uffff-]*$/.test(name));
+  if (process.platform !== "win32") return isPlain ? folder : realPath("/tmp");
+  return isPlain && isAscii(folder)
+    ? folder
+    : realPath(join(environmentVariable("SystemRoot") ?? "C:\\Windows", "Temp"));
 }
 
 const SYSTEM_FOLDERS = /^\/(usr|lib\w*|opt|nix|Library|Applications)\//;

@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import { nearestPackage, realPath } from "./paths.ts";
-import { TARGETS, type Target, THIS_MACHINE, WASM } from "./target.ts";
+import { TARGETS, type Target, THIS_MACHINE, WASM } from "./targets.ts";
 
 export type BuilderName = "cmake-js" | "node-gyp";
 export type AddonForm = "auto" | "file" | "inline";
@@ -15,8 +15,10 @@ export interface Options {
   cacheDir?: string;
   /** Write `fib.d.zpy.ts` beside `fib.zpy`. Default: true. */
   dts?: boolean;
-  /** Default: `ZIPPY_BUILDER`, else `auto`, which takes cmake-js, or node-gyp where CMake is missing. */
+  /** Default: `ZIPPY_BUILDER`, else `auto`, which takes cmake-js, or node-gyp, or else does without either. */
   builder?: "auto" | BuilderName;
+  /** Default: `ZIPPY_TOOLCHAIN`, else `auto`, which takes the system's compiler where that works, and else Zig. */
+  toolchain?: "auto" | "system" | "zig";
   /** Given to the C compiler, one word each, when it compiles and when it links. */
   cflags?: readonly string[];
   includeDirs?: readonly string[];
@@ -37,8 +39,9 @@ export interface Settings {
   root: string;
   cacheDir: string;
   dts: boolean;
-  /** Unchecked when it comes from the environment; `findBuilder` checks it. */
+  /** These two may come from the environment, and are checked where they are used. */
   builder: string;
+  toolchain: string;
   cflags: readonly string[];
   includeDirs: readonly string[];
   libraries: readonly string[];
@@ -52,13 +55,14 @@ export interface Settings {
 /** `options` must have passed `checkOptions`. */
 export function resolveSettings(folder: string, options: Options = {}): Settings {
   const root = realPath(folder);
-  const { ZIPPY_CACHE_DIR, ZIPPY_BUILDER } = process.env;
+  const { ZIPPY_CACHE_DIR, ZIPPY_BUILDER, ZIPPY_TOOLCHAIN } = process.env;
   const cacheDir = options.cacheDir ?? (ZIPPY_CACHE_DIR ? resolve(ZIPPY_CACHE_DIR) : defaultCacheDir(root));
   return {
     root,
     cacheDir: resolve(root, cacheDir),
     dts: options.dts ?? true,
     builder: options.builder ?? (ZIPPY_BUILDER || "auto"),
+    toolchain: options.toolchain ?? (ZIPPY_TOOLCHAIN || "auto"),
     cflags: options.cflags ?? [],
     includeDirs: options.includeDirs ?? [],
     libraries: options.libraries ?? [],

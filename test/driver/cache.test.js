@@ -179,25 +179,26 @@ test("a changed static library is linked again", async () => {
 
 test("old builds and abandoned work are pruned, and files that are not ours are not", async () => {
   const cacheDir = scratchFolder();
-  const step = async (text) => {
+  const step = async (text, name = "x.o") => {
     const make = async (folder) => {
-      writeFileSync(join(folder, "x.o"), text);
-      return { file: join(folder, "x.o"), inputs: [] };
+      writeFileSync(join(folder, name), text);
+      return { files: [join(folder, name)], inputs: [] };
     };
     return join(cacheDir, "products", (await cachedStep({ cacheDir, root: cacheDir }, text, make)).products[0].name);
   };
   const age = (path, days) => utimesSync(path, 0, Date.now() / 1000 - days * 86400);
   const [unused, reused, recent, huge] = [await step("a"), await step("b"), await step("c"), await step("d")];
+  const otherKinds = [await step("f", "x.wasm"), await step("g", "x.node"), await step("h", "x.a")];
   const [abandoned, foreign] = [join(cacheDir, "work/build-abc123"), join(cacheDir, "products/notes.txt")];
   mkdirSync(abandoned);
   cpSync(recent, foreign);
   truncateSync(huge, 2 ** 29);
-  for (const path of [unused, reused, foreign, abandoned, join(cacheDir, "pruned")]) age(path, 30);
+  for (const path of [unused, ...otherKinds, reused, foreign, abandoned, join(cacheDir, "pruned")]) age(path, 30);
   age(recent, 1);
   age(huge, 2);
   await step("b");
   await step("e");
-  expect([unused, reused, recent, huge, abandoned, foreign].filter((path) => existsSync(path))).toEqual([
+  expect([unused, ...otherKinds, reused, recent, huge, abandoned, foreign].filter((path) => existsSync(path))).toEqual([
     reused,
     recent,
     foreign,

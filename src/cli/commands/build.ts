@@ -2,14 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { parse } from "node:path";
 import type { Command } from "commander";
 import { suggest } from "../../diagnostics/suggest.ts";
-import {
-  addCompilerFlags,
-  type CompilerFlags,
-  compileSource,
-  executableName,
-  includeOption,
-  withExecutable,
-} from "../compilation.ts";
+import { executableName } from "../../driver/tools/programs.ts";
+import { addCompilerFlags, type CompilerFlags, compileSource, includeOption, withExecutable } from "../compilation.ts";
 import { refuseToOverwrite, writeOutput } from "../output.ts";
 
 interface BuildFlags extends CompilerFlags {

@@ -4,6 +4,20 @@ import type { Span } from "../source.ts";
 const didYouMean = (suggestion: string | undefined): string | undefined =>
   suggestion && `Did you mean \`${suggestion}\`?`;
 
+/** The ways to get a missing tool. `install` and `zig` are commands; the others are sentences. */
+export interface WaysOut {
+  reason?: string;
+  install?: string;
+  zig?: string;
+  other?: string;
+}
+
+function listWays({ reason, install, zig, other }: WaysOut): string {
+  const withZig = zig && `${install ? "Or install" : "Install"} Zig, which builds for every target: ${zig}`;
+  const ways = [reason, install && `Install it with: ${install}`, withZig, other].filter(Boolean);
+  return ways.join("\n") || "Install it with your system's package manager.";
+}
+
 /** Problems with options, tools, the C compiler, the linker and the cache. */
 export const buildEntries = {
   unknownOption: (name: string, suggestion: string | undefined, known: readonly string[]): Wording => ({
@@ -24,19 +38,19 @@ export const buildEntries = {
     message: `${file} cannot be written: ${reason}.`,
   }),
 
-  missingTool: (tool: string, installCommand: string): Wording => ({
+  missingTool: (tool: string, ways: WaysOut): Wording => ({
     message: `${tool} is needed to build Zippy, and it was not found.`,
-    hint: `Install it with: ${installCommand}`,
+    hint: listWays(ways),
   }),
   missingChosenCompiler: (variable: string, value: string): Wording => ({
     message: `The environment variable ${variable} names \`${value}\`, which was not found.`,
     hint: `Install it, or unset ${variable} to use the system's compiler.`,
   }),
-  missingCrossCompiler: (target: string, program: string, variable: string, installCommand?: string): Wording => ({
-    message: `Building for ${target} needs the cross compiler \`${program}\`, and it was not found.`,
-    hint: installCommand
-      ? `Install it with: ${installCommand}`
-      : `Put it on PATH, or name another in the environment variable ${variable}.`,
+  missingCrossCompiler: (target: string, program: string | undefined, ways: WaysOut): Wording => ({
+    message: program
+      ? `Building for ${target} needs Zig or the cross compiler \`${program}\`, and neither was found.`
+      : `Building for ${target} here needs Zig, and it was not found.`,
+    hint: listWays(ways),
   }),
   toolFailed: (activity: string, output: string): Wording => ({
     message: `The build failed while ${activity}.`,

@@ -11,7 +11,7 @@ const UNUSED_FOR = 14 * 24 * HOUR;
 const MOST_BYTES = 256 * 2 ** 20;
 
 /** The cache folder is the user's choice and may hold their files, so only names that we make are ever removed. */
-const OURS = { work: /^build-\w{6}$/, records: /^[0-9a-f]{32}(\.lock)?$/, products: /-[0-9a-f]{16}\.(node|o|a)$/ };
+const OURS = { work: /^build-\w{6}$/, records: /^[0-9a-f]{32}(\.lock)?$/, products: /-[0-9a-f]{16}\.(node|wasm|o|a)$/ };
 
 /** At most once an hour, removes what killed builds left, what is long unused, and the oldest of too much. */
 export function prune(cacheDir: string): void {
@@ -26,15 +26,16 @@ export function prune(cacheDir: string): void {
       .map((path) => ({ path, age: ageOf(path) }));
 
   for (const { path, age } of list("work")) if (age > HOUR) remove(path);
-  const temporary = plainTemporaryFolder();
-  for (const name of readdirSync(temporary).filter((name) => name.startsWith(SCRATCH_PREFIX))) {
-    if (ageOf(join(temporary, name)) > HOUR) remove(join(temporary, name));
-  }
   let bytes = 0;
   for (const { path, age } of [...list("records"), ...list("products")].sort((a, b) => a.age - b.age)) {
     bytes += statIfPresent(path)?.size ?? 0;
     // What was used within the hour may be about to be linked or loaded.
     if (age > UNUSED_FOR || (bytes > MOST_BYTES && age > HOUR)) remove(path);
+  }
+  // Last, because Windows lets most users write in its own temporary folder, but not list it.
+  const temporary = plainTemporaryFolder();
+  for (const name of readdirSync(temporary).filter((name) => name.startsWith(SCRATCH_PREFIX))) {
+    if (ageOf(join(temporary, name)) > HOUR) remove(join(temporary, name));
   }
 }
 

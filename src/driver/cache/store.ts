@@ -20,7 +20,7 @@ import { digest, readStamped, statIfPresent } from "./stamps.ts";
 
 /** What a step made in its work folder, and the files outside it that it read or looked for. */
 export interface Made {
-  file: string;
+  files: string[];
   inputs: string[];
 }
 
@@ -87,9 +87,9 @@ async function makeOnce(
     if (madeMeanwhile) return madeMeanwhile;
 
     const started = statSync(witness).ctimeMs;
-    const { file, inputs } = await make(folder);
+    const { files, inputs } = await make(folder);
     const stamps = [...new Set(inputs)].map((path) => readStamped(path, cache.root).stamp);
-    const record = { inputs: stamps, products: [publish(cache, file)], value: undefined };
+    const record = { inputs: stamps, products: files.map((file) => publish(cache, file)), value: undefined };
     // A file that was saved during the step may have been read before or after. Such a stamp must never match.
     for (const stamp of stamps) {
       const changed = statIfPresent(resolve(cache.root, stamp.path))?.ctimeMs ?? 0;

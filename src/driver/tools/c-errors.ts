@@ -34,10 +34,10 @@ const UNKNOWN_NAME =
 const MISSING_TAG = /^unknown type name '(\w+)'; use '(\w+)' keyword|^must use '(\w+)' tag to refer to type '(\w+)'/;
 const FAILED_DEFINITION = /^expected ';' before '(\w+)'/;
 const MISSING_LIBRARY =
-  /(?:cannot find|unable to find library|library not found for) -l([^\s:]+)|library '(.+)' not found/g;
+  /(?:cannot find|unable to find library|library not found for) -l([^\s:]+)|library '(.+)' not found|unable to find \w+ system library '([^']+)'/g;
 const UNDEFINED_SYMBOL =
   /undefined reference to [`'](.+)'|undefined (?:hidden )?symbol: (\S+)|"_(\w+)", referenced from/g;
-const DUPLICATE_SYMBOL = /multiple definition of [`'](\w+)'|duplicate symbol(?:: | '_)(\w+)/g;
+const DUPLICATE_SYMBOL = /multiple definition of [`'](\w+)'|duplicate symbol(?:: | '_| definition: _)(\w+)/g;
 
 /** Turns what the C compiler or the linker said into diagnostics against the user's own files. */
 export function translateFailure({ activity, output, folder }: FailedTool, compiled: CompiledFile): BuildError {
@@ -159,18 +159,24 @@ function translateError(
   return problems.foreignMismatch(inZippy, text, expected && `It ${expected}.`);
 }
 
-function translateLinkErrors(output: string, { program }: CompiledFile): Diagnostic[] {
+function translateLinkErrors(output: string, compiled: CompiledFile): Diagnostic[] {
   const names = (pattern: RegExp): string[] => [...output.matchAll(pattern)].map((match) => match.slice(1).join(""));
-  const spanOf = (name: string): Span | undefined =>
-    // A symbol that the source never names is used by a header's macro or by a linked file.
-    (program.symbols.find((symbol) => symbol.name === name) ?? program.links[0] ?? program.headers[0])?.span;
   return [
     ...names(MISSING_LIBRARY).map((name) =>
-      problems.missingLibrary(program.links.find((link) => link.name === name)?.span, name),
+      problems.missingLibrary(compiled.program.links.find((link) => link.name === name)?.span, name),
     ),
-    ...names(UNDEFINED_SYMBOL).map((name) => problems.undefinedSymbol(spanOf(name), name)),
-    ...names(DUPLICATE_SYMBOL).map((name) => problems.duplicateSymbol(spanOf(name), name)),
+    ...undefinedSymbols(names(UNDEFINED_SYMBOL), compiled),
+    ...names(DUPLICATE_SYMBOL).map((name) => problems.duplicateSymbol(symbolSpan(name, compiled), name)),
   ];
+}
+
+export function undefinedSymbols(names: string[], compiled: CompiledFile): Diagnostic[] {
+  return names.map((name) => problems.undefinedSymbol(symbolSpan(name, compiled), name));
+}
+
+/** A symbol that the source never names is used by a header's macro or by a linked file. */
+function symbolSpan(name: string, { program }: CompiledFile): Span | undefined {
+  return (program.symbols.find((symbol) => symbol.name === name) ?? program.links[0] ?? program.headers[0])?.span;
 }
 
 /** Columns count in the generated C, so only the line means anything. */

@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import { readIfPresent } from "../cache/stamps.ts";
+import { valuesOf } from "../flags.ts";
 import { isSystemFile } from "../paths.ts";
 import type { Settings } from "../settings.ts";
 
@@ -17,7 +18,7 @@ export function prerequisites(rule: string): string[] {
  */
 export function placesSearched(headers: string[], files: string[], settings: Settings): string[] {
   const { root, includeDirs, cflags } = settings;
-  const folders = [...includeDirs, ...foldersIn(cflags)];
+  const folders = [...includeDirs, ...valuesOf(/^-(I|isystem|iquote|idirafter)/, cflags)];
   const places = headers.flatMap((name) => folders.map((folder) => join(folder, name)));
   for (const file of files) {
     const text = isSystemFile(resolve(root, file), settings)
@@ -28,11 +29,4 @@ export function placesSearched(headers: string[], files: string[], settings: Set
     }
   }
   return [...new Set(places)];
-}
-
-function foldersIn(cflags: readonly string[]): string[] {
-  return cflags.flatMap((flag, index) => {
-    const joined = /^-(?:I|isystem|iquote|idirafter)(.*)/.exec(flag)?.[1];
-    return joined === undefined ? [] : joined || (cflags[index + 1] ?? []);
-  });
 }

@@ -1,7 +1,9 @@
 import { writeSync } from "node:fs";
+import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { execa } from "execa";
-import type { Command } from "./locate.ts";
+import { plainTemporaryFolder } from "../paths.ts";
+import type { Command } from "./programs.ts";
 
 export interface RunOptions {
   cwd: string;
@@ -13,6 +15,7 @@ export interface RunOptions {
 
 export interface Outcome {
   failed: boolean;
+  /** Its lines end in `\n` on every system. */
   stdout: string;
   /** Both streams, or why the tool did not start or finish. */
   output: string;
@@ -33,6 +36,17 @@ const ENVIRONMENT = {
   NODE_OPTIONS: undefined,
   WATCH_REPORT_DEPENDENCIES: undefined,
 };
+
+/** Runs a script from one of our dependencies. Under Yarn's Plug'n'Play, Node finds no package without Yarn's help. */
+export function nodeCommand(script: string): Command {
+  const { resolve } = createRequire(import.meta.url);
+  return [process.execPath, ...(process.versions.pnp ? ["--require", resolve("pnpapi")] : []), resolve(script)];
+}
+
+/** MinGW's tools pass each other temporary files. */
+function temporaryVariables(): Record<string, string> {
+  return process.platform === "win32" ? { TMP: plainTemporaryFolder(), TEMP: plainTemporaryFolder() } : {};
+}
 
 let freeCores = availableParallelism();
 const waiting: (() => void)[] = [];
@@ -56,7 +70,7 @@ async function runNow([program, ...args]: Command, { cwd, activity, env, signal 
   const detached = signal !== undefined && process.platform !== "win32";
   const child = execa(program, args, {
     cwd,
-    env: { ...ENVIRONMENT, ...env },
+    env: { ...ENVIRONMENT, ...temporaryVariables(), ...env },
     stdin: "ignore",
     reject: false,
     detached,
@@ -71,10 +85,11 @@ async function runNow([program, ...args]: Command, { cwd, activity, env, signal 
   signal?.addEventListener("abort", cancel);
   // A loader's thread may be blocked, and with it process.stderr.
   const notice = activity ? setTimeout(() => announce(activity), PATIENCE_MS) : undefined;
-  const { failed, stdout, stderr, shortMessage } = await child;
+  const { failed, shortMessage, ...streams } = await child;
   clearTimeout(notice);
   signal?.removeEventListener("abort", cancel);
   signal?.throwIfAborted();
+  const [stdout, stderr] = [streams.stdout, streams.stderr].map((text = "") => text.replaceAll("\r\n", "\n"));
   return { failed, stdout, output: `${stdout}\n${stderr}`.trim() || (shortMessage ?? "") };
 }
 

@@ -1,8 +1,18 @@
-import { copyFileSync, readdirSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type BuildPlan, type HostJob, NODE_HEADERS } from "./builder.ts";
-import { FLAGS, languageFlags } from "./flags.ts";
+import { FLAGS, languageFlags } from "../flags.ts";
+import { sourcesIn } from "../template.ts";
+import { type Command, hasProgram } from "../tools/programs.ts";
+import { nodeCommand } from "../tools/run.ts";
+import { type Builder, type HostCommand, type HostJob, NODE_HEADERS } from "./builder.ts";
+
+export const nodeGyp: Builder = {
+  lacks() {
+    if (!hasProgram(process.env.NODE_GYP_FORCE_PYTHON || process.env.PYTHON || "python3", "python")) return "Python";
+    return hasProgram("make") ? undefined : "Make";
+  },
+  plan,
+};
 
 /** Gyp writes flags and compilers into a Makefile as they are, where Make and then a shell read them. */
 function quote(words: readonly string[]): string[] {
@@ -11,16 +21,11 @@ function quote(words: readonly string[]): string[] {
   );
 }
 
-export function planNodeGyp({ folder, toolchain, cxx, debug, extraFlags }: HostJob): BuildPlan {
+function plan({ folder, toolchain, debug, extraFlags }: HostJob, cxx: Command): HostCommand {
   const cwd = join(folder, "addon-template");
-  const sources = (part: string, extension: string): string[] =>
-    readdirSync(join(cwd, part))
-      .filter((name) => name.endsWith(extension))
-      .sort()
-      .map((name) => `${part}/${name}`);
   const shared = ["-fPIC", "-include../link/prelude.h", ...extraFlags];
   const variables = {
-    zippy_sources: [...sources("host", ".cc"), ...sources("runtime", ".c")],
+    zippy_sources: [...sourcesIn("host"), ...sourcesIn("runtime")],
     zippy_defines: FLAGS.defines,
     zippy_c_flags: quote([...languageFlags("c", debug), ...shared]),
     zippy_cxx_flags: quote([...languageFlags("cxx", debug), ...shared]),
@@ -32,7 +37,7 @@ export function planNodeGyp({ folder, toolchain, cxx, debug, extraFlags }: HostJ
   const npmSettings = Object.keys(process.env).filter((name) => /^npm_(package_)?config_(?!python)/i.test(name));
   return {
     command: [
-      ...[process.execPath, createRequire(import.meta.url).resolve("node-gyp/bin/node-gyp.js"), "configure", "build"],
+      ...[...nodeCommand("node-gyp/bin/node-gyp.js"), "configure", "build"],
       ...["--nodedir=../node", "--force-process-config", "--release", "--jobs=max", "--loglevel=error"],
     ],
     cwd,
@@ -41,6 +46,6 @@ export function planNodeGyp({ folder, toolchain, cxx, debug, extraFlags }: HostJ
       CC: quote(toolchain.cc).join(" "),
       CXX: quote(cxx).join(" "),
     },
-    library: join(cwd, "build/Release/zippy_host.a"),
+    product: join(cwd, "build/Release/zippy_host.a"),
   };
 }

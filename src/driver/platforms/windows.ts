@@ -1,0 +1,40 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { FLAGS } from "../flags.ts";
+import { TEMPLATE } from "../paths.ts";
+import { run } from "../tools/run.ts";
+import { gnuTrimmingFlags, nativeHostUnits, wholly } from "./native.ts";
+import type { HostUnit, Platform } from "./platform.ts";
+
+const UNALIGNED_MOVES = ["-Wa,-muse-unaligned-vector-move", "-DZPY_UNALIGNED_VECTOR_MOVES"];
+
+/** <windows.h> does not mix with our code, so each file that includes it is compiled alone. */
+function apartFromWindowsHeader({ sources, flags }: HostUnit): HostUnit[] {
+  const alone = sources.filter((path) => /^#include <windows\.h>/m.test(readFileSync(join(TEMPLATE, path), "utf8")));
+  const groups = [sources.filter((path) => !alone.includes(path)), ...alone.map((path) => [path])];
+  return groups.map((group) => ({ sources: group, flags }));
+}
+
+export const windows: Platform = {
+  output: "addon",
+  extension: ".node",
+  async compileFlags({ cc, linker }, folder) {
+    if (linker === "zig") return FLAGS.mingw;
+    // simd.h says why the assembler matters. Those before binutils 2.38 do not know the flag.
+    writeFileSync(join(folder, "probe.s"), "");
+    const { failed } = await run([...cc, ...UNALIGNED_MOVES, "-c", "probe.s"], { cwd: folder });
+    return [...FLAGS.mingw, ...(failed ? [] : UNALIGNED_MOVES)];
+  },
+  hostUnits: (program) => nativeHostUnits(program).flatMap(apartFromWindowsHeader),
+  addonFlags: {
+    // Without the second flag, the time and the output's path would be in the file.
+    system: ({ host }) => [
+      ...["-shared", "-Wl,--no-insert-timestamp,--disable-auto-image-base"],
+      ...[...wholly(host), "-Wl,-Bdynamic"],
+    ],
+    zig: ({ host }) => ["-shared", ...host],
+  },
+  trimmingFlags: gnuTrimmingFlags,
+  // MinGW's own libraries are linked statically, since Windows does not have them.
+  libraries: { system: ["-static", "-Wl,-Bstatic"], zig: [] },
+};

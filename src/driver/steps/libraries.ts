@@ -1,0 +1,47 @@
+// What the user's own arguments give the linker.
+import { basename, join, resolve } from "node:path";
+import { statIfPresent } from "../cache/stamps.ts";
+import { libraryFlag, valuesOf } from "../flags.ts";
+import type { Job } from "./job.ts";
+
+const LIBRARY_ENDINGS = [".so", ".a", ".dylib", ".tbd", ".dll.a", ".lib", ".dll"];
+
+/** The C files, objects and archives that the source links. */
+export function fileArguments({ compiled }: Job): string[] {
+  return [...new Set(compiled.program.links.filter(({ kind }) => kind === "file").map(({ name }) => `./${name}`))];
+}
+
+/** The libraries that the source and the options name. */
+export function libraryArguments({ compiled, settings }: Job): string[] {
+  const named = compiled.program.links.filter(({ kind }) => kind === "library").map(({ name }) => `-l${name}`);
+  return [...new Set([...named, ...settings.libraries.map(libraryFlag)])];
+}
+
+/** It errs towards yes, which costs an addon a little code and nothing else. */
+export function mayLinkShared(job: Job): boolean {
+  const isHarmless = (arg: string): boolean => /^-[DUIOfgm]|^-W(?!l,)|^-std=|^-lm$|^[^-@].*\.[coa]$/.test(arg);
+  return ![...libraryArguments(job), ...job.settings.cflags].every(isHarmless);
+}
+
+/** A linker that searches folders of its own is asked where it found each file. */
+export const traceFlags = ({ toolchain }: Job): string[] => (toolchain.folders ? [] : ["-Wl,-t"]);
+
+/** The files behind the user's arguments. `trace` is what the linker printed. */
+export function linkedFiles({ toolchain, settings }: Job, args: string[], trace: string): string[] {
+  const names = valuesOf(/^-l:?/, args);
+  const folders = toolchain.folders ? [...valuesOf(/^-L/, args), ...toolchain.folders.libraries] : [];
+  const spellings = names.flatMap((name) => [
+    name,
+    ...LIBRARY_ENDINGS.flatMap((end) => [`lib${name}${end}`, name + end]),
+  ]);
+  const searched = folders.flatMap((folder) => spellings.map((name) => join(folder, name)));
+  const traced = trace
+    .split("\n")
+    .map((line) => line.replace(/^\((.+)\).+$|\([^()]+\.o\)$/, "$1").trim())
+    .filter((path) => names.some((name) => basename(path) === name || basename(path).startsWith(`lib${name}.`)));
+  const given = args.filter((arg) => !arg.startsWith("-"));
+  return [
+    ...traced,
+    ...[...searched, ...given].filter((path) => statIfPresent(resolve(settings.root, path))?.isFile()),
+  ];
+}

@@ -1,0 +1,84 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join, posix, resolve } from "node:path";
+import type { CacheRecord } from "../cache/records.ts";
+import { cachedStep, type Made } from "../cache/store.ts";
+import { withFiles } from "../error.ts";
+import { FLAGS, languageFlags, projectFlags } from "../flags.ts";
+import { basisOf } from "../host/index.ts";
+import { TEMPLATE } from "../paths.ts";
+import { templateFor } from "../template.ts";
+import { placesSearched, prerequisites } from "./includes.ts";
+import { compileOrThrow, type Job, runCompiler } from "./job.ts";
+import { compileWithoutSplatLoads } from "./splat-loads.ts";
+
+/** The generated C, a C file of the user's, or one of the template's. */
+export type Source = { kind: "program" } | { kind: "linked" | "template"; path: string };
+
+/** What any C that is compiled for the job gets before the user's own flags. It may try the compiler in `folder`. */
+export async function baseFlags({ settings, toolchain, platform }: Job, folder: string): Promise<string[]> {
+  const flags = [...languageFlags("c", settings.debug), ...(await platform.compileFlags(toolchain, folder))];
+  return [...flags, ...(toolchain.compileFlags?.(flags) ?? [])];
+}
+
+/** Searched after all of the compiler's own folders and the user's. */
+export function lastHeaderFlags({ toolchain }: Job): string[] {
+  return (toolchain.folders?.headers ?? []).flatMap((folder) => ["-idirafter", folder]);
+}
+
+export function compileObject(job: Job, source: Source): Promise<CacheRecord> {
+  const { compiled, settings, toolchain, signal } = job;
+  const generated =
+    source.kind === "program" ? [...FLAGS.generated, ...(settings.quick ? ["-DZPY_DEV_BUILD"] : [])] : [];
+  const flags = source.kind === "template" ? [] : [...generated, ...projectFlags(settings)];
+  const content = source.kind === "program" ? compiled.program.c : source;
+  // Debug information names the root, so that gdb finds the sources from anywhere.
+  const key = ["object", basisOf(toolchain, settings), flags, settings.debug && settings.root, content];
+  return cachedStep(settings, key, (folder) => makeObject(job, source, flags, folder), signal);
+}
+
+async function makeObject(job: Job, source: Source, ownFlags: string[], folder: string): Promise<Made> {
+  const { compiled, settings, toolchain } = job;
+  const { root, debug } = settings;
+  const template = templateFor(folder);
+  const [object, rule] = [join(folder, "code.o"), join(folder, "code.d")];
+  const flags = [...(await baseFlags(job, folder)), "-pipe", ...ownFlags, ...lastHeaderFlags(job)];
+  const maps = { ...(!debug && { [root]: ".", [template]: "addon-template" }), [folder]: "." };
+  const places = Object.entries(maps).map(([from, to]) => `-ffile-prefix-map=${from}=${to}`);
+  const args = [
+    `-I${join(template, "include")}`,
+    ...places,
+    ...flags,
+    "-MT",
+    "code",
+    placeOf(source, job, folder, template),
+  ];
+
+  const headers = compiled.program.headers.map(({ name }) => name);
+  const isOurs = (path: string): boolean => [folder, TEMPLATE].some((ours) => resolve(root, path).startsWith(ours));
+  const inputsOf = (text: string): string[] => {
+    const found = prerequisites(text).filter((path) => !isOurs(path));
+    return [...found, ...placesSearched(headers, found, settings)];
+  };
+  const activity = `compiling ${source.kind === "linked" ? posix.normalize(source.path) : compiled.path}`;
+  const compile = (words: string[]): Promise<string> => compileOrThrow(job, { args: words, activity, folder });
+  try {
+    const recorded = [...args, "-MD", "-MF", rule];
+    if (toolchain.reloadsSplats && !debug) await compileWithoutSplatLoads(compile, recorded, flags, object);
+    else await compile([...recorded, "-c", "-o", object]);
+  } catch (error) {
+    // The mistake may lie in a header that no message names, so watchers need them all.
+    const { stdout } = await runCompiler(job, { args: [...args, "-MM", "-MG"], folder });
+    throw withFiles(
+      error,
+      inputsOf(stdout).map((path) => resolve(root, path)),
+    );
+  }
+  return { files: [object], inputs: inputsOf(readFileSync(rule, "utf8")) };
+}
+
+function placeOf(source: Source, { compiled }: Job, folder: string, template: string): string {
+  if (source.kind !== "program") return source.kind === "linked" ? source.path : join(template, source.path);
+  const path = join(folder, "program.c");
+  writeFileSync(path, compiled.program.c);
+  return path;
+}
