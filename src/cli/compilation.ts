@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { statIfPresent } from "../driver/cache/stamps.ts";
 import { type CompiledFile, compileFile } from "../driver/compile-file.ts";
+import { type Options, TOOLCHAIN_CHOICES } from "../driver/settings.ts";
 import { executableName } from "../driver/tools/programs.ts";
 import { createTemporaryFolder } from "../driver/tools/temporary-folder.ts";
 import { interruptibly } from "./processes.ts";
@@ -13,6 +14,7 @@ export interface CompilerFlags {
   include?: string[];
   flag?: string[];
   debug?: boolean;
+  toolchain?: Options["toolchain"];
 }
 
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -24,7 +26,12 @@ export function includeOption(): Option {
 export function addCompilerFlags(command: Command): Command {
   return command
     .option("-f, --flag <word>", "pass a word to the C compiler, as in -f -lz; may be repeated", collect)
-    .option("-g, --debug", "build unoptimised, with symbols, for gdb");
+    .option("-g, --debug", "build unoptimised, with symbols, for gdb")
+    .addOption(toolchainOption());
+}
+
+export function toolchainOption(): Option {
+  return new Option("--toolchain <name>", "which C compiler to use").choices(TOOLCHAIN_CHOICES);
 }
 
 /** A header on the command line is looked for in the working directory first. */
@@ -43,7 +50,7 @@ export function compileSource(source: string, output: "executable" | "c", flags:
 /** Builds in a temporary folder, which goes however `use` ends. Gives the exit status. */
 export async function withExecutable(
   compiled: CompiledFile,
-  { flag: cflags, debug }: CompilerFlags,
+  { flag: cflags, debug, toolchain }: CompilerFlags,
   use: (path: string) => number | Promise<number>,
 ): Promise<number> {
   const { buildExecutable } = await import("../driver/steps/executable.ts");
@@ -51,7 +58,7 @@ export async function withExecutable(
     const folder = createTemporaryFolder("zpy-");
     try {
       const path = join(folder, executableName("program"));
-      await buildExecutable(compiled, path, { cflags, debug, signal });
+      await buildExecutable(compiled, path, { cflags, debug, toolchain, signal });
       signal.throwIfAborted();
       return await use(path);
     } finally {

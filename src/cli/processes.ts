@@ -37,11 +37,14 @@ export function interruptibly(work: (signal: AbortSignal) => Promise<number>): P
   );
 }
 
-/** Runs a program on this terminal, passes signals on to it, and gives its status as a shell would. */
+/**
+ * Runs a program on this terminal, passes signals on to it, and gives its status as a shell would. `builtIn` is the
+ * temporary folder, for a program that was just built there.
+ */
 export function runInForeground(
   title: string,
   [file, ...args]: readonly string[],
-  options: SpawnOptions = {},
+  { builtIn, ...options }: SpawnOptions & { builtIn?: string } = {},
 ): Promise<number> {
   const child = spawn(file, args, { stdio: "inherit", ...options });
   const forward = (name: NodeJS.Signals): void => {
@@ -52,7 +55,7 @@ export function runInForeground(
   const ending = new Promise<number>((resolve, reject) => {
     child.on("error", (error: NodeJS.ErrnoException) => {
       const reason = getSystemErrorMap().get(error.errno ?? 0)?.[1] ?? error.message;
-      reject(new BuildError([problems.cannotStart(title, reason)]));
+      reject(new BuildError([problems.cannotStart(title, reason, error.code === "EACCES" ? builtIn : undefined)]));
     });
     child.on("exit", (code, name) => {
       if (name && !EXPECTED_SIGNALS.includes(name)) console.error(`${title} was ended by ${name}.`);

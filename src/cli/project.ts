@@ -1,10 +1,13 @@
 import { lstatSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { problems } from "../diagnostics/catalogue/index.ts";
 import { readIfPresent } from "../driver/cache/stamps.ts";
 import { BuildError, reasonOf } from "../driver/error.ts";
 import { PACKAGE_ROOT } from "../driver/paths.ts";
+import { resolveSettings } from "../driver/settings.ts";
+import { THIS_MACHINE } from "../driver/targets.ts";
+import { locateToolchains } from "../driver/toolchains/locate.ts";
 import { runInForeground } from "./processes.ts";
 
 const SOURCE = "main.zpy";
@@ -46,9 +49,19 @@ export function createProject(kind: Kind): void {
 /** The script is told where this package's own `zpy` is, since nothing need be on PATH. */
 export function buildProject(): Promise<number> {
   requireProject();
-  const env = { ...process.env, ZPY_NODE: process.execPath, ZPY: fileURLToPath(new URL("zpy.js", import.meta.url)) };
+  const zpy = { ZPY_NODE: process.execPath, ZPY: fileURLToPath(new URL("zpy.js", import.meta.url)) };
+  const env = { ...process.env, ...compilerForScript(), ...zpy };
   // Standard input is the program's, and so is standard output.
   return runInForeground(SCRIPT, [...interpreterOf(SCRIPT), `./${SCRIPT}`], { env, stdio: ["ignore", 2, 2] });
+}
+
+/** A script may call `$CC`, and splits it into words. So where Zig is the compiler, its folder goes on PATH. */
+function compilerForScript(): Record<string, string> {
+  const [best] = locateToolchains(THIS_MACHINE, resolveSettings("."));
+  if (best?.linker !== "zig" || process.env.CC) return {};
+  const [program, ...args] = best.cc;
+  const PATH = [dirname(program), process.env.PATH].join(delimiter);
+  return { ...best.env, PATH, CC: [basename(program), ...args].join(" ") };
 }
 
 /** Honours the `#!` line even where the script has lost its executable bit, as in an archive. */

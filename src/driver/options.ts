@@ -3,7 +3,7 @@ import { problems } from "../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import { BuildError } from "./error.ts";
-import type { Options } from "./settings.ts";
+import { type Options, TOOLCHAIN_CHOICES } from "./settings.ts";
 import { TARGETS } from "./targets.ts";
 
 interface Rule {
@@ -29,7 +29,7 @@ const RULES: Record<keyof Options, Rule> = {
   cacheDir: { expected: "the path of a folder", accepts: isText },
   dts: BOOLEAN,
   builder: oneOf("auto", "cmake-js", "node-gyp"),
-  toolchain: oneOf("auto", "system", "zig"),
+  toolchain: oneOf(...TOOLCHAIN_CHOICES),
   cflags: LIST,
   includeDirs: LIST,
   libraries: LIST,

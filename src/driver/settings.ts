@@ -2,6 +2,8 @@ import { join, resolve } from "node:path";
 import { nearestPackage, realPath } from "./paths.ts";
 import { TARGETS, type Target, THIS_MACHINE, WASM } from "./targets.ts";
 
+export const TOOLCHAIN_CHOICES = ["auto", "system", "zig"] as const;
+
 export type BuilderName = "cmake-js" | "node-gyp";
 export type AddonForm = "auto" | "file" | "inline";
 type Pattern = string | RegExp;
@@ -18,7 +20,7 @@ export interface Options {
   /** Default: `ZIPPY_BUILDER`, else `auto`, which takes cmake-js, or node-gyp, or else does without either. */
   builder?: "auto" | BuilderName;
   /** Default: `ZIPPY_TOOLCHAIN`, else `auto`, which takes the system's compiler where that works, and else Zig. */
-  toolchain?: "auto" | "system" | "zig";
+  toolchain?: (typeof TOOLCHAIN_CHOICES)[number];
   /** Given to the C compiler, one word each, when it compiles and when it links. */
   cflags?: readonly string[];
   includeDirs?: readonly string[];

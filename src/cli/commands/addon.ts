@@ -29,7 +29,7 @@ export function addAddon(program: Command): void {
     .requiredOption("-o, --output <folder>", "the folder to write")
     .option("-t, --target <name>", "a platform, such as linux-arm64, or wasm; may be repeated", collect);
   addCompilerFlags(command).action(
-    async (source: string, { output, target: targets, flag: cflags, debug }: AddonFlags) => {
+    async (source: string, { output, target: targets, flag: cflags, debug, toolchain }: AddonFlags) => {
       if (output === "") command.error("error: -o needs a folder's name");
       const refusals = [
         ...checkOption("targets", targets, "--target"),
@@ -42,7 +42,8 @@ export function addAddon(program: Command): void {
       if (refusals.length > 0) throw new BuildError(refusals);
       const { buildModule } = await import("../../driver/module.ts");
       process.exitCode = await interruptibly(async (signal) => {
-        const built = await buildModule(source, resolveSettings(".", { targets, cflags, debug, dts: false }), signal);
+        const settings = resolveSettings(".", { targets, cflags, debug, toolchain, dts: false });
+        const built = await buildModule(source, settings, signal);
         report(built.warnings);
         writeFolder(output, built);
         return 0;

@@ -1,3 +1,4 @@
+import { tmpdir } from "node:os";
 import { parse } from "node:path";
 import type { Command } from "commander";
 import { addCompilerFlags, type CompilerFlags, compileSource, includeOption, withExecutable } from "../compilation.ts";
@@ -13,7 +14,7 @@ export function addRun(program: Command): void {
     .addOption(includeOption());
   addCompilerFlags(command).action(async (source: string, args: string[], flags: CompilerFlags) => {
     process.exitCode = await withExecutable(compileSource(source, "executable", flags), flags, (path) =>
-      runInForeground(source, [path, ...args], { argv0: parse(source).name }),
+      runInForeground(source, [path, ...args], { argv0: parse(source).name, builtIn: tmpdir() }),
     );
   });
 }

@@ -86,14 +86,16 @@ export const buildEntries = {
     span,
     hint: "Compare it with the declaration in the header.",
   }),
-  foreignMismatch: (span: Span, reason: string, detail: string | undefined): Wording => ({
+  foreignMismatch: (span: Span, reason: string, detail: string | undefined, inHeader?: Span): Wording => ({
     message: `This does not fit what the C header declares: ${reason}.`,
     span,
+    notes: inHeader && [{ span: inHeader, label: "the C compiler stopped here" }],
     hint: detail,
   }),
-  errorInC: (span: Span, reason: string): Wording => ({
+  errorInC: (span: Span, reason: string, use?: Span): Wording => ({
     message: `This C does not compile: ${reason}.`,
     span,
+    notes: use && [{ span: use, label: "used here" }],
   }),
   missingLibrary: (span: Span | undefined, name: string): Wording => ({
     message: `The library \`${name}\` was not found.`,

@@ -9,8 +9,11 @@ export const commandEntries = {
   noSources: (folder: string): Wording => ({
     message: `There is no .zpy file in ${folder}.`,
   }),
-  cannotStart: (program: string, reason: string): Wording => ({
+  cannotStart: (program: string, reason: string, noexecFolder?: string): Wording => ({
     message: `${program} cannot be started: ${reason}.`,
+    hint:
+      noexecFolder &&
+      `It was built in ${noexecFolder}, where no program may run, as on a noexec mount. Set TMPDIR to another folder.`,
   }),
   projectExists: (files: readonly string[]): Wording => ({
     message: `This folder already has ${files.join(" and ")}.`,

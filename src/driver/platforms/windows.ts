@@ -36,5 +36,5 @@ export const windows: Platform = {
   },
   trimmingFlags: gnuTrimmingFlags,
   // MinGW's own libraries are linked statically, since Windows does not have them.
-  libraries: { system: ["-static", "-Wl,-Bstatic"], zig: [] },
+  libraries: { system: ["-static", "-Wl,-Bstatic", "-pthread"], zig: [] },
 };

@@ -8,6 +8,7 @@ import { plainTemporaryFolder } from "../paths.ts";
 import { platformOf } from "../platforms/index.ts";
 import { type Options, resolveSettings } from "../settings.ts";
 import { THIS_MACHINE } from "../targets.ts";
+import { templateFor } from "../template.ts";
 import { chooseToolchain } from "../toolchains/choose.ts";
 import { createTemporaryFolder } from "../tools/temporary-folder.ts";
 import { linkOrThrow } from "./job.ts";
@@ -52,7 +53,7 @@ export async function buildExecutable(
         ...projectFlags(settings),
         ...libraryArguments(job),
       ],
-      ...[...lastHeaderFlags(job), ...platform.libraries[toolchain.linker], "-o", program],
+      ...[...lastHeaderFlags(job, templateFor(folder)), ...platform.libraries[toolchain.linker], "-o", program],
     ];
     await linkOrThrow(job, { args, activity: `compiling ${compiled.path}`, folder });
     // A rename cannot cross file systems.

@@ -20,9 +20,10 @@ export async function baseFlags({ settings, toolchain, platform }: Job, folder: 
   return [...flags, ...(toolchain.compileFlags?.(flags) ?? [])];
 }
 
-/** Searched after all of the compiler's own folders and the user's. */
-export function lastHeaderFlags({ toolchain }: Job): string[] {
-  return (toolchain.folders?.headers ?? []).flatMap((folder) => ["-idirafter", folder]);
+/** These come after the user's own folders of headers. */
+export function lastHeaderFlags({ toolchain }: Job, template: string): string[] {
+  const installed = toolchain.folders?.headers ?? [];
+  return ["-isystem", join(template, "compat"), ...installed.flatMap((folder) => ["-idirafter", folder])];
 }
 
 export function compileObject(job: Job, source: Source): Promise<CacheRecord> {
@@ -41,7 +42,7 @@ async function makeObject(job: Job, source: Source, ownFlags: string[], folder: 
   const { root, debug } = settings;
   const template = templateFor(folder);
   const [object, rule] = [join(folder, "code.o"), join(folder, "code.d")];
-  const flags = [...(await baseFlags(job, folder)), "-pipe", ...ownFlags, ...lastHeaderFlags(job)];
+  const flags = [...(await baseFlags(job, folder)), "-pipe", ...ownFlags, ...lastHeaderFlags(job, template)];
   const maps = { ...(!debug && { [root]: ".", [template]: "addon-template" }), [folder]: "." };
   const places = Object.entries(maps).map(([from, to]) => `-ffile-prefix-map=${from}=${to}`);
   const args = [

@@ -111,7 +111,7 @@ function missingCompiler(language: "C" | "C++", target: Target, settings: Settin
   const install = installCommand(target.name);
   if (target.name === WASM.name) {
     const other = install ? undefined : "Or install the WASI SDK, and set WASI_SDK_PATH to its folder.";
-    return problems.missingTool("A compiler for WebAssembly", { install, zig, other });
+    return problems.missingTool("Zig, or clang for WebAssembly,", { install, zig, other });
   }
   const program = target.triple && `${target.triple}-${language === "C" ? "gcc" : "g++"}`;
   return problems.missingCrossCompiler(target.name, program, { install, zig });

@@ -15,6 +15,8 @@ export interface Toolchain {
   env?: Record<string, string>;
   /** Changes when a compiler is replaced or upgraded, or would search other folders. */
   identity: unknown;
+  /** Where `cc --version` would not say what it is. */
+  versionQuery?: { command: Command; label: string };
   /** Those that can drive it. Without one, the host is compiled directly. */
   builders: readonly BuilderName[];
   /** A program of this name may be unable to build for the target, which only a trial shows. */

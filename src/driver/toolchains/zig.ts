@@ -23,6 +23,7 @@ export const locateZig: Locator = (target, root) => {
     cxx: [...zig.command, "c++", "-target", target.zig],
     env: zig.env,
     identity: [target.zig, zig.identity, folders, SEARCH_VARIABLES.map(environmentVariable)],
+    versionQuery: { command: [...zig.command, "version"], label: "Zig " },
     builders: [],
     compileFlags,
     // Without it, Zig builds its libraries for debugging.

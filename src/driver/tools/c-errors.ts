@@ -7,18 +7,8 @@ import { readIfPresent } from "../cache/stamps.ts";
 import type { CompiledFile } from "../compile-file.ts";
 import { BuildError } from "../error.ts";
 import { projectPath, TEMPLATE } from "../paths.ts";
-
-interface Place {
-  path: string;
-  line: number;
-}
-
-/** One error from GCC or Clang. `places` starts with its own, then has its notes' and those of the includes. */
-interface CError {
-  text: string;
-  notes: string[];
-  places: Place[];
-}
+import { type CError, type Place, parseErrors } from "./compiler-output.ts";
+import { functionsReaching } from "./inline-calls.ts";
 
 export interface FailedTool {
   activity: string;
@@ -65,29 +55,6 @@ export function explainFailure(activity: string, output: string, folder: string)
   return problems.toolFailed(activity, lines.join("\n") || output);
 }
 
-function parseErrors(output: string): CError[] {
-  const errors: CError[] = [];
-  let current: CError | undefined;
-  let includes: Place[] = [];
-  for (const line of output.split("\n")) {
-    const include = /^(?:In file included|\s+) from (.+?):(\d+)(?::\d+)?[,:]$/.exec(line);
-    if (include) includes.push({ path: include[1], line: Number(include[2]) });
-    const message = /^(\S.*?):(\d+):(?:\d+:)? (?:fatal )?(error|warning|note): (.*?)(?: \[-W[^\]]*\])?$/.exec(line);
-    if (!message) continue;
-    const [, path, row, kind, text] = message;
-    const place = { path, line: Number(row) };
-    if (kind === "note") {
-      current?.notes.push(text);
-      current?.places.push(place);
-    } else {
-      current = kind === "error" ? { text, notes: [], places: [place, ...includes] } : undefined;
-      if (current) errors.push(current);
-    }
-    includes = [];
-  }
-  return errors;
-}
-
 function unknownNameIn(text: string): string | undefined {
   return UNKNOWN_NAME.exec(text)?.slice(1).find(Boolean);
 }
@@ -121,11 +88,8 @@ function missingTag(text: string, line: Span): Diagnostic | undefined {
   return name ? problems.unknownType(narrow(line, name), `${tag}.${name}`) : undefined;
 }
 
-function translateError(
-  { text, notes, places }: CError,
-  compiled: CompiledFile,
-  folder: string,
-): Diagnostic | undefined {
+function translateError(error: CError, compiled: CompiledFile, folder: string): Diagnostic | undefined {
+  const { text, notes, places } = error;
   const inZippy = places.map((place) => zippySpan(place, compiled)).find(Boolean);
   // Misusing a header's macro is the caller's fault, though GCC reports it inside the macro.
   const blameCaller = inZippy && notes.some((note) => note.startsWith("in expansion of macro"));
@@ -133,7 +97,7 @@ function translateError(
 
   const header = /^(.+): No such file or directory$|^'(.+)' file not found/.exec(text);
   if (header) return problems.missingHeader(narrow(inC ?? inZippy, header[1] ?? header[2]), header[1] ?? header[2]);
-  if (inC) return problems.errorInC(inC, text);
+  if (inC) return translateErrorInC(error, inC, compiled, folder);
   if (!inZippy) return undefined;
 
   const tag = missingTag(text, inZippy);
@@ -148,6 +112,8 @@ function translateError(
   if (field) return problems.unknownForeignField(narrow(inZippy, field.name), field.type, field.name, suggestion);
   const count = /^too (few|many) arguments to function(?: '(\w+)')?/.exec(text);
   if (count) return problems.foreignArgumentCount(narrow(inZippy, count[2]), count[1], count[2]);
+  const feature = missingFeature(text);
+  if (feature) return problems.foreignMismatch(narrow(inZippy, /'(\w+)'/.exec(text)?.[1]), text, feature);
   const expected = notes.find((note) => note.startsWith("expected "));
   // These two stand for a conversion, and their names would mean nothing to the user.
   const converter = /'zpy_(integer|pointer)'/.exec(text)?.[1];
@@ -157,6 +123,28 @@ function translateError(
     return problems.foreignMismatch(inZippy, reason, found && `The value has the type ${found}.`);
   }
   return problems.foreignMismatch(inZippy, text, expected && `It ${expected}.`);
+}
+
+/** A header's inline function may be sound until it is called, so there the call is to blame, or at least shown. */
+function translateErrorInC(error: CError, inC: Span, compiled: CompiledFile, folder: string): Diagnostic {
+  const { text, callers, places } = error;
+  if (inC.file.path.endsWith(".c")) return problems.errorInC(inC, text);
+  const inZippy = (among: Place[]): Span | undefined => among.map((place) => zippySpan(place, compiled)).find(Boolean);
+  const names = [inC, ...callers.flatMap((place) => cSpan(place, compiled.root, folder) ?? [])].flatMap(
+    functionsReaching,
+  );
+  const named = names.map((name) => compiled.program.symbols.find((symbol) => symbol.name === name)).find(Boolean);
+  const use = narrow(inZippy(callers) ?? named?.span, named?.name) ?? inZippy(places);
+  // A path stays absolute if the file is not the project's.
+  const isMisused = callers.length > 0 || missingFeature(text) || isAbsolute(inC.file.path);
+  if (use && isMisused) return problems.foreignMismatch(use, text, missingFeature(text), inC);
+  return problems.errorInC(inC, text, use);
+}
+
+function missingFeature(text: string): string | undefined {
+  if (!/target specific option mismatch|(requires|needs) target feature/.test(text)) return undefined;
+  const flag = /target feature '?([\w.]+)/.exec(text)?.[1] ?? "sse4.2 or -mavx2";
+  return `It needs instructions that some processors lack. Allow them with a flag such as -m${flag}, in cflags (for zpy: -f).`;
 }
 
 function translateLinkErrors(output: string, compiled: CompiledFile): Diagnostic[] {
