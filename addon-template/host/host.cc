@@ -1,40 +1,12 @@
 // The Node-API side of every addon. It knows nothing of the module's functions, so it is compiled once.
 
-// A worker may be terminated at any moment, after which nothing can be thrown to it.
-#define NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS
-#include <napi.h>
+#include "background.h"
+#include "load.h"
+#include "stopping.h"
 
 #include <atomic>
-#include <cstdlib>
-#include <cstring>
-
-extern "C" {
-#include <zippy/call.h>
-}
 
 namespace {
-
-// One load of the addon.
-struct Addon {
-  zpy_instance *instance = nullptr;
-  // JavaScript owns the wire's memory, since Electron forbids external buffers.
-  uint8_t *wire = nullptr;
-  size_t capacity = 0;
-  napi_ref wire_buffer = nullptr;
-  // Such a call needs only the wire, so one serves them all.
-  zpy_call unguarded = {};
-  // The function that hears of callbacks, printing and a wire that is too small.
-  napi_ref listener = nullptr;
-  size_t reported_bytes = 0;
-  // The environment, and each background call.
-  int holders = 1;
-
-  void Release() {
-    if (--holders > 0) return;
-    if (instance) zpy_instance_delete(instance);
-    delete this;
-  }
-};
 
 constexpr uint32_t kEventGrow = ZPY_EVENT_PRINT + 1;
 constexpr size_t kDirectViews = 8;
@@ -60,14 +32,6 @@ inline Addon *AddonOf(napi_env env) {
   return napi_get_instance_data(env, &addon) == napi_ok ? static_cast<Addon *>(addon) : nullptr;
 }
 
-// Throws unless an exception is on its way already.
-napi_value Fail(napi_env env, const char *message) {
-  bool is_pending = false;
-  if (napi_is_exception_pending(env, &is_pending) == napi_ok && !is_pending)
-    (void)napi_throw_error(env, nullptr, message);
-  return nullptr;
-}
-
 // Unlike node-addon-api's, this is no fatal error where it fails.
 class Scope {
 public:
@@ -82,17 +46,6 @@ private:
   napi_env env_;
   napi_handle_scope scope_;
 };
-
-bool Borrow(napi_env env, napi_value array, zpy_view *view) {
-  return napi_get_typedarray_info(env, array, nullptr, &view->length, &view->data, nullptr, nullptr) == napi_ok;
-}
-
-bool CopyToBuffer(napi_env env, const void *bytes, size_t length, napi_value *buffer) {
-  void *data;
-  if (napi_create_arraybuffer(env, length, &data, buffer) != napi_ok) return false;
-  std::memcpy(data, bytes, length);
-  return true;
-}
 
 // Zippy may use more of the stack than V8 does. Entered from beyond its own limit, V8 crashes in Node 24 and later.
 // Node-API does not tell that limit, but by default it is 864 KiB or more, and V8 allows 40 KiB past it.
@@ -159,7 +112,9 @@ void ReturnText(zpy_call *base, const char *text, size_t length) {
   call->text_status = create(call->env, text ? text : "", length, &call->text);
 }
 
-constexpr zpy_host kForeground = {GrowWire, Notify, ReturnText};
+zpy_watch *InnermostWatch(zpy_call *call) { return static_cast<ForegroundCall *>(call)->addon->watch; }
+
+constexpr zpy_host kForeground = {GrowWire, Notify, ReturnText, InnermostWatch};
 
 void ReportMemory(napi_env env, Addon *addon) {
   size_t bytes = zpy_instance_bytes(addon->instance);
@@ -193,6 +148,7 @@ ZPY_NOINLINE napi_value Run(napi_env env, Addon *addon, const napi_value *arrays
   bool has_faulted = zpy_run_guarded(&call, entry);
   if (entry->flags & ZPY_STATEFUL) ReportMemory(env, addon);
   if (!has_faulted) return call.wants_text ? TextResult(env, &call) : nullptr;
+  zpy_watch_pass_on(addon->watch, &call);
   napi_value result;
   return napi_get_boolean(env, true, &result) == napi_ok ? result : Fail(env, "Zippy could not report a fault");
 }
@@ -222,30 +178,6 @@ template <size_t kMost> napi_value RunWithArrays(napi_env env, napi_callback_inf
                      : Fail(env, "Zippy could not borrow a typed array");
 }
 
-// Any number of typed arrays, from an Array of them.
-class Borrowed {
-public:
-  napi_value *arrays = nullptr;
-  zpy_view *views = nullptr;
-  uint32_t count = 0;
-
-  ~Borrowed() {
-    std::free(arrays);
-    std::free(views);
-  }
-
-  bool From(napi_env env, napi_value list) {
-    if (napi_get_array_length(env, list, &count) != napi_ok) return false;
-    arrays = static_cast<napi_value *>(std::calloc(count + 1, sizeof *arrays));
-    views = static_cast<zpy_view *>(std::calloc(count + 1, sizeof *views));
-    bool is_borrowed = arrays && views;
-    for (uint32_t i = 0; is_borrowed && i < count; i++) {
-      is_borrowed = napi_get_element(env, list, i, &arrays[i]) == napi_ok && Borrow(env, arrays[i], &views[i]);
-    }
-    return is_borrowed;
-  }
-};
-
 napi_value RunWithList(napi_env env, napi_callback_info info) {
   napi_value list;
   size_t count = 1;
@@ -255,89 +187,6 @@ napi_value RunWithList(napi_env env, napi_callback_info info) {
     return Fail(env, "Zippy could not borrow a typed array");
   }
   return Run(env, static_cast<Addon *>(addon), borrowed.arrays, borrowed.views, borrowed.count);
-}
-
-bool GrowOwnWire(zpy_call *call, size_t bytes) {
-  size_t capacity = bytes > 2 * call->capacity ? bytes : 2 * call->capacity;
-  void *wire = std::realloc(call->wire, capacity);
-  if (!wire) return false;
-  call->wire = static_cast<uint8_t *>(wire);
-  call->capacity = capacity;
-  return true;
-}
-
-constexpr zpy_host kBackground = {GrowOwnWire, nullptr, nullptr};
-
-// A call on the thread pool. It has its own wire, and its typed arrays are private copies or shared memory, so nothing
-// that JavaScript does meanwhile can take them away.
-class BackgroundCall : public Napi::AsyncWorker {
-public:
-  BackgroundCall(const Napi::Function &done, Addon *addon) : Napi::AsyncWorker(done, "zippy"), addon_(addon) {
-    addon_->holders++;
-    call_.host = &kBackground;
-    call_.instance = addon->instance;
-  }
-
-  ~BackgroundCall() override {
-    if (is_stateful_) zpy_instance_count_background(addon_->instance, -1);
-    std::free(call_.wire);
-    addon_->Release();
-  }
-
-  bool Prepare(Napi::Value message, Napi::Value arrays) {
-    // Room for the slots of a result and for a fault, neither of which may fail for want of it.
-    constexpr size_t kSpare = 4096;
-    zpy_view bytes;
-    if (!Borrow(Env(), message, &bytes) || !borrowed_.From(Env(), arrays) ||
-        !GrowOwnWire(&call_, bytes.length + kSpare))
-      return false;
-    std::memcpy(call_.wire, bytes.data, bytes.length);
-    call_.views = borrowed_.views;
-    call_.view_count = borrowed_.count;
-    is_stateful_ = zpy_export_of(&call_)->flags & ZPY_STATEFUL;
-    if (is_stateful_) zpy_instance_count_background(addon_->instance, 1);
-    message_bytes_ = bytes.length;
-    arrays_ = Napi::Persistent(arrays.As<Napi::Object>());
-    return !arrays_.IsEmpty();
-  }
-
-private:
-  void Execute() override { has_faulted_ = zpy_run_in_background(&call_); }
-
-  // Gives the reply, or nothing if there is no memory for it, and whether it is a fault.
-  void OnOK() override {
-    napi_env env = Env();
-    napi_value arguments[2], ignored;
-    if (is_stateful_) zpy_instance_count_background(addon_->instance, -1);
-    is_stateful_ = false;
-    if (!CopyToBuffer(env, call_.wire, call_.used > message_bytes_ ? call_.used : message_bytes_, &arguments[0])) {
-      if (napi_get_and_clear_last_exception(env, &ignored) != napi_ok ||
-          napi_get_undefined(env, &arguments[0]) != napi_ok)
-        return;
-    }
-    napi_value done;
-    if (napi_get_boolean(env, has_faulted_, &arguments[1]) != napi_ok ||
-        napi_get_reference_value(env, Callback(), &done) != napi_ok)
-      return;
-    // This fails only in a thread that is being terminated, where nobody waits for the result.
-    (void)napi_call_function(env, done, done, 2, arguments, &ignored);
-  }
-
-  Addon *addon_;
-  zpy_call call_ = {};
-  Borrowed borrowed_;
-  Napi::ObjectReference arrays_;
-  size_t message_bytes_ = 0;
-  bool is_stateful_ = false;
-  bool has_faulted_ = false;
-};
-
-// start(message, arrays, done)
-void Start(const Napi::CallbackInfo &info) {
-  auto *call = new BackgroundCall(info[2].As<Napi::Function>(), static_cast<Addon *>(info.Data()));
-  if (call->Prepare(info[0], info[1]) && napi_queue_async_work(info.Env(), *call) == napi_ok) return;
-  delete call;
-  Fail(info.Env(), "Zippy could not start a call on the thread pool");
 }
 
 // attach(wire)
@@ -370,6 +219,8 @@ void Open(const Napi::CallbackInfo &info) {
     Fail(env, "Zippy could not open its addon");
   } else if (!(addon->instance = zpy_instance_new(captures_output))) {
     Fail(env, "There is not enough memory for this Zippy module's globals");
+  } else {
+    WatchThread(addon);
   }
 }
 
@@ -381,6 +232,7 @@ template <void (*kAction)(const Napi::CallbackInfo &)> napi_value Perform(napi_e
 void Unload(napi_env env, void *data, void *) {
   auto *addon = static_cast<Addon *>(data);
   if (env == first_env) first_env = nullptr;
+  zpy_watch_end(&addon->in_call);
   if (addon->wire_buffer) (void)napi_delete_reference(env, addon->wire_buffer);
   if (addon->listener) (void)napi_delete_reference(env, addon->listener);
   addon->Release();
@@ -393,6 +245,8 @@ Napi::Object Load(Napi::Env env, Napi::Object exports) {
     Fail(env, "Zippy could not register its addon");
     return exports;
   }
+  addon->env = env;
+  zpy_watchdog_hold();
   napi_env none = nullptr;
   if (first_env.compare_exchange_strong(none, env)) first_addon = addon;
   // These calls fail in a worker that is being terminated, which node-addon-api's forms of them may treat as fatal.
@@ -411,6 +265,10 @@ Napi::Object Load(Napi::Env env, Napi::Object exports) {
   add("open", Perform<Open>);
   add("attach", Perform<Attach>);
   add("start", Perform<Start>);
+  add("within", Perform<Within>);
+  add("stop", Perform<Stop>);
+  add("unqueue", Perform<Unqueue>);
+  add("stopBackground", Perform<StopBackground>);
   return exports;
 }
 

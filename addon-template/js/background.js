@@ -1,5 +1,7 @@
 import { receive, send } from "./calls.js";
+import { now } from "./clock.js";
 import { Lending, WRITTEN } from "./lending.js";
+import { NO_LIMITS, newTicket, timedOut, whenAborted } from "./limits.js";
 import { layOut } from "./overlaps.js";
 import { typedBuffer, typedLength, typedName } from "./refusals.js";
 import { begin, growWire, run, SLOTS, setWord, wire } from "./wire.js";
@@ -66,20 +68,56 @@ function isShared(array) {
   }
 }
 
-async function invokeInBackground(signature, values) {
+const STOPPERS = Symbol.for("unplugin-zippy.stoppers");
+let isStoppedAtExit = false;
+
+/** A process that exits first runs all that is on the thread pool's queue. One listener serves every module. */
+function stopAtExit() {
+  isStoppedAtExit = true;
+  /** @type {any} */
+  const process = globalThis.process;
+  if (!process[STOPPERS]) {
+    Object.defineProperty(process, STOPPERS, { value: [] });
+    process.on("exit", () => {
+      for (const stop of process[STOPPERS]) stop();
+    });
+  }
+  process[STOPPERS].push($addon.stopBackground);
+}
+
+/** `setTimeout` takes anything longer for 1. */
+const LONGEST_TIMER = 0x7fff_ffff;
+
+/**
+ * @param {Signature} signature
+ * @param {unknown[]} values
+ * @param {Limits} limits
+ */
+export async function invokeInBackground(signature, values, limits) {
   const { name, isStateful } = signature;
+  const { timeout, signal } = limits;
+  const deadline = timeout < Infinity ? now() + timeout : timeout;
   const lending = new Lending();
   const put = send(signature, values, lending);
   if (lending.guests.length > 0)
     throw new TypeError(`${name}.async takes no JavaScript function, which could not run on the thread pool`);
+  if (signal?.aborted) throw signal.reason;
   const { arrays, copyBack } = isolate(lending.views, `${name}.async`);
   put();
   const message = wire.bytes.slice(0, wire.used);
+  const ticket = newTicket();
+  let hasLeftLine = false;
   const step = async () => {
+    if (hasLeftLine) return;
+    hasLeftLine = true;
+    if (!isStoppedAtExit && !$addon.isWebAssembly) stopAtExit();
+    const left = deadline < Infinity ? deadline - now() : deadline;
+    /** @type {[reply?: ArrayBuffer, hasFaulted?: boolean]} */
     const [reply, hasFaulted] = await new Promise((resolve) =>
-      $addon.start(message, arrays, (...outcome) => resolve(outcome)),
+      $addon.start(message, arrays, (...outcome) => resolve(outcome), left, ticket),
     );
-    if (!reply) throw new RangeError(`${name}.async: there is no memory for the result`);
+    if (!reply)
+      throw hasFaulted ? timedOut(signature) : new RangeError(`${name}.async: there is no memory for the result`);
     if (reply.byteLength > wire.bytes.length) growWire(reply.byteLength);
     wire.bytes.set(new Uint8Array(reply));
     try {
@@ -89,9 +127,28 @@ async function invokeInBackground(signature, values) {
       if (isStateful) releaseNow(0);
     }
   };
-  return isStateful ? inTurn(step) : step();
-}
+  const done = isStateful ? inTurn(step) : step();
+  if (limits === NO_LIMITS) return done;
 
-export function withAsync(call, signature) {
-  return Object.assign(call, { async: (...values) => invokeInBackground(signature, values) });
+  // A call that waits its turn gives up at once. One that the host has settles when the host has let go of it.
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  let timer;
+  /** @type {(() => void) | undefined} */
+  let stopListening;
+  const givenUp = new Promise((_, reject) => {
+    /** @param {(ticket: number) => void} tellHost */
+    const giveUp = (tellHost) => () => {
+      if (hasLeftLine) tellHost(ticket);
+      else reject(timedOut(signature));
+      hasLeftLine = true;
+    };
+    stopListening = signal && whenAborted(signal, giveUp($addon.stop));
+    if (timeout <= LONGEST_TIMER && !$addon.isWebAssembly) timer = setTimeout(giveUp($addon.unqueue), timeout);
+  });
+  return Promise.race([done, givenUp]).finally(() => {
+    if (timer) clearTimeout(timer);
+    stopListening?.();
+    // Whether or not the call got to its end first, which its caller can neither tell nor arrange.
+    if (signal?.aborted) throw signal.reason;
+  });
 }

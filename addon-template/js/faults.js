@@ -14,6 +14,7 @@ const CODES = [
 ];
 const THROWN = 8;
 const BUFFER_LOST = 9;
+export const INTERRUPTED = 10;
 
 class ZippyError extends Error {}
 Object.defineProperty(ZippyError.prototype, "name", { value: "ZippyError", writable: true, configurable: true });
@@ -37,11 +38,11 @@ export function fault() {
   return readFault()(fault);
 }
 
-function errorOf(code, exitCode, location, message, entrance) {
+export function errorOf(code, exitCode, location, message, entrance) {
   const error =
     code === BUFFER_LOST
       ? new TypeError(message)
-      : Object.assign(new ZippyError(message), { code: `ZPY_${CODES[code]}` });
+      : Object.assign(new ZippyError(message), { code: `ZPY_${code === INTERRUPTED ? "INTERRUPTED" : CODES[code]}` });
   const colon = location.lastIndexOf(":");
   error.file = location.slice(0, colon);
   error.line = Number(location.slice(colon + 1));

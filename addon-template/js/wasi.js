@@ -1,5 +1,6 @@
 // As much of WASI as the C library needs where there are no files: the clock, standard error, and an empty input.
 
+import { now } from "./clock.js";
 import { decodeUtf8 } from "./utf8.js";
 
 const NEWLINE = 10;
@@ -17,8 +18,7 @@ export function wasiImports(memoryOf) {
   const unfinished = [];
   const calls = {
     clock_time_get(clock, _precision, result) {
-      const source = clock === 0 ? Date : (globalThis.performance ?? Date);
-      view().setBigUint64(result, BigInt(Math.round(1e6 * source.now())), true);
+      view().setBigUint64(result, BigInt(Math.round(1e6 * (clock === 0 ? Date.now() : now()))), true);
       return 0;
     },
     args_sizes_get: setCounts,

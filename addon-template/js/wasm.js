@@ -1,3 +1,4 @@
+import { now } from "./clock.js";
 import { bytesOf, layOut } from "./overlaps.js";
 import { typedLength } from "./refusals.js";
 import { getText } from "./text.js";
@@ -7,9 +8,16 @@ import { growWire, HINTS, SLOTS, UNGUARDED_BYTES, wire, wordAt } from "./wire.js
 export function hostWebAssembly(module, systemImports) {
   // As in `zpy_event` and `zpy_fault_code`.
   const [EVENT_CALL, STACK_OVERFLOW, FAULT_THROWN, FAULT_BUFFER_LOST] = [0, 4, 8, 9];
+  // As in `interrupts.c`.
+  const GRACE = 100;
+  const REQUESTED = -Infinity;
   const unwinding = Symbol("fault");
   let tell;
   let borrowed = [];
+  /** By ticket, when each call that may be stopped is due: those that are running, and those about to. */
+  const [running, queued] = [new Map(), new Map()];
+  /** Until then, a call that has been stopped runs what it deferred. */
+  let graceEnd = 0;
 
   const memory = () => new Uint8Array(native.memory.buffer);
   const allocated = (address) => {
@@ -42,6 +50,15 @@ export function hostWebAssembly(module, systemImports) {
     },
     throw() {
       throw unwinding;
+    },
+    clock: now,
+    isDue(time) {
+      for (const deadline of running.values()) if (time >= deadline) return time >= graceEnd;
+      return false;
+    },
+    interrupt() {
+      graceEnd ||= now() + GRACE;
+      return [...running.values()].includes(REQUESTED);
     },
     notify(event, number, text, used) {
       if (event !== EVENT_CALL)
@@ -99,11 +116,26 @@ export function hostWebAssembly(module, systemImports) {
   function run(arrays, used = wire.used, hints = wordAt(HINTS)) {
     sendWire(used);
     const call = (views) => native.run(used, views, arrays.length);
+    const outerGraceEnd = graceEnd;
     const reply = arrays.length > 0 ? withArrays(arrays, hints, call) : call(0);
+    graceEnd = outerGraceEnd;
     wire.used = Math.abs(reply);
     fetchWire(wire.used);
     if (reply < 0) return true;
     return hints & 1 ? getText(SLOTS) : undefined;
+  }
+
+  const watchClock = () => native.watch(Math.min(...running.values()) < Infinity);
+
+  function runUntil(deadline, ticket, action) {
+    running.set(ticket, deadline);
+    watchClock();
+    try {
+      return action();
+    } finally {
+      running.delete(ticket);
+      watchClock();
+    }
   }
 
   return {
@@ -119,17 +151,26 @@ export function hostWebAssembly(module, systemImports) {
     runWithArrays: (...arrays) => run(arrays),
     runWithList: (arrays) => run(arrays),
     // There is no thread pool, so the call runs on this thread, once the caller has had its promise.
-    start(message, arrays, done) {
+    start(message, arrays, done, timeout, ticket) {
+      queued.set(ticket, now() + timeout);
       Promise.resolve().then(() => {
+        const deadline = queued.get(ticket);
+        queued.delete(ticket);
+        if (now() >= deadline) return done(undefined, true);
         try {
           if (message.length > wire.bytes.length) growWire(message.length);
           wire.bytes.set(message);
-          const hasFaulted = run(arrays, message.length, ~1);
+          const hasFaulted = runUntil(deadline, ticket, () => run(arrays, message.length, ~1));
           done(wire.bytes.buffer.slice(0, wire.used), hasFaulted);
         } catch {
           done();
         }
       });
+    },
+    within: (action, timeout, ticket) => runUntil(now() + timeout, ticket, action),
+    stop(ticket) {
+      for (const calls of [queued, running]) if (calls.has(ticket)) calls.set(ticket, REQUESTED);
+      watchClock();
     },
   };
 }

@@ -143,10 +143,20 @@ ZPY_INLINE bool zpy_run_on(zpy_context *zpy, zpy_call *call, const zpy_export *e
   return has_faulted;
 }
 
+static void zpy_refuse(ZPY_UNUSED zpy_call *call) { zpy_fault_interrupted(NULL); }
+
+/* Faults in the place of a call that was stopped while it waited for its turn. */
+static ZPY_NOINLINE bool zpy_run_refused(zpy_context *zpy, zpy_call *call, const zpy_export *entry) {
+  return zpy_run_on(zpy, call, &(zpy_export){zpy_refuse, ZPY_GUARDED, entry->at});
+}
+
 static ZPY_NOINLINE bool zpy_run_stateful(zpy_call *call, const zpy_export *entry) {
   zpy_instance *instance = call->instance;
   instance->stateful_depth++;
-  zpy_exclude_background(instance);
+  if (!zpy_exclude_background(instance, call)) {
+    instance->stateful_depth--;
+    return zpy_run_refused(&instance->context, call, entry);
+  }
   instance->weighed_bytes = instance->heap.used_bytes;
   bool has_faulted = zpy_run_on(&instance->context, call, entry);
   if (instance->first_handle) zpy_weigh_call(instance);
@@ -154,7 +164,7 @@ static ZPY_NOINLINE bool zpy_run_stateful(zpy_call *call, const zpy_export *entr
   instance->reported_bytes = instance->heap.used_bytes;
   if (instance->holds_lock && instance->stateful_depth == 0) {
     instance->holds_lock = false;
-    zpy_lock_give(instance->lock);
+    zpy_give_turn(instance);
   }
   return has_faulted;
 }
@@ -170,15 +180,15 @@ bool zpy_run_in_background(zpy_call *call) {
   bool is_stateful = entry->flags & ZPY_STATEFUL;
   zpy_context context = {.globals = instance->context.globals, .globals_bytes = instance->context.globals_bytes};
   zpy_measure_stack(&context);
+  call->used = ZPY_SLOTS;
   if (is_stateful) {
-    zpy_lock_take(instance->lock);
+    if (!zpy_take_turn(instance, call)) return zpy_run_refused(&context, call, entry);
     context.heap = &instance->heap;
     instance->weighed_bytes = instance->heap.used_bytes;
   }
-  call->used = ZPY_SLOTS;
   bool has_faulted = zpy_run_on(&context, call, entry);
   if (is_stateful && instance->first_handle) zpy_weigh_call(instance);
-  if (is_stateful) zpy_lock_give(instance->lock);
+  if (is_stateful) zpy_give_turn(instance);
   zpy_release_spare_chunks(&context);
   return has_faulted;
 }

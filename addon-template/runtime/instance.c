@@ -46,8 +46,28 @@ void zpy_instance_delete(zpy_instance *instance) {
 
 size_t zpy_instance_bytes(const zpy_instance *instance) { return instance->reported_bytes; }
 
+bool zpy_instance_is_running(const zpy_instance *instance) {
+  return *(zpy_call *const volatile *)&instance->context.call || *(const volatile int *)&instance->stateful_depth;
+}
+
 void zpy_instance_count_background(zpy_instance *instance, int change) {
   instance->background_calls += change;
   /* A callback that runs the microtasks may start a background call in the middle of another call. */
-  zpy_exclude_background(instance);
+  zpy_exclude_background(instance, NULL);
+}
+
+bool zpy_take_turn(zpy_instance *instance, zpy_call *call) {
+  zpy_lock_take(instance->lock);
+  while (instance->is_turn_taken && !zpy_must_stop(call)) zpy_lock_wait(instance->lock, ZPY_WAIT_SLICE);
+  bool is_ours = !instance->is_turn_taken;
+  instance->is_turn_taken = true;
+  zpy_lock_give(instance->lock);
+  return is_ours;
+}
+
+void zpy_give_turn(zpy_instance *instance) {
+  zpy_lock_take(instance->lock);
+  instance->is_turn_taken = false;
+  zpy_lock_wake_all(instance->lock);
+  zpy_lock_give(instance->lock);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <zippy/call.h>
+#include <zippy/interrupts.h>
 
 #define IMPORT(name) __attribute__((import_module("zippy"), import_name(name)))
 #define EXPORT(name) __attribute__((export_name(name)))
@@ -21,6 +22,39 @@ EXPORT("enter") void enter(void (*run)(zpy_call *), zpy_call *call) { run(call);
 EXPORT("raise") void raise_for_engine(bool is_stack_overflow) {
   if (is_stack_overflow) zpy_fault_stack(NULL);
   zpy_fault(ZPY_ERROR, NULL, "WebAssembly trapped in unchecked code");
+}
+
+/* No second thread can watch the clock, so while a call may have to stop, its polls do. */
+IMPORT("clock") double read_clock(void);
+IMPORT("isDue") bool is_due(double now);
+/* Starts the period of grace, and tells whether a signal is the reason. */
+IMPORT("interrupt") bool interrupt(void);
+
+/* Reading the clock takes as long as dozens of polls. If they then slow down, a call is this many of them late. */
+enum { MOST_SKIPPED_POLLS = 63 };
+volatile int zpy_attention;
+static uint32_t polls_to_skip, last_skipped;
+
+EXPORT("watch") void watch(bool is_watched) {
+  zpy_attention = is_watched;
+  polls_to_skip = last_skipped = 0;
+}
+
+bool zpy_attend(ZPY_UNUSED int attention) {
+  static double last_reading;
+  if (polls_to_skip) return polls_to_skip--, false;
+  double now = read_clock();
+  bool is_stopping = is_due(now), is_quick = now - last_reading < 1;
+  last_reading = now;
+  polls_to_skip = last_skipped = is_quick && !is_stopping ? (2 * last_skipped + 1) & MOST_SKIPPED_POLLS : 0;
+  return is_stopping;
+}
+
+bool zpy_is_interrupted(void) { return zpy_attention && is_due(read_clock()); }
+bool zpy_must_stop(ZPY_UNUSED zpy_call *call) { return zpy_is_interrupted(); }
+
+void zpy_fault_interrupted(zpy_location at) {
+  zpy_fault(ZPY_INTERRUPTED, at, interrupt() ? "the call was stopped" : "the call timed out");
 }
 
 static zpy_instance *instance;
@@ -64,7 +98,7 @@ EXPORT("open") bool open_instance(void) { return (instance = zpy_instance_new(tr
 
 /* Gives the length of the reply, which is negative if it is a fault. */
 EXPORT("run") int32_t run(size_t used, const zpy_view *views, size_t view_count) {
-  static const zpy_host host = {grow, notify, NULL};
+  static const zpy_host host = {grow, notify, NULL, NULL};
   zpy_call call = {.views = views, .view_count = view_count, .host = &host, .instance = instance, .used = used};
   refresh(&call);
   const zpy_export *entry = zpy_export_of(&call);

@@ -1,5 +1,6 @@
 import type { Expression } from "../compiler/tree.ts";
 import { CHAR, describeType, SIZE, VOID } from "../compiler/types.ts";
+import { lineOf } from "../diagnostics/source.ts";
 import type { ModuleBody } from "./api.ts";
 import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
 import { type Codecs, keyOf } from "./codecs.ts";
@@ -44,7 +45,7 @@ export class ModuleWriter {
       "const $exports = {",
       ...members,
       "};",
-      ...exports.flatMap((entry) => this.#asyncForm(entry)),
+      ...exports.flatMap((entry) => this.#otherForms(entry)),
     ].join("\n");
     return { code: `${runtimeFor(code, mayBeWasm)}${code}\n`, exports: exports.map(({ name }) => name) };
   }
@@ -63,6 +64,7 @@ export class ModuleWriter {
       return `{ where: ${where}, codec: ${codecs.of(type)}, mode: ${mode} }`;
     });
     const parts = [`name: "${entry.name}"`, `operation: ${entry.index}`, `end: ${end}`, `isStateful: ${isStateful}`];
+    if (entry.kind === "function") parts.push(`at: ${JSON.stringify(`${entry.span.file.path}:${lineOf(entry.span)}`)}`);
     if (entry.result !== VOID)
       parts.push(`result: ${entry.kind === "constructor" ? "newHandle" : codecs.of(entry.result)}`);
     const list = parameters.length > 0 ? `[\n${parameters.map((parameter) => `  ${parameter},\n`).join("")}]` : "[]";
@@ -78,11 +80,13 @@ export class ModuleWriter {
     ];
   }
 
-  #asyncForm(exported: Exported): string[] {
+  #otherForms(exported: Exported): string[] {
     if (exported.kind !== "function") return [];
     const { name, entry } = exported;
-    if (typeof entry === "string") return [`$exports.${name}.async = async () => $exports.${name}();`];
-    return [`withAsync($exports.${name}, ${this.#codecs.signatureOf(entry)});`];
+    const call = `$exports.${name}`;
+    if (typeof entry === "string")
+      return [`Object.assign(${call}, { async: async () => ${call}(), with: () => ${call} });`];
+    return [`addFunctionForms(${call}, ${this.#codecs.signatureOf(entry)});`];
   }
 
   #class({ type, fields, methods, construct }: HandleClass): string[] {
@@ -104,7 +108,11 @@ export class ModuleWriter {
         this.#method(keyOf(method.name), `${name}.${method.name}`, method.entry, true, ""),
       ),
     ];
-    return [`class ${codecs.classOf(type)} extends Handle {`, ...indent(members), "}", ""];
+    const callable = methods.flatMap((method) =>
+      typeof method.entry === "string" ? [] : [`["${method.name}", ${codecs.signatureOf(method.entry)}]`],
+    );
+    const forms = callable.length > 0 ? [`addMethodForms(${codecs.classOf(type)}, [${callable.join(", ")}]);`] : [];
+    return [`class ${codecs.classOf(type)} extends Handle {`, ...indent(members), "}", ...forms, ""];
   }
 
   #method(key: string, name: string, entry: Callable, takesSelf: boolean, after: string): string[] {

@@ -6,13 +6,22 @@ const IMPORT = /^import \{[^}]*\} from "\.\/([\w-]+\.js)";\n/gm;
 const PARTS: Readonly<Record<string, RegExp>> = {
   "calls.js": /^/,
   "scalars.js": /\b(integer|bigInteger|sizeNumber|float|boolean|character)\(/,
-  "background.js": /\bwithAsync\(/,
+  "forms.js": /\badd(Function|Method)Forms\(/,
   "arrays.js": /\b(packed|slotted)\(/,
   "structs.js": /\bcheckObject\(/,
   "handles.js": /\bpointer\(/,
   "functions.js": /\bcallable\(/,
   "output.js": /\borderOutput\(/,
 };
+
+/** The types are for `tsc` alone. They stand in comments of their own, or last in a comment, a tag to a line. */
+function withoutTypes(text: string): string {
+  return text
+    .replace(/^ *\* @.*\n/gm, "")
+    .replace(/^ *\/\*\*( @.*|\n *)\*\/\n/gm, "")
+    .replace(/\/\*\* @.*?\*\/ /g, "")
+    .replace(/\/\*\*\n *\* (.*)\n *\*\//g, "/** $1 */");
+}
 
 /** Joins hand-written modules into one scope, so that the generated module imports nothing. */
 function joinModules(names: string[], joined: Set<string> = new Set()): string {
@@ -25,7 +34,7 @@ function joinModules(names: string[], joined: Set<string> = new Set()): string {
         [...text.matchAll(IMPORT)].map((match) => match[1]),
         joined,
       );
-      return `${imported}${text
+      return `${imported}${withoutTypes(text)
         .replace(IMPORT, "")
         .replace(/^export /gm, "")
         .trim()}\n\n`;

@@ -3,6 +3,7 @@
 #define ZPY_ADDON_H
 
 #include <zippy/call.h>
+#include <zippy/interrupts.h>
 #include <zippy/memory.h>
 
 #ifdef ZPY_DEV_BUILD

@@ -15,6 +15,7 @@ enum { ZPY_OPERATION = 0, ZPY_HINTS = 4, ZPY_LOANS = 8, ZPY_SLOTS = 16 };
 
 typedef struct zpy_call zpy_call;
 typedef struct zpy_instance zpy_instance;
+typedef struct zpy_watch zpy_watch;
 
 /* A typed array, borrowed for the call. */
 typedef struct {
@@ -65,6 +66,8 @@ typedef struct {
   int (*notify)(zpy_call *, zpy_event, uint32_t number, const char *text);
   /* Makes a result into a string, for a call that `wants_text`. It runs no JavaScript. */
   void (*return_text)(zpy_call *, const char *text, size_t length);
+  /* The innermost reason for which the call may have to stop, if it has one. See `watchdog.h`. */
+  zpy_watch *(*watch_of)(zpy_call *);
 } zpy_host;
 
 struct zpy_call {
@@ -99,12 +102,17 @@ struct zpy_call {
 zpy_instance *zpy_instance_new(bool captures_output);
 void zpy_instance_delete(zpy_instance *instance);
 size_t zpy_instance_bytes(const zpy_instance *instance);
+/* Whether the JavaScript thread is in a guarded call, or waits for its turn. Any thread may ask, and the answer may be
+ * out of date. */
+bool zpy_instance_is_running(const zpy_instance *instance);
 /* Counts the stateful calls on the thread pool. While there are any, stateful calls take a lock. */
 void zpy_instance_count_background(zpy_instance *instance, int change);
 
 /* Each of these runs the export that the wire names, and returns whether it faulted. */
 bool zpy_run_guarded(zpy_call *call, const zpy_export *entry);
 bool zpy_run_in_background(zpy_call *call);
+/* Whether a call, which may have yet to start, is to stop. */
+bool zpy_must_stop(zpy_call *call);
 
 ZPY_INLINE uint32_t zpy_word(const zpy_call *call, size_t at) {
   return *(const uint32_t *)(const void *)(call->wire + at);

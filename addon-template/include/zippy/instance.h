@@ -4,8 +4,7 @@
 
 #include <zippy/addon.h>
 #include <zippy/blocks.h>
-
-typedef struct zpy_lock zpy_lock;
+#include <zippy/locks.h>
 
 /* A handle's slot holds its pointer or, while it is free, the next free slot in `weight`. */
 typedef struct {
@@ -29,6 +28,8 @@ struct zpy_instance {
   /* The JavaScript thread's. */
   zpy_context context;
   zpy_heap heap;
+  /* The lock guards only this, so that a thread which waits for its turn can be stopped. */
+  bool is_turn_taken;
   zpy_lock *lock;
   int background_calls;
   bool holds_lock;
@@ -57,16 +58,14 @@ struct zpy_instance {
 
 bool zpy_buffer_append(zpy_buffer *buffer, const void *bytes, size_t length);
 
-zpy_lock *zpy_lock_new(void);
-void zpy_lock_delete(zpy_lock *lock);
-void zpy_lock_take(zpy_lock *lock);
-void zpy_lock_give(zpy_lock *lock);
+/* Waits until no other thread is in a stateful call. Gives false if `call`, which may be NULL, is stopped first. */
+bool zpy_take_turn(zpy_instance *instance, zpy_call *call);
+void zpy_give_turn(zpy_instance *instance);
 
-/* Makes the JavaScript thread hold the lock, if it is in a stateful call and another could run beside it. */
-ZPY_INLINE void zpy_exclude_background(zpy_instance *instance) {
-  if (!instance->background_calls || !instance->stateful_depth || instance->holds_lock) return;
-  zpy_lock_take(instance->lock);
-  instance->holds_lock = true;
+/* Gives the JavaScript thread the turn, if it is in a stateful call and another could run beside it. */
+ZPY_INLINE bool zpy_exclude_background(zpy_instance *instance, zpy_call *call) {
+  if (!instance->background_calls || !instance->stateful_depth || instance->holds_lock) return true;
+  return instance->holds_lock = zpy_take_turn(instance, call);
 }
 
 /* Puts down to a handle what the call that has just ended allocated. */

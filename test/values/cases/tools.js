@@ -37,9 +37,9 @@ export function refuses(action, Kind, message) {
   assert.throws(action, { name: Kind.name, message });
 }
 
-/** The line of `faults.zpy` that ends with this comment. */
-export function lineOf(comment) {
-  const lines = readFileSync(new URL("../../../fixtures/values/faults.zpy", import.meta.url), "utf8").split("\n");
+/** The line of a fixture that ends with this comment. */
+export function lineOf(comment, fixture = "faults") {
+  const lines = readFileSync(new URL(`../../../fixtures/values/${fixture}.zpy`, import.meta.url), "utf8").split("\n");
   return lines.findIndex((line) => line.trimEnd().endsWith(`// ${comment}`)) + 1;
 }
 

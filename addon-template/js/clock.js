@@ -1,0 +1,2 @@
+/** Milliseconds. An AudioWorklet has only the calendar's clock. */
+export const now = () => (globalThis.performance ?? Date).now();
