@@ -77,10 +77,9 @@ export function hostWebAssembly(module, systemImports) {
   };
   const isLost = ({ array, length }) => typedLength.call(array) < length;
 
-  const native = new WebAssembly.Instance(module, {
-    zippy,
-    wasi_snapshot_preview1: systemImports?.(() => native.memory),
-  }).exports;
+  const imports = { zippy, wasi_snapshot_preview1: systemImports?.(() => native.memory) };
+  // A module too large to instantiate synchronously comes as a function, which ties its instance to the imports.
+  const native = (typeof module === "function" ? module(imports) : new WebAssembly.Instance(module, imports)).exports;
   native._initialize();
 
   /** Copies the arrays in, and back those that `hints` says may be written. Arrays that overlap still do. */

@@ -34,7 +34,7 @@ const RULES: Record<keyof Options, Rule> = {
   includeDirs: LIST,
   libraries: LIST,
   debug: BOOLEAN,
-  runtime: oneOf("auto", "native", "wasm"),
+  runtime: oneOf("auto", "native", "wasm", "edge"),
   addon: oneOf("auto", "file", "inline"),
   targets: {
     expected: "a list of one target or more",

@@ -28,8 +28,8 @@ export interface Options {
   libraries?: readonly string[];
   /** Unoptimised, with symbols: gdb steps through `.zpy` lines. */
   debug?: boolean;
-  /** Default: `auto`, which takes WebAssembly only where the build clearly targets a browser. */
-  runtime?: "auto" | "native" | "wasm";
+  /** Default: `auto`, native unless the build clearly targets a browser (`wasm`) or an edge runtime (`edge`). */
+  runtime?: "auto" | "native" | "wasm" | "edge";
   /** Default: this machine. `wasm` is the fallback for platforms that have no addon. */
   targets?: readonly string[];
   /** How a bundle carries its addon. Default: `auto`, a file and a copy in the JavaScript for when that is not found. */
@@ -76,7 +76,7 @@ export function resolveSettings(folder: string, options: Options = {}): Settings
 }
 
 function targetsOf({ runtime, targets }: Options): Target[] {
-  if (runtime === "wasm") return [WASM];
+  if (runtime === "wasm" || runtime === "edge") return [WASM];
   return targets ? TARGETS.filter(({ name }) => targets.includes(name)) : [THIS_MACHINE];
 }
 

@@ -1,5 +1,6 @@
 import { defineCatalogue } from "../diagnostic.ts";
 import { buildEntries } from "./build.ts";
+import { bundlingEntries } from "./bundling.ts";
 import { commandEntries } from "./commands.ts";
 import { nameEntries } from "./names.ts";
 import { syntaxEntries } from "./syntax.ts";
@@ -11,5 +12,6 @@ export const problems = defineCatalogue({
   ...nameEntries,
   ...typeEntries,
   ...buildEntries,
+  ...bundlingEntries,
   ...commandEntries,
 });
