@@ -11,6 +11,13 @@ typedef char zpy_jump;
 bool zpy_host_try(void (*run)(zpy_call *), zpy_call *call);
 ZPY_NORETURN void zpy_host_throw(void);
 #define ZPY_JUMP(jump) zpy_host_throw()
+#elif defined(__MINGW32__) && defined(__aarch64__)
+/* Clang has no built-in jump on arm64. This pair of MinGW's restores registers and unwinds nothing. */
+#define __USE_MINGW_SETJMP_NON_SEH
+#include <setjmp.h>
+typedef jmp_buf zpy_jump;
+#define ZPY_LANDED(jump) setjmp(jump)
+#define ZPY_JUMP(jump) longjmp(jump, 1)
 #elif defined(__MINGW32__) || (defined(__x86_64__) && !defined(ZPY_SANITIZED) && !defined(_MSC_VER))
 /* These save three words. Windows' own `longjmp` would also unwind through every frame of a full stack. */
 typedef void *zpy_jump[5];
