@@ -1,8 +1,22 @@
 import { createRequire } from "node:module";
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import type { SourceFiles } from "../bindings/index.ts";
 import { readStamped, type Stamp } from "./cache/stamps.ts";
 import { ancestors, projectPath, realPath } from "./paths.ts";
+
+/** Where C compilers usually look. The compiler allows for a header that is in none of them. */
+function includeFolders(): string[] {
+  const { CFLAGS = "", CPATH = "", C_INCLUDE_PATH = "" } = process.env;
+  return [
+    ...Array.from(CFLAGS.matchAll(/(?:^|\s)-(?:I|isystem)\s*(\S+)/g), ([, folder]) => folder),
+    ...`${CPATH}${delimiter}${C_INCLUDE_PATH}`.split(delimiter).filter(Boolean),
+    "/usr/local/include",
+    `/usr/include/${process.arch === "arm64" ? "aarch64" : "x86_64"}-linux-gnu`,
+    "/usr/include",
+    "/opt/homebrew/include",
+    "/Library/Developer/CommandLineTools/SDKs/MacOSX.sdk/usr/include",
+  ];
+}
 
 /** Gives the compiler the project's files, and notes every path that it read or tried. */
 export class DiskFiles implements SourceFiles {
@@ -34,6 +48,18 @@ export class DiskFiles implements SourceFiles {
   locate(name: string, importer: string): string | undefined {
     const path = resolve(this.#root, dirname(importer), name);
     return this.read(path) && projectPath(this.#root, path);
+  }
+
+  /** Only a header beside its includer is noted, since a missing one would otherwise be watched for in every folder. */
+  readHeader(name: string, includer: string): { path: string; source: Buffer } | undefined {
+    const beside = resolve(this.#root, dirname(includer), name);
+    const own = isAbsolute(includer) ? undefined : this.read(beside);
+    if (own) return { path: projectPath(this.#root, beside), source: own };
+    for (const path of [beside, ...includeFolders().map((folder) => resolve(this.#root, folder, name))]) {
+      const { bytes } = readStamped(path);
+      if (bytes) return { path, source: bytes };
+    }
+    return undefined;
   }
 
   /** Follows the package's `exports` if they name the file, and else looks for it as it is spelled. */
