@@ -92,7 +92,9 @@ typedef enum {
   /* JavaScript that Zippy called has thrown, or can no longer run. */
   ZPY_THROWN,
   /* JavaScript that Zippy called has detached or shrunk a buffer in use. */
-  ZPY_BUFFER_LOST
+  ZPY_BUFFER_LOST,
+  /* The call has been stopped from outside. See `interrupts.h`. */
+  ZPY_INTERRUPTED
 } zpy_fault_code;
 
 typedef struct {

@@ -4,8 +4,6 @@
 
 #include <zippy/base.h>
 
-#define ZPY_INTERRUPTED ((zpy_fault_code)(ZPY_BUFFER_LOST + 1))
-
 /* The most milliseconds that a wait may last before it asks `zpy_is_interrupted` again. */
 enum { ZPY_WAIT_SLICE = 5 };
 
