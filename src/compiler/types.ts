@@ -43,6 +43,14 @@ export interface Field {
   /** Returns its default, where it has one. For a fixed array, that is the array that fills it. */
   readonly initial?: FunctionDefinition;
 }
+export interface GenericOrigin {
+  /** As in `Pair`. */
+  readonly name: string;
+  /** The file that defines it, such as `stdlib/collections.zpy`. */
+  readonly path: string;
+  readonly isLibrary: boolean;
+  readonly arguments: readonly Type[];
+}
 export interface StructType extends Keyed {
   readonly kind: "struct";
   readonly name: string;
@@ -50,6 +58,8 @@ export interface StructType extends Keyed {
   readonly methods: Map<string, FunctionDefinition>;
   readonly span?: Span;
   readonly documentation?: string;
+  /** Set for an instance of a generic, whose `name` is then an identifier such as `Pair_int_f64`. */
+  readonly generic?: GenericOrigin;
   /** Set for a struct that the C library defines. */
   readonly library?: { spelling: string; header: string };
   /** The library's `string`, which crosses to JavaScript as text. */
@@ -156,12 +166,27 @@ export function describeType(type: Type): string {
     case "function":
       return `(function ${[...type.parameters.map(describeType), "->", describeType(type.result)].join(" ")})`;
     case "struct":
-      return type.name;
+      return type.generic ? describeInstance(type.generic.name, type.generic.arguments) : type.name;
     case "foreign":
       return type.spelling ?? "a type from C";
     default:
       return type === I32 ? "int" : type.key;
   }
+}
+
+export function describeInstance(name: string, typeArguments: readonly Type[]): string {
+  return typeArguments.length > 0 ? `${name}<${typeArguments.map(describeType).join(",")}>` : name;
+}
+
+/** A name that C and JavaScript accept, for a type or a function as a user would write it. */
+export function identifierOf(text: string): string {
+  if (/^\w{1,80}$/.test(text)) return text;
+  return text
+    .replaceAll("*", "_pointer")
+    .replaceAll("[]", "_array")
+    .replace(/\W+$/, "")
+    .replace(/\W+/g, "_")
+    .slice(0, 80);
 }
 
 export function holdsPointers(type: Type): boolean {

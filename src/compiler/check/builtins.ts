@@ -18,11 +18,11 @@ import { warnOfTextBuffer } from "./slips.ts";
 import { asTypeExpression, knownType, resolvePassedType, resolveStorageType } from "./type-names.ts";
 
 /** Functions that need more than a signature can say. A program's own definition of any of them wins. */
-export type Builtin = (syntax: Call, scope: Scope) => Expression;
+export type Builtin = (syntax: Call, scope: Scope, expected?: Type) => Expression;
 
 function taking(fewest: number, most: number, check: Builtin): Builtin {
-  return (syntax, scope) =>
-    hasArgumentCount(syntax, fewest, most, scope) ? check(syntax, scope) : invalid(syntax.span);
+  return (syntax, scope, expected) =>
+    hasArgumentCount(syntax, fewest, most, scope) ? check(syntax, scope, expected) : invalid(syntax.span);
 }
 
 export function typeArgument(syntax: Call, scope: Scope): Type {
@@ -85,7 +85,8 @@ function sizeOf(syntax: Call, scope: Scope): Expression {
   while (root.kind === "member" || root.kind === "index") root = root.object;
   const name = root.kind === "name" ? root.name : "";
   const isValue =
-    lookUpLocal(name, root.span, scope) ?? (scope.module.values.has(name) && !scope.module.types.has(name));
+    lookUpLocal(name, root.span, scope) ??
+    (scope.module.values.has(name) && !scope.module.types.has(name) && !scope.owner.instance?.types.has(name));
   const type = isValue ? undefined : asSizedType(operand, scope);
   const measured = type ? resolveStorageType(type, scope) : checkExpression(operand, scope);
   if (!("key" in measured) && measured.kind === "string")
@@ -156,7 +157,7 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
     }),
     push: taking(2, 2, (syntax, scope) => {
       const { place, element } = resizedArray(syntax, scope);
-      const value = convert(checkValue(syntax.arguments[1], scope), element, "What is pushed", scope);
+      const value = convert(checkValue(syntax.arguments[1], scope, element), element, "What is pushed", scope);
       return intrinsic("push", VOID, syntax.span, place, value);
     }),
     pop: taking(1, 1, (syntax, scope) => {
@@ -195,7 +196,7 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
 /** These give way to a header's names too, and to all else that a program might call. */
 const SOFT_BUILTINS: ReadonlyMap<string, Builtin> = new Map(
   Object.entries({
-    new: taking(1, Infinity, (syntax, scope) => checkNew(syntax, scope)),
+    new: taking(1, Infinity, (syntax, scope, expected) => checkNew(syntax, scope, expected)),
     min: taking(2, Infinity, (syntax, scope) => checkExtremes(syntax, () => "min", scope)),
     max: taking(2, Infinity, (syntax, scope) => checkExtremes(syntax, () => "max", scope)),
     clamp: taking(3, 3, (syntax, scope) => checkExtremes(syntax, (index) => (index === 1 ? "max" : "min"), scope)),

@@ -5,7 +5,7 @@ import { call } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import { SOFT_KEYWORDS } from "../syntax/keywords.ts";
 import type { Expression, FunctionDefinition, Variable } from "../tree.ts";
-import { describeType, UNKNOWN } from "../types.ts";
+import { describeType, type Type, UNKNOWN } from "../types.ts";
 import { softBuiltinNamed } from "./builtins.ts";
 import { checkCCall, checkForeignArguments } from "./c-calls.ts";
 import { convert } from "./conversions.ts";
@@ -13,6 +13,10 @@ import { checkExpression, checkValue, valueOfMeaning } from "./expressions.ts";
 import { checkFormatted } from "./formats.ts";
 import { checkLiteral } from "./forms/literals.ts";
 import { settleResult } from "./functions.ts";
+import { capturesPointer } from "./generics/function-arguments.ts";
+import { type GenericType, isGenericFunction } from "./generics/instances.ts";
+import { libraryBuiltinNamed } from "./generics/type-tests.ts";
+import { specialiseCall, specialiseType } from "./generics/uses.ts";
 import { headersMayDeclare } from "./header-names.ts";
 import { callMember } from "./methods.ts";
 import { lookUp, lookUpOwn, lookUpProvided, type Meaning, resolvePath } from "./names.ts";
@@ -22,21 +26,31 @@ import { closestName, unknownName } from "./unknown-names.ts";
 
 export type Call = ast.ExpressionOf<"call">;
 
-export function checkCall(syntax: Call, scope: Scope): Expression {
+export function checkCall(syntax: Call, scope: Scope, expected?: Type): Expression {
   const { callee } = syntax;
   const meaning = callee.kind === "name" ? calleeNamed(callee.name, callee.span, scope) : resolvePath(callee, scope);
   if (!meaning) {
-    return callee.kind === "member"
-      ? callMember(callee, syntax, scope)
+    const [member, typeArguments] = callee.kind === "instance" ? [callee.generic, callee.arguments] : [callee, []];
+    return member.kind === "member"
+      ? callMember(member, typeArguments, syntax, scope, expected)
       : callValue(checkValue(callee, scope), syntax, scope);
   }
   switch (meaning.kind) {
     case "function":
       return callFunction(meaning.definition, [], syntax, scope);
+    case "generic": {
+      const { generic, given = [] } = meaning;
+      if (isGenericFunction(generic)) {
+        const [definition, specialised = syntax] = specialiseCall(generic, given, syntax, scope, expected) ?? [];
+        return definition ? callFunction(definition, [], specialised, scope) : invalid(syntax.span);
+      }
+      const [type, specialised] = specialiseType(generic as GenericType, undefined, syntax, scope, expected);
+      return type.kind === "struct" ? checkLiteral(type, specialised, scope) : invalid(syntax.span);
+    }
     case "cFunction":
       return checkCCall(meaning.callee, syntax, scope);
     case "builtin":
-      return meaning.builtin(syntax, scope);
+      return meaning.builtin(syntax, scope, expected);
     case "foreign":
       return checkCCall({ name: meaning.name, origin: "header" }, syntax, scope);
     case "type": {
@@ -70,14 +84,14 @@ function callableNamed(name: string, span: Span, scope: Scope): Meaning | undefi
   // A variable that cannot be called hides no function, so `(let len (len xs))` leaves `len` usable.
   if (meaning?.kind === "value" && !isCallable(meaning.value)) {
     const own = lookUpOwn(name, span, scope);
-    const hidden = own?.kind === "function" ? own : lookUpProvided(name, span, scope);
+    const hidden = own && own.kind !== "value" ? own : lookUpProvided(name, span, scope);
     if (hidden && hidden.kind !== "foreign" && hidden.kind !== "value") return hidden;
   }
   return meaning;
 }
 
 function calleeNamed(name: string, span: Span, scope: Scope): Meaning {
-  const builtin = softBuiltinNamed(name);
+  const builtin = softBuiltinNamed(name) ?? (scope.module.isLibrary ? libraryBuiltinNamed(name) : undefined);
   if (builtin && isLanguageWord(name, span, scope)) return { kind: "builtin", builtin };
   const meaning = callableNamed(name, span, scope);
   if (meaning) return meaning;
@@ -114,7 +128,7 @@ export function argumentRole(syntax: Call, index: number, name?: string): () => 
 
 function checkArguments(parameters: Pick<Variable, "name" | "type">[], syntax: Call, scope: Scope): Expression[] {
   return parameters.map(({ name, type }, index) =>
-    convert(checkValue(syntax.arguments[index], scope), type, argumentRole(syntax, index, name), scope),
+    convert(checkValue(syntax.arguments[index], scope, type), type, argumentRole(syntax, index, name), scope),
   );
 }
 
@@ -147,6 +161,9 @@ export function callValue(callee: Expression, syntax: Call, scope: Scope): Expre
   if (isInvalid(callee)) return skipArguments(callee, syntax, scope);
   if (callee.kind === "intrinsic" && callee.name === "ownClosure")
     return callFunction(scope.owner.definition, callee.arguments, syntax, scope);
+  const self = callee.kind === "closure" ? capturesPointer(callee) : undefined;
+  if (callee.kind === "closure" && (self || !callee.definition.environment) && !callee.definition.takesFormat)
+    return callFunction(callee.definition, self ? [self] : [], syntax, scope);
   if (type.kind === "foreign") {
     return {
       kind: "callValue",

@@ -1,13 +1,14 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { suggest } from "../../diagnostics/suggest.ts";
 import type * as ast from "../syntax/ast.ts";
-import type { CFunction, Export } from "../tree.ts";
-import { PRIMITIVE_TYPES, type Type } from "../types.ts";
+import type { CFunction } from "../tree.ts";
+import { PRIMITIVE_TYPES } from "../types.ts";
 import { checkDeclaredBody, declareFunction } from "./functions.ts";
+import { genericOf } from "./generics/instances.ts";
 import { GlobalDeclaration } from "./globals.ts";
 import { addLink, libraryFileOf } from "./linking.ts";
-import type { Module, Scope } from "./scope.ts";
-import { StructDeclaration } from "./structs.ts";
+import type { Module, ModuleExport, Scope } from "./scope.ts";
+import { declaringStructs, StructDeclaration } from "./structs.ts";
 import { isTypeWord, resolveFunctionType } from "./type-names.ts";
 
 type Named = ast.StatementOf<"function" | "symbol" | "struct" | "variable">;
@@ -15,7 +16,7 @@ type Named = ast.StatementOf<"function" | "symbol" | "struct" | "variable">;
 /** Checks a module's top level. Order in the file is free, so each kind of knowledge is gathered before it is used. */
 export function checkDeclarations(statements: ast.Statement[], scope: Scope): void {
   const { module } = scope;
-  const structs = new Map<Type, StructDeclaration>();
+  const structs: StructDeclaration[] = [];
   const globals: GlobalDeclaration[] = [];
   const signatures: ast.StatementOf<"function" | "symbol">[] = [];
   const firstOfName = new Map<string, Named>();
@@ -36,8 +37,13 @@ export function checkDeclarations(statements: ast.Statement[], scope: Scope): vo
     firstOfName.set(text, first ?? statement);
     if (statement.kind === "struct") {
       if (PRIMITIVE_TYPES.has(text)) scope.report(problems.reservedName(span));
+      const generic = genericOf(statement, scope);
+      if (generic) {
+        module.values.set(text, { kind: "generic", span, generic });
+        continue;
+      }
       const struct = new StructDeclaration(statement, scope);
-      structs.set(struct.type, struct);
+      structs.push(struct);
       module.types.set(text, { type: struct.type, span });
     } else if (statement.kind === "variable") {
       const global = new GlobalDeclaration(statement, earlier?.kind === "global" ? earlier : undefined, scope);
@@ -47,14 +53,14 @@ export function checkDeclarations(statements: ast.Statement[], scope: Scope): vo
     } else signatures.push(statement);
   }
 
-  for (const global of globals) global.fold();
-  for (const global of globals) global.declareType();
-  for (const statement of signatures) declareSignature(statement, scope);
-  for (const struct of structs.values()) struct.declareMembers();
-  const settled = new Map<Type, boolean>();
-  for (const struct of structs.values()) struct.settle(structs, settled);
+  declaringStructs(scope.checker, () => {
+    for (const global of globals) global.fold();
+    for (const global of globals) global.declareType();
+    for (const statement of signatures) declareSignature(statement, scope);
+    for (const struct of structs) struct.declareMembers();
+  });
   for (const global of globals) global.compute();
-  for (const struct of structs.values()) struct.checkDefaults();
+  for (const struct of structs) struct.checkDefaults();
   for (const definition of module.functions) checkDeclaredBody(definition, scope);
   collectExports(statements, [...firstOfName.keys()], scope);
 }
@@ -76,7 +82,10 @@ function declareSignature(statement: ast.StatementOf<"function" | "symbol">, sco
   const { text: name, span } = statement.name;
   if (statement.kind === "function") {
     const heading = { name, nameSpan: span, documentation: statement.documentation };
-    values.set(name, { kind: "function", span, definition: declareFunction(heading, statement.definition, scope) });
+    const generic = genericOf(statement, scope);
+    if (generic) values.set(name, { kind: "generic", span, generic });
+    else
+      values.set(name, { kind: "function", span, definition: declareFunction(heading, statement.definition, scope) });
     return;
   }
   const type = resolveFunctionType(statement.signature, scope);
@@ -107,13 +116,14 @@ function collectExports(statements: ast.Statement[], defined: string[], scope: S
   }
 }
 
-function exportOf(name: string, listed: ast.Name | undefined, module: Module): Export | undefined {
+function exportOf(name: string, listed: ast.Name | undefined, module: Module): ModuleExport | undefined {
   const type = module.types.get(name);
   const value = module.values.get(name);
   const span = listed?.span ?? type?.span ?? value?.span;
   if (!span) return undefined;
   const isListed = listed !== undefined;
   if (type) return { name, span, isListed, kind: "type", type: type.type };
+  if (value?.kind === "generic") return value;
   if (value?.kind === "function") return { name, span, isListed, kind: "function", definition: value.definition };
   // The prelude has one variable that programs read: `STRINGSPLITCOUNT`.
   if (value?.kind !== "global" || !value.global || !(value.global.isConstant || module.isPrelude)) return undefined;

@@ -3,20 +3,21 @@ import type { Span } from "../../diagnostics/source.ts";
 import { constant, typeOfFunction } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Expression } from "../tree.ts";
-import { BOOL, CHAR, F32, F64, I32, I64, TEXT, U32, U64, UNKNOWN, VOID_POINTER } from "../types.ts";
+import { BOOL, CHAR, F32, F64, I32, I64, TEXT, type Type, U32, U64, UNKNOWN, VOID_POINTER } from "../types.ts";
 import { replacementOf } from "./c-replacements.ts";
 import { checkCall } from "./calls.ts";
 import { wrap } from "./constants.ts";
 import { decay } from "./conversions.ts";
 import { checkLambda, settleResult } from "./functions.ts";
+import { genericAsValue } from "./generics/uses.ts";
 import { type Meaning, resolvePath } from "./names.ts";
 import { checkOperation } from "./operators.ts";
 import { checkAddress, checkDereference, checkIndex, checkMember } from "./places.ts";
 import { invalid, type Scope } from "./scope.ts";
 
-/** Checks an expression whose value is used. */
-export function checkValue(syntax: ast.Expression, scope: Scope): Expression {
-  return usable(checkExpression(syntax, scope), scope);
+/** Checks an expression whose value is used. `expected` only helps to infer a generic's types: nothing is converted. */
+export function checkValue(syntax: ast.Expression, scope: Scope, expected?: Type): Expression {
+  return usable(checkExpression(syntax, scope, expected), scope);
 }
 
 export function usable(expression: Expression, scope: Scope): Expression {
@@ -24,7 +25,7 @@ export function usable(expression: Expression, scope: Scope): Expression {
 }
 
 /** Checks an expression as it stands: it may be void, or a fixed array. */
-export function checkExpression(syntax: ast.Expression, scope: Scope): Expression {
+export function checkExpression(syntax: ast.Expression, scope: Scope, expected?: Type): Expression {
   const { span } = syntax;
   switch (syntax.kind) {
     case "integer":
@@ -39,13 +40,16 @@ export function checkExpression(syntax: ast.Expression, scope: Scope): Expressio
       return constant(VOID_POINTER, 0n, span);
     case "string":
       return { kind: "string", type: TEXT, span, bytes: syntax.bytes };
+    case "checked":
+      return syntax.value;
     case "name":
+    case "instance":
     case "member": {
       const meaning = resolvePath(syntax, scope);
-      if (meaning) return valueOfMeaning(meaning, span, scope);
+      if (meaning) return valueOfMeaning(meaning, span, scope, expected);
       return syntax.kind === "member"
         ? checkMember(checkExpression(syntax.object, scope), syntax, scope)
-        : invalid(span);
+        : scope.refuse(problems.notAValue(span, "a method or a field with types after it"));
     }
     case "index":
       return checkIndex(syntax, scope);
@@ -54,9 +58,9 @@ export function checkExpression(syntax: ast.Expression, scope: Scope): Expressio
     case "dereference":
       return checkDereference(syntax, scope);
     case "operation":
-      return checkOperation(syntax, scope);
+      return checkOperation(syntax, scope, expected);
     case "call":
-      return checkCall(syntax, scope);
+      return checkCall(syntax, scope, expected);
     case "lambda":
       return checkLambda(syntax.definition, undefined, scope);
     case "type":
@@ -73,7 +77,7 @@ function integerLiteral({ value, unsigned, long, span }: ast.ExpressionOf<"integ
   return constant(type, wrap(value, type), span);
 }
 
-export function valueOfMeaning(meaning: Meaning, span: Span, scope: Scope): Expression {
+export function valueOfMeaning(meaning: Meaning, span: Span, scope: Scope, expected?: Type): Expression {
   switch (meaning.kind) {
     case "value":
       return meaning.value;
@@ -93,6 +97,8 @@ export function valueOfMeaning(meaning: Meaning, span: Span, scope: Scope): Expr
       if (isVariadic) return scope.refuse(problems.notAValue(span, "a C function with a variable number of arguments"));
       return { kind: "cName", type, span, name, header, isPlace: false, callee: meaning.callee };
     }
+    case "generic":
+      return genericAsValue(meaning.generic, meaning.given ?? [], span, scope, expected);
     case "foreign":
       return { kind: "cName", type: UNKNOWN, span, name: meaning.name, isPlace: true };
     case "builtin":

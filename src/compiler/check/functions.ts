@@ -6,6 +6,7 @@ import type * as ast from "../syntax/ast.ts";
 import type { Expression, FunctionDefinition, Variable } from "../tree.ts";
 import { describeType, INVALID, PRIMITIVE_TYPES, pointerTo, type StructType, TEXT, VOID } from "../types.ts";
 import { lowerAppends } from "./appends.ts";
+import type { FunctionArgument } from "./generics/instances.ts";
 import { lowerFunction } from "./lowering.ts";
 import { type FunctionState, Scope } from "./scope.ts";
 import { checkBlock } from "./statements.ts";
@@ -17,6 +18,8 @@ interface Heading {
   documentation?: string;
   /** What `self` points to, in a method or a lambda. */
   self?: StructType;
+  /** In an instance, what each parameter of type `function` is given. */
+  functions?: ReadonlyMap<string, FunctionArgument>;
 }
 
 /** Reports `int:n`, and reads it as `n:int`. */
@@ -29,7 +32,7 @@ function inOrder(parameter: Required<ast.Binding>, scope: Scope): Required<ast.B
 }
 
 function declareSignature(
-  { name, nameSpan, documentation, self }: Heading,
+  { name, nameSpan, documentation, self, functions }: Heading,
   syntax: ast.FunctionDefinition,
   scope: Scope,
 ): FunctionDefinition {
@@ -40,7 +43,10 @@ function declareSignature(
     .map(
       (parameter): Variable => ({
         name: parameter.name.text,
-        type: takesFormat && parameter === last ? TEXT : resolvePassedType(parameter.type, scope),
+        type:
+          takesFormat && parameter === last
+            ? TEXT
+            : (functions?.get(parameter.name.text)?.type ?? resolvePassedType(parameter.type, scope)),
         span: parameter.name.span,
       }),
     );
@@ -65,9 +71,11 @@ function declareSignature(
 /** Declares a top-level function or a method. Its body waits until every signature is known. */
 export function declareFunction(heading: Heading, syntax: ast.FunctionDefinition, scope: Scope): FunctionDefinition {
   const definition = declareSignature(heading, syntax, scope);
-  scope.module.functions.push(definition);
+  const { instance } = scope.owner;
+  if (instance) scope.checker.pending.push(() => checkDeclaredBody(definition, scope));
+  else scope.module.functions.push(definition);
   scope.checker.uncheckedBodies.set(definition, () =>
-    checkBody(syntax, new Scope(scope.module, { definition, loopDepth: 0 })),
+    checkBody(syntax, new Scope(scope.module, { definition, loopDepth: 0, instance }), heading.functions),
   );
   return definition;
 }
@@ -97,7 +105,8 @@ export function settleResult(definition: FunctionDefinition, use: Span, scope: S
 export function checkLambda(syntax: ast.FunctionDefinition, ownName: string | undefined, scope: Scope): Expression {
   const { span } = syntax;
   const name = ownName ?? "lambda";
-  const key = `lambda@${scope.module.number}:${span.start}`;
+  const { instance } = scope.owner;
+  const key = `lambda@${scope.module.number}:${span.start}${instance ? `#${instance.number}` : ""}`;
   const environment: StructType = {
     kind: "struct",
     key,
@@ -109,12 +118,12 @@ export function checkLambda(syntax: ast.FunctionDefinition, ownName: string | un
   const definition = declareSignature({ name, nameSpan: span, self: environment }, syntax, scope);
   definition.environment = environment;
   const captures = new Map<string, Expression>();
-  const state: FunctionState = { definition, loopDepth: 0, lambda: { enclosing: scope, captures, ownName } };
+  const state: FunctionState = { definition, instance, loopDepth: 0, lambda: { enclosing: scope, captures, ownName } };
   checkBody(syntax, new Scope(scope.module, state));
   return { kind: "closure", type: typeOfFunction(definition), span, definition, captures: [...captures.values()] };
 }
 
-function checkBody(syntax: ast.FunctionDefinition, scope: Scope): void {
+function checkBody(syntax: ast.FunctionDefinition, scope: Scope, functions?: Heading["functions"]): void {
   const { definition } = scope.owner;
   const { name, nameSpan, environment } = definition;
   for (const variable of definition.parameters.slice(environment ? 1 : 0)) {
@@ -129,7 +138,7 @@ function checkBody(syntax: ast.FunctionDefinition, scope: Scope): void {
         ),
       );
     else if (first) scope.report(problems.duplicateName(variable.span, first.variable.span));
-    scope.locals.set(variable.name, { variable });
+    scope.locals.set(variable.name, { variable, callee: functions?.get(variable.name)?.callee });
   }
   const last = syntax.body.at(-1);
   if (last?.kind === "evaluate" && definition.result !== VOID && name !== "main") scope.owner.lastValue = last.value;

@@ -1,36 +1,71 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
+import { textOf } from "../../diagnostics/source.ts";
 import { addressOf, define, evaluate, read, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
-import { isSpellable, type StructType, VOID } from "../types.ts";
+import { describeType, isSpellable, type StructType, type Type, VOID } from "../types.ts";
 import { isIntrinsic, storageRoot, walkExpression } from "../walk.ts";
 import { type Call, callFunction, callValue, hasArgumentCount, skipArguments } from "./calls.ts";
 import { sequence, withPlace } from "./conversions.ts";
 import { checkExpression, valueOfMeaning } from "./expressions.ts";
 import { snapshotOf, withSettledParts } from "./forms/once.ts";
+import { type GenericType, isGenericFunction } from "./generics/instances.ts";
+import { specialiseCall, specialiseType } from "./generics/uses.ts";
 import { resolvePath } from "./names.ts";
 import { checkMember, structOf } from "./places.ts";
-import { invalid, type Scope } from "./scope.ts";
+import { invalid, isInvalid, type Scope } from "./scope.ts";
 import { defaultValue } from "./structs.ts";
+import { resolvePassedType } from "./type-names.ts";
 
-export function callMember(callee: ast.ExpressionOf<"member">, syntax: Call, scope: Scope): Expression {
+export function hasMethod(struct: StructType, name: string, { checker }: Scope): boolean {
+  return struct.methods.has(name) || (checker.structs.get(struct)?.genericMethods.has(name) ?? false);
+}
+
+/** A method that the struct has, and the call as that takes it. Gives nothing after an error. */
+function methodFor(
+  struct: StructType,
+  name: string,
+  given: Type[],
+  syntax: Call,
+  scope: Scope,
+  expected?: Type,
+): [FunctionDefinition, Call] | undefined {
+  const generic = scope.checker.structs.get(struct)?.genericMethods.get(name);
+  if (generic) return specialiseCall(generic, given, syntax, scope, expected);
+  const method = struct.methods.get(name);
+  if (given.length === 0) return method && [method, syntax];
+  scope.report(problems.notGeneric(syntax.callee.span));
+  return undefined;
+}
+
+export function callMember(
+  callee: ast.ExpressionOf<"member">,
+  typeArguments: ast.TypeExpression[],
+  written: Call,
+  scope: Scope,
+  expected?: Type,
+): Expression {
   const name = callee.member.text;
+  const given = typeArguments.map((type) => resolvePassedType(type, scope));
   const meaning = resolvePath(callee.object, scope);
-  if (meaning?.kind === "type" && meaning.type.kind === "struct" && name === "init")
-    return construct(meaning.type, syntax, scope);
-  if (meaning?.kind === "type" && meaning.type.kind === "struct") {
-    const hint = `Only \`init\` is called on the type. Other methods are called on a value: \`(value.${name} …)\`.`;
-    return skipArguments(scope.refuse(problems.notAValue(callee.object.span, "a type", hint)), syntax, scope);
+  if (meaning?.kind === "generic" && !isGenericFunction(meaning.generic)) {
+    const [type, syntax] = specialiseType(meaning.generic as GenericType, name, written, scope, expected);
+    return type.kind === "struct" ? callOnType(type, callee, given, syntax, scope) : invalid(syntax.span);
   }
+  if (meaning?.kind === "type" && meaning.type.kind === "struct")
+    return callOnType(meaning.type, callee, given, written, scope);
   const object = meaning ? valueOfMeaning(meaning, callee.object.span, scope) : checkExpression(callee.object, scope);
   const struct = structOf(object.type);
-  const method = struct?.methods.get(name);
-  if (struct && !method && name === "deinit" && !struct.fields.has(name)) {
-    return hasArgumentCount(syntax, 0, 0, scope)
-      ? { kind: "zero", type: VOID, span: syntax.span }
-      : invalid(syntax.span);
+  if (!struct || !hasMethod(struct, name, scope)) {
+    if (given.length > 0 && !isInvalid(object)) return scope.refuse(problems.notGeneric(callee.span));
+    if (!struct || name !== "deinit" || struct.fields.has(name))
+      return callValue(checkMember(object, callee, scope), written, scope);
+    return hasArgumentCount(written, 0, 0, scope)
+      ? { kind: "zero", type: VOID, span: written.span }
+      : invalid(written.span);
   }
-  if (!struct || !method) return callValue(checkMember(object, callee, scope), syntax, scope);
+  const [method, syntax = written] = methodFor(struct, name, given, written, scope, expected) ?? [];
+  if (!method) return invalid(syntax.span);
   // The library's `string` is called with itself as the first argument: `(s->print s)`.
   if (struct.isString && syntax.arguments.length !== method.parameters.length - 1)
     return callFunction(method, [], syntax, scope);
@@ -39,15 +74,29 @@ export function callMember(callee: ast.ExpressionOf<"member">, syntax: Call, sco
 }
 
 /** `(Name.init …)` */
-function construct(struct: StructType, syntax: Call, scope: Scope): Expression {
-  const { span } = syntax;
-  const init = struct.methods.get("init");
-  if (!init && syntax.arguments.length === 0) return defaultValue(struct, span);
-  if (!init) {
-    const hint = `Define \`init\` in the struct, or write \`(def x:${struct.name})\` and set its fields.`;
-    const { span: name } = (syntax.callee as ast.ExpressionOf<"member">).member;
-    return skipArguments(scope.refuse(problems.unknownField(name, struct.name, undefined, hint)), syntax, scope);
+function callOnType(
+  struct: StructType,
+  { object, member }: ast.ExpressionOf<"member">,
+  given: Type[],
+  written: Call,
+  scope: Scope,
+): Expression {
+  const { span } = written;
+  if (member.text !== "init") {
+    const hint = `Only \`init\` is called on the type. Other methods are called on a value: \`(value.${member.text} …)\`.`;
+    return skipArguments(scope.refuse(problems.notAValue(object.span, "a type", hint)), written, scope);
   }
+  if (!hasMethod(struct, "init", scope)) {
+    if (written.arguments.length === 0) return defaultValue(struct, span);
+    const hint = `Define \`init\` in the struct, or give its fields in order: \`(${textOf(object.span)} …)\`.`;
+    return skipArguments(
+      scope.refuse(problems.unknownField(member.span, describeType(struct), undefined, hint)),
+      written,
+      scope,
+    );
+  }
+  const [init, syntax = written] = methodFor(struct, "init", given, written, scope) ?? [];
+  if (!init) return invalid(span);
   const value = temporary("value", struct, span);
   const initialise = callFunction(init, [addressOf(read(value), span)], syntax, scope);
   return sequence([define(value, defaultValue(struct, span)), evaluate(initialise)], read(value), span);

@@ -58,18 +58,25 @@ function checkOnce(
     awaitingResult: new Set(),
     capturedConstants: new Set(),
     replacements: new Map(),
+    structs: new Map(),
+    pending: [],
+    instanceCount: 0,
+    calleeNumbers: new Map(),
+    genericWarnings: new Set(),
     prelude: () => {
       prelude ??= PRELUDE.flatMap((name) => loadModule(name, embedded[name], true, checker) ?? []);
       return prelude;
     },
   };
   const module = checkModule(file, false, checker);
+  // The newest first, so that a generic without end meets its limit before it has spread.
+  while (checker.pending.length > 0) checker.pending.pop()?.();
   if (!module || checker.reporter.errors > 0) return undefined;
   const main = module.values.get("main");
   return {
     functions: module.functions,
     initialiser: checker.initialiser,
-    exports: [...module.exports.values()],
+    exports: [...module.exports.values()].filter((entry) => entry.kind !== "generic"),
     main: main?.kind === "function" ? main.definition : undefined,
     headers: checker.headers,
     links: checker.links,

@@ -6,6 +6,11 @@ import type * as ast from "../syntax/ast.ts";
 import type { CFunction, Expression, FunctionDefinition } from "../tree.ts";
 import { isSpellable, type Type } from "../types.ts";
 import { type Builtin, builtinNamed } from "./builtins.ts";
+import { knownFunction } from "./generics/function-arguments.ts";
+import type { Generic } from "./generics/instances.ts";
+import { withTypeArguments } from "./generics/uses.ts";
+import { headersMayDeclare } from "./header-names.ts";
+import { hasMethod } from "./methods.ts";
 import { type Module, preludeOf, type Scope, type TopLevel } from "./scope.ts";
 import { unknownName } from "./unknown-names.ts";
 
@@ -16,6 +21,8 @@ export type Meaning =
   | { kind: "cFunction"; callee: CFunction }
   | { kind: "builtin"; builtin: Builtin }
   | { kind: "type"; type: Type }
+  /** `given` holds the types that are named after a function. */
+  | { kind: "generic"; generic: Generic; given?: Type[] }
   | { kind: "module"; module: Module }
   /** A name that may come from a header. */
   | { kind: "foreign"; name: string };
@@ -30,6 +37,8 @@ export function lookUp(name: string, span: Span, scope: Scope): Meaning | undefi
 
 export function lookUpOwn(name: string, span: Span, scope: Scope): Meaning | undefined {
   const { values, types } = scope.module;
+  const argument = scope.owner.instance?.types.get(name);
+  if (argument) return { kind: "type", type: argument };
   const own = values.get(name);
   if (own) return meaningOf(own, span, scope);
   const type = types.get(name)?.type;
@@ -62,9 +71,12 @@ export function importerOf(
   accepts?: (module: Module) => boolean,
 ): Module | undefined {
   if (scope.module.imports.size === 0) return undefined;
-  const found = [...scope.module.imports].filter(
+  const all = [...scope.module.imports].filter(
     ([, { module }]) => module.exports.has(name) && (accepts?.(module) ?? true),
   );
+  // The standard modules' generics have common names, which give way to those of other modules and of headers.
+  const firm = all.filter(([, { module }]) => !module.isLibrary || module.exports.get(name)?.kind !== "generic");
+  const found = firm.length === 0 && all.length > 0 && (accepts || !headersMayDeclare(name, scope.module)) ? all : firm;
   if (found.length > 1) {
     const qualified = found.map(([qualifier]) => `${qualifier}.${name}`);
     scope.report(problems.ambiguousName(span, qualified));
@@ -92,6 +104,7 @@ function meaningOf(entry: TopLevel, span: Span, scope: Scope): Meaning {
 export function lookUpLocal(name: string, span: Span, scope: Scope): Expression | undefined {
   for (let block: Scope | undefined = scope; block; block = block.parent) {
     const local = block.locals.get(name);
+    if (local?.callee) return knownFunction(local.variable, local.callee, span);
     if (local) return local.constant ? { ...local.constant, span } : read(local.variable, span);
   }
   const { definition, lambda } = scope.owner;
@@ -101,6 +114,7 @@ export function lookUpLocal(name: string, span: Span, scope: Scope): Expression 
 
   const outer = lambda.captures.get(name) ?? lookUpLocal(name, span, lambda.enclosing);
   if (!outer || outer.kind === "constant" || outer.kind === "invalid") return outer;
+  if (outer.kind === "closure" && outer.captures.length === 0) return outer;
   if (!isSpellable(outer.type)) {
     return scope.refuse(problems.cannotInfer(span, `the captured \`${name}\``, "Write its type where it is defined."));
   }
@@ -113,10 +127,14 @@ export function lookUpLocal(name: string, span: Span, scope: Scope): Expression 
   return copy;
 }
 
-/** Resolves `name` and `module.name`, and reports a name that is unknown. Anything else gives nothing. */
+/** Resolves `name` and `module.name`, each perhaps with types, and reports a name that is unknown. Anything else gives nothing. */
 export function resolvePath(path: ast.Expression, scope: Scope): Meaning | undefined {
   if (path.kind === "name")
     return lookUp(path.name, path.span, scope) ?? asValue(unknownName(path.name, path.span, scope));
+  if (path.kind === "instance") {
+    const meaning = resolvePath(path.generic, scope);
+    return meaning && withTypeArguments(meaning, path, scope);
+  }
   if (path.kind !== "member" || path.arrow || path.object.kind !== "name") return undefined;
   const imported = scope.module.imports.get(path.object.name);
   if (!imported) return undefined;
@@ -126,6 +144,6 @@ export function resolvePath(path: ast.Expression, scope: Scope): Meaning | undef
   const type = local?.type ?? (own?.kind === "global" ? own.global?.type : undefined);
   const owner = type?.kind === "pointer" ? type.to : type;
   const { text } = path.member;
-  if (owner?.kind === "struct" && (owner.fields.has(text) || owner.methods.has(text))) return undefined;
+  if (owner?.kind === "struct" && (owner.fields.has(text) || hasMethod(owner, text, scope))) return undefined;
   return exported(imported.module, text, path.span, scope);
 }

@@ -31,8 +31,14 @@ const BITWISE = new Set(["&", "|", "^"]);
 /** A longer run of operands is cut into steps, so that its tree is no deeper than its source. */
 const LONGEST_RUN = 8;
 
-export function checkOperation({ operator, operands, span }: ast.ExpressionOf<"operation">, scope: Scope): Expression {
-  const values = operands.map((operand) => checkValue(operand, scope));
+export function checkOperation(
+  { operator, operands, span }: ast.ExpressionOf<"operation">,
+  scope: Scope,
+  expected?: Type,
+): Expression {
+  const values: Expression[] = [];
+  for (const operand of operands)
+    values.push(checkValue(operand, scope, operator === "?" ? expected : values[0]?.type));
   if (values.some(({ type }) => type.key.includes(INVALID.key))) return invalid(span);
   if (operator === "?") return conditional(toCondition(values[0], scope), values[1], values[2], span, scope);
   if (values.length === 1) return unary(operator, values[0], span, scope);

@@ -8,6 +8,7 @@ import { describeType, I64, pointerTo, type StructType, type Type, UNKNOWN } fro
 import { isPlace } from "../walk.ts";
 import { conversion, decay, mismatch, toInteger, withPlace } from "./conversions.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
+import { hasMethod } from "./methods.ts";
 import { invalid, isInvalid, type Scope } from "./scope.ts";
 
 /** The struct that `.` and `->` reach from a value of this type. */
@@ -26,9 +27,9 @@ export function checkMember(object: Expression, syntax: ast.ExpressionOf<"member
   if (owner.type.kind === "foreign") return field(owner, member.text, UNKNOWN, span);
 
   const struct = structOf(object.type);
-  const found = struct?.fields.get(member.text);
+  const found = struct?.fields.get(member.text === scope.fieldAlias?.written ? scope.fieldAlias.name : member.text);
   if (found) return field(owner, found.name, found.type, span);
-  if (struct?.methods.has(member.text))
+  if (struct && hasMethod(struct, member.text, scope))
     return scope.refuse(problems.notAValue(span, "a method", "Call it, or wrap it in a `lambda`."));
   const members = struct ? [...struct.fields.keys(), ...struct.methods.keys()] : [];
   const isArray = object.type.kind === "array" || object.type.kind === "fixed";

@@ -7,6 +7,8 @@ import type { CFunction, Export, Expression, FunctionDefinition, Global, Header,
 import { INVALID, type Type } from "../types.ts";
 import type { AbsWidths } from "./abs-widths.ts";
 import type { CLibrary } from "./c-library.ts";
+import { type Generic, type Instance, withUses } from "./generics/instances.ts";
+import type { StructDeclaration } from "./structs.ts";
 
 export interface CheckOptions {
   files?: SourceFiles;
@@ -38,6 +40,16 @@ export interface Checker {
   readonly capturedConstants: Set<Expression>;
   /** One for each C function, so that two values of it are equal. */
   readonly replacements: Map<CFunction, FunctionDefinition>;
+  readonly structs: Map<Type, StructDeclaration>;
+  /** While structs are being declared: those whose members are known, but perhaps not their members' members. */
+  unsettled?: StructDeclaration[];
+  /** The bodies of instances, which wait until all else is checked. */
+  readonly pending: (() => void)[];
+  instanceCount: number;
+  /** Tells apart the functions that instances are made for. */
+  readonly calleeNumbers: Map<FunctionDefinition, number>;
+  /** A warning about a generic is given for one instance only. */
+  readonly genericWarnings: Set<string>;
   /** The always-available functions, which are written in Zippy and loaded on first use. */
   prelude(): Module[];
 }
@@ -45,9 +57,13 @@ export interface Checker {
 export type TopLevel = { span: Span } & (
   | { kind: "function"; definition: FunctionDefinition }
   | { kind: "cFunction"; callee: CFunction }
+  | { kind: "generic"; generic: Generic }
   /** `global` is set once its type is known; `constant` is its value, where that is known now. */
   | { kind: "global"; global?: Global; constant?: Expression; isComputed: boolean }
 );
+
+/** Only other Zippy files can use a generic. */
+export type ModuleExport = Export | { kind: "generic"; generic: Generic };
 
 export interface Module {
   readonly checker: Checker;
@@ -62,7 +78,7 @@ export interface Module {
   readonly undeclaredTypes: Map<string, () => void>;
   /** By the name that qualifies their exports. */
   readonly imports: Map<string, { module: Module; span: Span }>;
-  readonly exports: Map<string, Export>;
+  readonly exports: Map<string, ModuleExport>;
   readonly functions: FunctionDefinition[];
   /** With a header included, a name that is not ours is left to the C compiler. */
   hasHeaders: boolean;
@@ -79,10 +95,13 @@ export function preludeOf(module: Module): Module[] {
 export interface Local {
   variable: Variable;
   constant?: Expression;
+  /** The function that a parameter of type `function` stands for. The variable then points to what that captures. */
+  callee?: FunctionDefinition;
 }
 
 export interface FunctionState {
   readonly definition: FunctionDefinition;
+  readonly instance?: Instance;
   loopDepth: number;
   /** Every inner block so far, to explain a name that has gone out of scope. */
   blocks?: Scope[];
@@ -107,11 +126,14 @@ export class Scope {
   readonly owner: FunctionState;
   readonly parent: Scope | undefined;
   readonly locals = new Map<string, Local>();
+  /** In a round of `(each written (_fields T) …)`, the field that `.written` stands for. */
+  fieldAlias: { written: string; name: string } | undefined;
 
   constructor(module: Module, owner: FunctionState, parent?: Scope) {
     this.module = module;
     this.owner = owner;
     this.parent = parent;
+    this.fieldAlias = parent?.fieldAlias;
   }
 
   get checker(): Checker {
@@ -126,7 +148,14 @@ export class Scope {
   }
 
   report(diagnostic: Diagnostic): void {
-    this.module.checker.reporter.report(diagnostic);
+    const { reporter, genericWarnings } = this.checker;
+    const { instance } = this.owner;
+    if (instance && diagnostic.severity === "warning") {
+      const key = [this.module.number, diagnostic.span?.start, diagnostic.code].join();
+      if (this.module.isLibrary || genericWarnings.has(key)) return;
+      genericWarnings.add(key);
+    }
+    reporter.report(instance ? withUses(diagnostic, instance, this.module) : diagnostic);
   }
 
   /** Reports an error, and gives the expression that stands in for what had it. */

@@ -2,13 +2,14 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import { textOf } from "../../diagnostics/source.ts";
 import { assignment, constant, define, evaluate, read, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
-import type { Expression, Statement, StatementOf, Variable } from "../tree.ts";
+import type { Branch, Expression, Statement, StatementOf, Variable } from "../tree.ts";
 import { describeType, I32, VOID } from "../types.ts";
 import { appendedVariable } from "./appends.ts";
 import { convert, mismatch, toCondition } from "./conversions.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
 import { checkEach } from "./forms/each.ts";
 import { checkUpdate } from "./forms/updates.ts";
+import { outcomeOf } from "./generics/type-tests.ts";
 import { lookUp } from "./names.ts";
 import { binary, comparison } from "./operators.ts";
 import { checkTarget } from "./places.ts";
@@ -21,15 +22,24 @@ export function checkBlock(statements: ast.Statement[], scope: Scope): Statement
   const out: Statement[] = [];
   for (const statement of statements) {
     if (statement.kind === "variable") checkLocal(statement, scope, out);
-    else if (statement.kind === "function") checkLocal(asVariable(statement), scope, out);
+    else if (statement.kind === "function") checkLocal(asVariable(statement, scope), scope, out);
     else out.push(checkStatement(statement, scope));
   }
   return out;
 }
 
 /** A `defun` inside a function is a constant that holds a lambda. */
-function asVariable({ name, definition, span }: ast.StatementOf<"function">): ast.StatementOf<"variable"> {
+function asVariable(
+  { name, typeParameters, definition, span }: ast.StatementOf<"function">,
+  scope: Scope,
+): ast.StatementOf<"variable"> {
   const type = { kind: "named", span, name: "function" } as const;
+  if (typeParameters) {
+    scope.report(
+      problems.misplacedForm(name.span, "A generic function", "inside another", "Move it to the top level."),
+    );
+    return { kind: "variable", span, keyword: "const", name, values: [{ kind: "invalid", span }] };
+  }
   return { kind: "variable", span, keyword: "const", name, type, values: [{ kind: "lambda", span, definition }] };
 }
 
@@ -43,15 +53,7 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
     case "each":
       return checkEach(syntax, scope.child());
     case "if":
-      return {
-        kind: "if",
-        span,
-        branches: syntax.branches.map(({ condition, body }) => ({
-          condition: checkCondition(condition, scope),
-          body: checkBlock(body, scope.child()),
-        })),
-        otherwise: syntax.otherwise ? checkBlock(syntax.otherwise, scope.child()) : [],
-      };
+      return checkIf(syntax, scope);
     case "while":
       return {
         kind: "loop",
@@ -80,8 +82,26 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
   }
 }
 
+function checkIf(syntax: ast.StatementOf<"if">, scope: Scope): Statement {
+  const { span } = syntax;
+  const choosesByType = scope.module.isLibrary && scope.owner.instance;
+  const branches: Branch[] = [];
+  let rest = syntax.otherwise;
+  for (const branch of syntax.branches) {
+    const condition = checkCondition(branch.condition, scope);
+    const outcome = choosesByType ? outcomeOf(condition) : undefined;
+    if (outcome === undefined) branches.push({ condition, body: checkBlock(branch.body, scope.child()) });
+    if (!outcome) continue;
+    rest = branch.body;
+    break;
+  }
+  const otherwise = rest ? checkBlock(rest, scope.child()) : [];
+  return branches.length > 0 ? { kind: "if", span, branches, otherwise } : { kind: "block", span, body: otherwise };
+}
+
 function checkSet(syntax: ast.StatementOf<"set">, scope: Scope): Statement {
-  const [place, value] = [checkTarget(syntax.place, "set", scope), checkValue(syntax.value, scope)];
+  const place = checkTarget(syntax.place, "set", scope);
+  const value = checkValue(syntax.value, scope, place.type);
   if (place.kind === "variable") warnOfLostFraction(place.variable, value, scope);
   const statement = assign(place, value, syntax.span, scope);
   if (scope.owner.loopDepth > 0 && appendedVariable(statement)) scope.owner.appendsInLoop = true;
@@ -188,7 +208,7 @@ function checkReturn({ value: syntax, span }: ast.StatementOf<"return">, scope: 
     const isVoid = ["void", "invalid"].includes(value.type.kind) || (value.kind === "callC" && !value.callee.type);
     return isVoid ? { kind: "block", span, body: [evaluate(value), { kind: "return", span }] } : refuse();
   }
-  const value = checkValue(syntax, scope);
+  const value = checkValue(syntax, scope, result);
   if (scope.checker.awaitingResult.delete(definition)) {
     if (value.type.kind === "function") definition.result = value.type;
     else mismatch(value, `What \`${name}\` returns`, "a function", scope);

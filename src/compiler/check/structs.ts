@@ -3,9 +3,10 @@ import type { Span } from "../../diagnostics/source.ts";
 import { call, define, field, read, synthesise, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
-import { arrayOf, INVALID, isSpellable, type StructType, type Type } from "../types.ts";
+import { arrayOf, describeType, INVALID, identifierOf, isSpellable, type StructType, type Type } from "../types.ts";
 import { declareFunction } from "./functions.ts";
-import { Scope } from "./scope.ts";
+import { type GenericFunction, genericOf } from "./generics/instances.ts";
+import { type Checker, Scope } from "./scope.ts";
 import { resolveStorageType } from "./type-names.ts";
 import { checkInitialiser, type Declaration, hasWrittenType, store } from "./variables.ts";
 
@@ -13,33 +14,54 @@ export function defaultValue(type: Type, span: Span): Expression {
   return type.kind === "struct" && type.defaults ? call(type.defaults, [], span) : { kind: "zero", type, span };
 }
 
+export type StructSyntax = ast.StatementOf<"struct">;
+
+/** Runs `declare`, which may declare structs that hold each other, and then settles them. */
+export function declaringStructs(checker: Checker, declare: () => void): void {
+  const outer = checker.unsettled;
+  const declared: StructDeclaration[] = [];
+  checker.unsettled = declared;
+  declare();
+  checker.unsettled = outer;
+  for (const struct of declared) struct.settle();
+}
+
 /** A struct on its way from a name to a complete type. Its steps run for all of a module's structs in turn. */
 export class StructDeclaration {
   readonly type: StructType;
-  readonly #syntax: ast.StatementOf<"struct">;
+  readonly genericMethods = new Map<string, GenericFunction>();
+  readonly #syntax: StructSyntax;
   readonly #scope: Scope;
   readonly #defaults = new Map<string, () => Expression | undefined>();
 
-  constructor(syntax: ast.StatementOf<"struct">, { module }: Scope) {
+  #stage: "named" | "declared" | "settling" | "settled" = "named";
+
+  constructor(syntax: StructSyntax, { module, owner: { instance } }: Scope, typeArguments?: Type[]) {
     const { name, documentation, span } = syntax;
+    const { isLibrary, file } = module;
     this.#syntax = syntax;
     this.type = {
       kind: "struct",
-      key: `${name.text}@${module.number}`,
-      name: name.text,
+      key: `${name.text}@${module.number}${typeArguments ? `<${typeArguments.map(({ key }) => key).join()}>` : ""}`,
+      name: instance ? identifierOf(instance.name) : name.text,
+      generic: typeArguments && { name: name.text, path: file.path, isLibrary, arguments: typeArguments },
       span: name.span,
       documentation,
       fields: new Map(),
       methods: new Map(),
       isString: module.isPrelude && name.text === "string",
     };
-    const definition = { ...synthesise(`${name.text}_defaults`, span, [], this.type, []), isLibrary: module.isLibrary };
-    this.#scope = new Scope(module, { definition, loopDepth: 0 });
+    const definition = { ...synthesise(`${this.type.name}_defaults`, span, [], this.type, []), isLibrary };
+    this.#scope = new Scope(module, { definition, loopDepth: 0, instance });
+    module.checker.structs.set(this.type, this);
   }
 
   declareMembers(): void {
     const { type: struct } = this;
     const scope = this.#scope;
+    if (this.#stage !== "named") return;
+    this.#stage = "declared";
+    scope.checker.unsettled?.push(this);
     for (const member of this.#syntax.members) {
       if (member.kind !== "variable" && member.kind !== "function") {
         const hint = "A struct holds fields, made by `def`, `let` and `defunptr`, and methods, made by `defun`.";
@@ -47,7 +69,10 @@ export class StructDeclaration {
         continue;
       }
       const { name, documentation } = member;
-      const first = struct.fields.get(name.text)?.span ?? struct.methods.get(name.text)?.nameSpan;
+      const first =
+        struct.fields.get(name.text)?.span ??
+        struct.methods.get(name.text)?.nameSpan ??
+        this.genericMethods.get(name.text)?.syntax.name.span;
       if (first) scope.report(problems.duplicateName(name.span, first));
       else if (member.kind === "variable") {
         const type = this.#fieldType(member);
@@ -55,7 +80,9 @@ export class StructDeclaration {
         struct.fields.set(name.text, { name: name.text, type, span: name.span, documentation, initial });
       } else {
         const heading = { name: `${struct.name}.${name.text}`, nameSpan: name.span, documentation, self: struct };
-        struct.methods.set(name.text, declareFunction(heading, member.definition, scope));
+        const generic = genericOf(member, scope, struct);
+        if (generic) this.genericMethods.set(name.text, generic);
+        else struct.methods.set(name.text, declareFunction(heading, member.definition, scope));
       }
     }
     if (this.#defaults.size > 0) struct.defaults = scope.owner.definition;
@@ -90,23 +117,24 @@ export class StructDeclaration {
   }
 
   /** Refuses a struct that holds itself, and passes defaults up from the structs that it holds. */
-  settle(declarations: Map<Type, StructDeclaration>, settled: Map<Type, boolean>): void {
+  settle(): void {
     const { type: struct } = this;
-    if (settled.has(struct)) return;
-    settled.set(struct, false);
+    if (this.#stage !== "declared") return;
+    this.#stage = "settling";
     for (const member of struct.fields.values()) {
       let held = member.type;
       while (held.kind === "fixed") held = held.element;
       if (held.kind !== "struct") continue;
-      if (settled.get(held) === false) {
-        this.#scope.report(problems.recursiveStruct(member.span ?? this.#syntax.span, held.name));
+      const inner = this.#scope.checker.structs.get(held);
+      if (inner && inner.#stage === "settling") {
+        this.#scope.report(problems.recursiveStruct(member.span ?? this.#syntax.span, describeType(held)));
         struct.fields.set(member.name, { ...member, type: INVALID });
         continue;
       }
-      declarations.get(held)?.settle(declarations, settled);
+      inner?.settle();
       if (held === member.type && held.defaults) struct.defaults = this.#scope.owner.definition;
     }
-    settled.set(struct, true);
+    this.#stage = "settled";
   }
 
   checkDefaults(): void {

@@ -1,7 +1,7 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../diagnostics/source.ts";
 import { suggest } from "../../diagnostics/suggest.ts";
-import { LONGEST_ARRAY } from "../limits.ts";
+import { LONGEST_ARRAY, LONGEST_TYPE } from "../limits.ts";
 import type * as ast from "../syntax/ast.ts";
 import {
   arrayOf,
@@ -16,11 +16,12 @@ import {
   VOID,
 } from "../types.ts";
 import { checkValue } from "./expressions.ts";
+import { type GenericType, instantiateType, isGenericFunction } from "./generics/instances.ts";
+import { headersMayDeclare } from "./header-names.ts";
 import { importerOf, lookUpLocal } from "./names.ts";
-import { isInvalid, type Module, preludeOf, type Scope } from "./scope.ts";
-import { closestType } from "./unknown-names.ts";
+import { isInvalid, type Module, type ModuleExport, preludeOf, type Scope, type TopLevel } from "./scope.ts";
+import { closestType, moduleWithType } from "./unknown-names.ts";
 
-const LONGEST_TYPE = 10_000;
 const C_TAGS = ["struct", "union", "enum"];
 
 export function isTypeWord(type: ast.TypeExpression | undefined, word: string, scope: Scope): boolean {
@@ -32,9 +33,8 @@ function resolveType(type: ast.TypeExpression, scope: Scope): Type {
     case "invalid":
       return INVALID;
     case "named":
-      return resolveNamed(type.qualifier, type.name, type.span, scope);
+      return type.arguments ? resolveInstance(type, type.arguments, scope) : resolveNamed(type, scope);
     case "function": {
-      // Each level may name the one before it twice, which doubles the size.
       const resolved = resolveFunctionType(type.signature, scope);
       if (resolved.key.length <= LONGEST_TYPE) return resolved;
       return refuse(type.span, "This function type is too large.", "Wrap a part of it in a struct.", scope);
@@ -121,6 +121,7 @@ export function knownType(name: string, span: Span, scope: Scope): Type | undefi
   const { module } = scope;
   module.undeclaredTypes.get(name)?.();
   return (
+    scope.owner.instance?.types.get(name) ??
     module.types.get(name)?.type ??
     PRIMITIVE_TYPES.get(name) ??
     exportedType(
@@ -132,11 +133,40 @@ export function knownType(name: string, span: Span, scope: Scope): Type | undefi
   );
 }
 
-function resolveNamed(qualifier: string | undefined, name: string, span: Span, scope: Scope): Type {
+type Named = ast.TypeExpression & { kind: "named" };
+
+export function genericTypeNamed(type: ast.TypeExpression | undefined, scope: Scope): GenericType | undefined {
+  if (type?.kind !== "named") return undefined;
+  const { qualifier, name, span } = type;
+  const { module } = scope;
+  const genericIn = (entry: ModuleExport | TopLevel | undefined): GenericType | undefined =>
+    entry?.kind === "generic" && !isGenericFunction(entry.generic) ? (entry.generic as GenericType) : undefined;
+  if (qualifier) return genericIn(module.imports.get(qualifier)?.module.exports.get(name));
+  if (module.types.has(name) || scope.owner.instance?.types.has(name)) return undefined;
+  const exporter = (): Module | undefined =>
+    importerOf(name, span, scope, ({ exports }) => genericIn(exports.get(name)) !== undefined);
+  return genericIn(module.values.get(name)) ?? genericIn(exporter()?.exports.get(name));
+}
+
+function resolveInstance(type: Named, typeArguments: ast.TypeExpression[], scope: Scope): Type {
+  const generic = genericTypeNamed(type, scope);
+  const types = typeArguments.map((argument) => resolvePassedType(argument, scope));
+  if (generic) return instantiateType(generic, types, type.span, scope);
+  const length = type.name.length + (type.qualifier ? type.qualifier.length + 1 : 0);
+  const span = { file: type.span.file, start: type.span.start, end: type.span.start + length };
+  if (resolveNamed({ ...type, span }, scope) !== INVALID) scope.report(problems.notGeneric(span));
+  return INVALID;
+}
+
+function resolveNamed(type: Named, scope: Scope): Type {
+  const { qualifier, name, span } = type;
   const { module } = scope;
   const imported = qualifier ? module.imports.get(qualifier)?.module : undefined;
   const known = qualifier ? exportedType(imported, name) : knownType(name, span, scope);
   if (known) return known;
+  const generic = genericTypeNamed(type, scope);
+  const isHeaders = generic?.module.isLibrary && !qualifier && headersMayDeclare(name, module);
+  if (generic && !isHeaders) return instantiateType(generic, [], span, scope);
   if (name === "function" && !qualifier) {
     const hint = "Declare it at top level, as in `(defunptr compare int a:int b:int)`, and use that name as the type.";
     scope.report(problems.cannotInfer(span, "this function", hint));
@@ -146,7 +176,11 @@ function resolveNamed(qualifier: string | undefined, name: string, span: Span, s
   if (module.hasHeaders && C_TAGS.includes(qualifier ?? "")) return foreignType(`${qualifier} ${name}`);
   if (!module.hasBrokenImport && !module.unknownTypes.has(name)) {
     scope.report(
-      problems.unknownType(span, imported ? suggest(name, imported.exports.keys()) : closestType(name, scope)),
+      problems.unknownType(
+        span,
+        imported ? suggest(name, imported.exports.keys()) : closestType(name, scope),
+        qualifier ? undefined : moduleWithType(name),
+      ),
     );
   }
   module.unknownTypes.add(name);
@@ -158,6 +192,10 @@ export function asTypeExpression(syntax: ast.Expression): ast.TypeExpression | u
   const { span } = syntax;
   if (syntax.kind === "type") return syntax.type;
   if (syntax.kind === "invalid") return { kind: "invalid", span };
+  if (syntax.kind === "instance") {
+    const generic = asTypeExpression(syntax.generic);
+    return generic?.kind === "named" ? { ...generic, span, arguments: syntax.arguments } : undefined;
+  }
   if (syntax.kind === "name") return { kind: "named", span, name: syntax.name };
   if (syntax.kind === "member" && !syntax.arrow && syntax.object.kind === "name") {
     return { kind: "named", span, qualifier: syntax.object.name, name: syntax.member.text };

@@ -99,7 +99,8 @@ function explain(name: string, span: Span, scope: Scope, isCalled: boolean): Dia
   const struct = self?.name === "self" && self.type.kind === "pointer" ? self.type.to : undefined;
   const suggestion = closestName(name, scope, isCalled);
   const exporter = STANDARD_MODULES.find(
-    (module) => isCalled && embedded[`stdlib/${module}.zpy`].includes(`\n(defun ${name} `),
+    (module) =>
+      isCalled && [" ", "<"].some((end) => embedded[`stdlib/${module}.zpy`].includes(`\n(defun ${name}${end}`)),
   );
   let hint: string | undefined;
   if (struct?.kind === "struct" && (struct.fields.has(name) || struct.methods.has(name)))
@@ -113,4 +114,11 @@ function explain(name: string, span: Span, scope: Scope, isCalled: boolean): Dia
     hint = `If that is this lambda, define it as \`(let ${name}:function (lambda …))\`.`;
   else if (!suggestion) hint = "Define it with `defun`, or `import` or `include` what defines it.";
   return problems.unknownName(span, suggestion, hint);
+}
+
+/** The standard module that has a struct of this name. */
+export function moduleWithType(name: string): string | undefined {
+  return STANDARD_MODULES.find((module) =>
+    new RegExp(`^\\(struct ${name}\\b`, "m").test(embedded[`stdlib/${module}.zpy`]),
+  );
 }

@@ -53,7 +53,8 @@ export function checkInitialiser(syntax: Declaration, known: Type | undefined, s
   const type = known ?? resolveStorageType(syntax.type, scope);
   if (values.length === 0) return { type, value: undefined };
   const role = `The value of \`${name.text}\``;
-  const checked = values.map((value) => checkValue(value, scope));
+  const expected = "element" in type && values.length > 1 ? type.element : type;
+  const checked = values.map((value) => checkValue(value, scope, expected));
   if (type.kind === "array") return { type, value: arrayValue(checked, type, span, scope) };
   if (type.kind !== "fixed") return { type, value: convert(checked[0], type, role, scope) };
   if (type.element.kind === "fixed")

@@ -41,7 +41,4 @@ export class NameSet {
   }
 }
 
-export function identifierOf(text: string): string {
-  if (/^\w{1,80}$/.test(text)) return text;
-  return text.replaceAll("*", "_pointer").replaceAll("[]", "_array").replace(/\W+/g, "_").slice(0, 80);
-}
+export { identifierOf } from "../types.ts";

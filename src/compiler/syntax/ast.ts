@@ -1,4 +1,5 @@
 import type { Span } from "../../diagnostics/source.ts";
+import type * as tree from "../tree.ts";
 
 /** The untyped tree. It does not record which block style was written. `invalid` marks a reported error. */
 
@@ -8,7 +9,7 @@ export interface Name {
 }
 
 export type TypeExpression = { span: Span } & (
-  | { kind: "named"; qualifier?: string; name: string }
+  | { kind: "named"; qualifier?: string; name: string; arguments?: TypeExpression[] }
   | { kind: "pointer"; to: TypeExpression }
   | { kind: "array"; element: TypeExpression }
   | { kind: "fixed"; element: TypeExpression; length: Expression }
@@ -34,6 +35,10 @@ export type Expression = { span: Span } & (
   | { kind: "lambda"; definition: FunctionDefinition }
   /** A word that can only be a type, as in `(sizeof int*)`. */
   | { kind: "type"; type: TypeExpression }
+  /** `largest<f64>` or `Pair<int,f64>` */
+  | { kind: "instance"; generic: Expression; arguments: TypeExpression[] }
+  /** Not from the parser: an argument that the checker has had to look at early, to infer a type from it. */
+  | { kind: "checked"; value: tree.Expression }
   | { kind: "invalid" }
 );
 
@@ -61,8 +66,8 @@ export interface Branch {
 
 export type Statement = { span: Span; documentation?: string } & (
   | ({ kind: "variable"; keyword: "let" | "def" | "const" | "defunptr"; values: Expression[] } & Binding)
-  | { kind: "function"; name: Name; definition: FunctionDefinition }
-  | { kind: "struct"; name: Name; members: Statement[] }
+  | { kind: "function"; name: Name; typeParameters?: Name[]; definition: FunctionDefinition }
+  | { kind: "struct"; name: Name; typeParameters?: Name[]; members: Statement[] }
   | { kind: "symbol"; name: Name; signature: Signature; path?: Name }
   | { kind: "include" | "link" | "import"; target: Name }
   | { kind: "export"; names: Name[] }

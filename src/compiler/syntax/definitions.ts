@@ -8,7 +8,7 @@ import { isFormName, LITERAL_WORDS } from "./keywords.ts";
 import { parseQuoted, textOfBytes } from "./literals.ts";
 import type { Parser } from "./parser.ts";
 import { type Cursor, type Form, headOf, type List } from "./reader.ts";
-import { isName, parseBindingWord, parseNameWord, parseTypeWord } from "./words.ts";
+import { isName, parseBindingWord, parseHeadingWord, parseTypeWord } from "./words.ts";
 
 const USAGES: Readonly<Record<string, string>> = {
   defun: "`(defun name result parameter:type …)`",
@@ -39,13 +39,26 @@ export function parseDefinition(form: List, keyword: string, cursor: Cursor, par
   const signature = parseSignature(form.items.slice(2, headLength), parser);
   const block = keyword === "defun" || keyword === "struct" ? parseBody(form, headLength, cursor, parser) : undefined;
   if (word?.kind !== "word" || word.text.includes(":")) return malformed(form, keyword, parser);
-  const name = parseNameWord(word, parser);
+  const { name, typeParameters } = parseHeadingWord(word, parser);
+  if (typeParameters && !block) {
+    const hint = "Only `defun`, `struct` and `enum` take them. A parameter of type `function` takes any function.";
+    parser.reporter.report(problems.misplacedForm(word, "Type parameters", `on a \`${keyword}\``, hint));
+  }
   if (LITERAL_WORDS.has(name.text) || (keyword !== "struct" && parser.depth === 0 && isFormName(name.text))) {
     parser.reporter.report(problems.reservedName(word));
   }
-  if (block && keyword === "struct") return { kind: "struct", span: form, documentation, name, members: block.body };
+  if (block && keyword === "struct")
+    return { kind: "struct", span: form, documentation, name, typeParameters, members: block.body };
 
-  if (block) return { kind: "function", span: form, documentation, name, definition: defined(form, signature, block) };
+  if (block)
+    return {
+      kind: "function",
+      span: form,
+      documentation,
+      name,
+      typeParameters,
+      definition: defined(form, signature, block),
+    };
   const [path, ...rest] = form.items.slice(headLength);
   if (rest.length > 0 || (path && (keyword !== "symbol" || path.kind === "list")))
     return malformed(form, keyword, parser);

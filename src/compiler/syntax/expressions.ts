@@ -1,5 +1,6 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
+import { textOf } from "../../diagnostics/source.ts";
 import type { Expression } from "./ast.ts";
 import { parseLambda } from "./definitions.ts";
 import { blockMistake, infixMistake } from "./habits.ts";
@@ -7,7 +8,7 @@ import { FOREIGN_OPERATORS, LAMBDA_KEYWORDS, OPERATORS, STATEMENT_KEYWORDS } fro
 import { parseQuoted } from "./literals.ts";
 import type { Parser } from "./parser.ts";
 import { dropItems, type Form, headOf, type List } from "./reader.ts";
-import { parseValueWord } from "./words.ts";
+import { commaHint, parseValueWord } from "./words.ts";
 
 export function parseExpression(form: Form, parser: Parser): Expression {
   if (form.kind === "word") return parseValueWord(form, parser);
@@ -52,8 +53,8 @@ function findMistake(list: List): Diagnostic | undefined {
   if (comma)
     return problems.badWord(
       { file: comma.file, start: comma.end - 1, end: comma.end },
-      "a space",
-      "Zippy separates with spaces, not commas.",
+      textOf(comma).includes("<") ? "a type" : "a space",
+      commaHint(textOf(comma)),
     );
   return infixMistake(list.items, list) ?? (LAMBDA_KEYWORDS.has(head) ? undefined : blockMistake(list, head));
 }

@@ -2,7 +2,7 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { type Span, textOf } from "../../diagnostics/source.ts";
-import { DEEPEST_NESTING } from "../limits.ts";
+import { DEEPEST_NESTING, LONGEST_TYPE } from "../limits.ts";
 import type { Binding, Expression, Name, TypeExpression } from "./ast.ts";
 import { checkBalance } from "./balance.ts";
 import { UNDECODED } from "./decode.ts";
@@ -25,7 +25,7 @@ const NAME = /[A-Za-z_]\w*/y;
 const NUMBER = /0[xX][\w.]*(?:(?<=[pP])[+-]\w*)?|\.?\d[\w.]*(?:(?<=[eE])[+-]\w*)?/y;
 const WHOLE_NAME = /^[A-Za-z_]\w*$/;
 const WHOLE_NUMBER = /^[+-]?\.?\d[\w.]*(?:(?<=[eEpP])[+-][\w.]*)?$/;
-const ONLY_A_TYPE = /^[A-Za-z_][\w.]*[*[\]]*(?:\*|\[\])$/;
+const ONLY_A_TYPE = /^[A-Za-z_][\w.]*(?:<.*>)?[*[\]]*(?:\*|\[\])$/;
 
 class Malformed {
   readonly diagnostic: Diagnostic | undefined;
@@ -60,8 +60,18 @@ export function parseBindingWord(word: Word, forms: FormParser): Binding {
   );
 }
 
-export function parseNameWord(word: Word, forms: FormParser): Name {
-  return parseWhole(word, forms, (parser) => parser.newName()) ?? refusedName(word.text, word, forms);
+export interface Heading {
+  name: Name;
+  typeParameters?: Name[];
+}
+
+/** `name` or `name<A,B>` */
+export function parseHeadingWord(word: Word, forms: FormParser): Heading {
+  return (
+    parseWhole(word, forms, (parser) => parser.heading()) ?? {
+      name: refusedName(word.text.replace(/(?!^)<.*/, ""), word, forms),
+    }
+  );
 }
 
 function refusedName(text: string, span: Span, forms: FormParser): Name {
@@ -115,12 +125,29 @@ class WordParser {
   }
 
   /** The name that a definition gives, which runs to the word's end or to its type. */
-  newName(): Name {
-    const end = this.#text.search(/[:[,]|$/);
+  newName(ending = /[:[,]|$/): Name {
+    const end = this.#text.search(ending);
     const text = this.#text.slice(0, end);
     if (text !== "" && !isName(text) && !text.includes(UNDECODED))
       throw new Malformed(problems.badName(this.#since(0, end)));
     return this.name();
+  }
+
+  /** heading = name ("<" name ("," name)* ">")? */
+  heading(): Heading {
+    const name = this.newName(/[<:[,]|$/);
+    return { name, typeParameters: this.#angled(() => this.name()) };
+  }
+
+  #angled<T>(item: () => T): T[] | undefined {
+    if (!this.#take("<")) return undefined;
+    const { depth } = this.#forms;
+    this.#deeper(0);
+    const items = [item()];
+    while (this.#take(",")) items.push(item());
+    if (!this.#take(">")) this.#fail("`,` or `>`");
+    this.#forms.depth = depth;
+    return items;
   }
 
   /** binding = name ("[" sum? "]")* (":" type)? */
@@ -132,16 +159,18 @@ class WordParser {
     return { name, type: this.#arrayOf(this.type(), lengths, 0) };
   }
 
-  /** type = (name ".")? name ("*" | "[" sum? "]")* */
+  /** type = (name ".")? name ("<" type ("," type)* ">")? ("*" | "[" sum? "]")* */
   type(): TypeExpression {
     const start = this.#at;
     const first = this.#match(NAME) ?? this.#fail("a type");
     const second = this.#take(".") ? this.name().text : undefined;
+    const typeArguments = this.#angled(() => this.type());
     let type: TypeExpression = {
       kind: "named",
       span: this.#since(start),
       qualifier: second && first,
       name: second ?? first,
+      arguments: typeArguments,
     };
     for (;;) {
       if (this.#text[this.#at] === "[") type = this.#arrayOf(type, this.#lengths(), start);
@@ -229,7 +258,7 @@ class WordParser {
     return { kind: "operation", span, operator: prefix === "!" ? "not" : prefix, operands: [operand] };
   }
 
-  /** path = primary (("." | "->") name | "[" sum "]")* */
+  /** path = primary (("." | "->") name | "[" sum "]" | "<" type ("," type)* ">")* */
   #path(): Expression {
     const start = this.#at;
     const depth = this.#forms.depth;
@@ -243,10 +272,19 @@ class WordParser {
         this.#deeper(start);
         const index = this.#bracketed();
         object = { kind: "index", span: this.#since(start), object, index };
+      } else if (this.#startsTypeArguments(object)) {
+        const typeArguments = this.#angled(() => this.type()) ?? [];
+        object = { kind: "instance", span: this.#deeper(start), generic: object, arguments: typeArguments };
       } else break;
     }
     this.#forms.depth = depth;
     return object;
+  }
+
+  /** `i<n` is a mistake of another kind. */
+  #startsTypeArguments({ kind }: Expression): boolean {
+    if (this.#text[this.#at] !== "<" || (kind !== "name" && kind !== "member")) return false;
+    return /^<[A-Za-z_](?:.*[^-])?>/.test(this.#text.slice(this.#at, this.#at + LONGEST_TYPE));
   }
 
   #primary(): Expression {
@@ -272,7 +310,7 @@ class WordParser {
     this.#deeper(start);
     const end = this.#closingParenthesis();
     const inner = this.#text.slice(start + 1, Math.min(end, start + 400) - 1).trim();
-    const isForm = /^(?:[^\w\s(]+(?:[\s(]|$)|[A-Za-z_](?:->|[\w.])*(?:$|\s*[("]|\s+(?![-+*/%]\s)))/.test(inner);
+    const isForm = /^(?:[^\w\s(]+(?:[\s(]|$)|[A-Za-z_](?:->|[\w.]|<\S*>)*(?:$|\s*[("]|\s+(?![-+*/%]\s)))/.test(inner);
     if (isForm) {
       this.#at = end;
       const [error] = checkBalance(this.#since(start), this.#forms.depth).errors;
@@ -337,11 +375,17 @@ class WordParser {
   }
 }
 
+export function commaHint(word: string): string {
+  return /<[^>]*,$/.test(word)
+    ? "Types between `<` and `>` are separated by commas, with no spaces."
+    : "Zippy separates with spaces, not commas.";
+}
+
 function hintFor(found: string, word: string): string | undefined {
   if (OPERATORS.has(word)) return `An operator stands first in its parentheses: \`(${word} a b)\`.`;
   if (word.includes("[") && word[0] !== "[" && /[(&|^<>]/.test(found))
     return "Inside `[ ]` only `+ - * / %` are infix. All else is written as a form: `xs[(len xs)-1]`, `xs[(& i 3)]`.";
-  if (found === ",") return "Zippy separates with spaces, not commas.";
+  if (found === "," || (found === "" && word.endsWith(","))) return commaHint(word);
   if (word[0] === "[") return "An array is written `(let xs[]:int 1 2 3)`, or `(array int n)` for zeroes.";
   if (/^\w+:\w/.test(word) && found === ":") return "A type is written only where a name is defined.";
   if (found === "{" || found === "}") return "Zippy has no braces: a block is closed by `)` or by its end marker.";

@@ -15,10 +15,12 @@ export const nameEntries = {
     notes: [{ span: definition, label: "defined here" }],
     hint: "Define it before that block, and `set` it inside.",
   }),
-  unknownType: (span: Span, suggestion: string | undefined): Wording => ({
+  unknownType: (span: Span, suggestion: string | undefined, module?: string): Wording => ({
     span,
     message: `There is no type named \`${textOf(span)}\`.`,
-    hint: didYouMean(suggestion) ?? "Define it with `struct`, or import or include what defines it.",
+    hint: module
+      ? `The standard module \`${module}\` has it: \`(import ${module})\`.`
+      : (didYouMean(suggestion) ?? "Define it with `struct`, or import or include what defines it."),
   }),
   unknownField: (span: Span, type: string, suggestion: string | undefined, hint?: string): Wording => ({
     span,

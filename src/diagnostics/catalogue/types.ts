@@ -118,6 +118,32 @@ export const typeEntries = {
     message: `The type of ${what} cannot be inferred.`,
     hint,
   }),
+  typeArguments: (
+    span: Span,
+    name: string,
+    expected: string,
+    found: number,
+    definition?: Span,
+    hint?: string,
+  ): Wording => ({
+    span,
+    message: `\`${name}\` takes ${expected} between \`<\` and \`>\`, but is given ${found || "none"}.`,
+    notes: definition && [{ span: definition, label: "defined here" }],
+    hint: definition ? undefined : hint,
+  }),
+  notGeneric: (span: Span): Wording => ({
+    span,
+    message: `\`${textOf(span)}\` is not generic, so it takes no types between \`<\` and \`>\`.`,
+  }),
+  unsupportedType: (span: Span, type: string, need: string): Wording => ({
+    span,
+    message: `\`${type}\` cannot be used here: ${need}.`,
+  }),
+  endlessGeneric: (span: Span, name: string, limit: string): Wording => ({
+    span,
+    message: `\`${name}\` seems to be instantiated without end: it leads to ${limit}.`,
+    hint: "Each new type, and each new lambda, makes a new instance. A generic that uses itself must come back to the same ones.",
+  }),
   missingReturn: (end: Span, name: string, type: string, definition: Span, hint?: string): Wording => ({
     span: end,
     message: `\`${name}\` can reach its end without returning a value.`,

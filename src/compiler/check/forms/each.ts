@@ -7,6 +7,7 @@ import { BOOL, I32, I64, INVALID, type IntegerType, type Type, U32, U64 } from "
 import { type Call, isLanguageWord } from "../calls.ts";
 import { commonType, conversion, convert, mismatch, toInteger } from "../conversions.ts";
 import { checkValue } from "../expressions.ts";
+import { checkEachField } from "../generics/type-tests.ts";
 import { binary, comparison, conditional } from "../operators.ts";
 import { structOf } from "../places.ts";
 import { isInvalid, type Scope } from "../scope.ts";
@@ -20,10 +21,12 @@ type Each = ast.StatementOf<"each">;
 export function checkEach(syntax: Each, scope: Scope): Statement {
   const { source, item } = syntax;
   const type = item.type && resolvePassedType(item.type, scope);
-  const isRange = source.kind === "call" && source.callee.kind === "name" && source.callee.name === "range";
-  return isRange && isLanguageWord("range", source.span, scope)
-    ? overRange(syntax, source, type, scope)
-    : overArray(syntax, type, scope);
+  if (source.kind === "call" && source.callee.kind === "name") {
+    const { name } = source.callee;
+    if (name === "range" && isLanguageWord(name, source.span, scope)) return overRange(syntax, source, type, scope);
+    if (name === "_fields" && scope.module.isLibrary) return checkEachField(syntax, source, scope);
+  }
+  return overArray(syntax, type, scope);
 }
 
 function declareItem({ item: { name } }: Each, type: Type, scope: Scope): Variable {

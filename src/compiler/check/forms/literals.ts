@@ -20,12 +20,15 @@ import { conversion, convert, sequence } from "../conversions.ts";
 import { checkValue } from "../expressions.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { defaultValue } from "../structs.ts";
+import { asTypeExpression, genericTypeNamed } from "../type-names.ts";
 import { store } from "../variables.ts";
 
 /** `(Point 1 2)` and `(new Point 1 2)`. */
 
 export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Expression {
   const { span } = syntax;
+  // A field's default may be a literal of a struct that comes later in the file.
+  scope.checker.structs.get(struct)?.declareMembers();
   const fields = [...struct.fields.values()];
   const given = syntax.arguments.length;
   if (given === 0) return defaultValue(struct, span);
@@ -49,7 +52,7 @@ export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Ex
     const wanted = type.kind === "fixed" ? arrayOf(type.element) : type;
     const value =
       index < given
-        ? convert(checkValue(syntax.arguments[index], scope), wanted, argumentRole(syntax, index, name), scope)
+        ? convert(checkValue(syntax.arguments[index], scope, wanted), wanted, argumentRole(syntax, index, name), scope)
         : defaultOf(member, span);
     if (value.kind !== "zero") steps.push(store(field(read(result), name, type, span), value, span, scope));
   });
@@ -60,10 +63,14 @@ export function defaultOf({ initial, type }: Field, span: Span): Expression {
   return initial ? call(initial, [], span) : defaultValue(type, span);
 }
 
-export function checkNew(syntax: Call, scope: Scope): Expression {
+export function checkNew(syntax: Call, scope: Scope, expected?: Type): Expression {
   const { span } = syntax;
   const [callee, ...operands] = syntax.arguments;
-  const value = newValue(typeArgument(syntax, scope), { ...syntax, callee, arguments: operands }, scope);
+  const literal = { ...syntax, callee, arguments: operands };
+  const isInferred = genericTypeNamed(asTypeExpression(callee), scope) && callee.kind !== "instance";
+  const value = isInferred
+    ? checkValue(literal, scope, expected?.kind === "pointer" ? expected.to : undefined)
+    : newValue(typeArgument(syntax, scope), literal, scope);
   if (isInvalid(value)) return value;
   const { type } = value;
   const bytes = conversion({ kind: "sizeof", type: SIZE, span, of: type }, I64);
@@ -87,6 +94,6 @@ function newValue(type: Type, syntax: Call, scope: Scope): Expression {
     return scope.refuse(
       problems.malformedForm(span, "new", "`(new T)`, `(new T value)` or, for a struct, `(new T field …)`"),
     );
-  const value = convert(checkValue(operands[0], scope), type, "The value", scope);
+  const value = convert(checkValue(operands[0], scope, type), type, "The value", scope);
   return isInvalid(value) ? value : { ...value, type };
 }

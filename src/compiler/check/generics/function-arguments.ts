@@ -1,0 +1,48 @@
+import type { Span } from "../../../diagnostics/source.ts";
+import { addressOf, constant, define, dereference, field, read, temporary, typeOfFunction } from "../../nodes.ts";
+import type { Expression, ExpressionOf, FunctionDefinition, Variable } from "../../tree.ts";
+import { pointerTo, VOID_POINTER } from "../../types.ts";
+import { decay, sequence } from "../conversions.ts";
+import type { Scope } from "../scope.ts";
+import { store } from "../variables.ts";
+
+/**
+ * A lambda or a named function that is given for a parameter of type `function` is part of the instance, which calls
+ * it directly. All that is passed is a pointer to what it captures, and that lies on the caller's stack.
+ */
+
+export function passFunction(value: Expression, scope: Scope): Expression {
+  if (value.kind !== "closure") return value;
+  const { span, captures } = value;
+  const { environment } = value.definition;
+  const lent = capturesPointer(value);
+  if (lent || !environment) return lent ?? constant(VOID_POINTER, 0n, span);
+  const variable = { ...temporary("captures", environment, span), isAssigned: true };
+  const stores = [...environment.fields.values()].map(({ name, type }, index) =>
+    store(field(read(variable), name, type, span), decay(captures[index], scope), span, scope),
+  );
+  return sequence(
+    [define(variable, { kind: "zero", type: environment, span }), ...stores],
+    addressOf(read(variable), span),
+  );
+}
+
+/** Such a parameter as a value. */
+export function knownFunction(parameter: Variable, definition: FunctionDefinition, span: Span): Expression {
+  const captures = [...(definition.environment?.fields.values() ?? [])].map(({ name, type }) =>
+    field(dereference(read(parameter, span), span), name, type, span),
+  );
+  return { kind: "closure", type: typeOfFunction(definition), span, definition, captures };
+}
+
+/** A lambda's `self`, where no closure need be made for it: it captures nothing, or is a `knownFunction`. */
+export function capturesPointer({
+  definition: { environment },
+  captures: [first],
+  span,
+}: ExpressionOf<"closure">): Expression | undefined {
+  if (!environment) return undefined;
+  if (!first) return constant(pointerTo(environment), 0n, span);
+  const holder = first.kind === "field" ? first.object : undefined;
+  return holder?.kind === "dereference" && holder.type === environment ? holder.pointer : undefined;
+}
