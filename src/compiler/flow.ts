@@ -31,9 +31,15 @@ export function completes(block: Statement[]): boolean {
 
 /** Whether a loop's body holds a `break` or a `continue` of that loop. */
 export function jumps(body: Statement[], kind: "break" | "continue"): boolean {
-  return body.some((statement) => {
-    if (statement.kind === "block") return jumps(statement.body, kind);
-    if (statement.kind !== "if") return statement.kind === kind;
-    return jumps(statement.otherwise, kind) || statement.branches.some((branch) => jumps(branch.body, kind));
+  return jumpsIn(body, kind).length > 0;
+}
+
+export function jumpsIn(body: Statement[], kind: "break" | "continue"): Statement[] {
+  return body.flatMap((statement) => {
+    if (statement.kind === "block") return jumpsIn(statement.body, kind);
+    if (statement.kind !== "if") return statement.kind === kind ? [statement] : [];
+    return [...statement.branches.map((branch) => branch.body), statement.otherwise].flatMap((inner) =>
+      jumpsIn(inner, kind),
+    );
   });
 }

@@ -74,6 +74,7 @@ export type Intrinsic =
   | "elements" // (array): a pointer to its first element
   | "terminated" // (text): the same, or a copy that ends in NUL
   | "measured" // (char*): the text up to its NUL
+  | "position" // (integer, count): checked to be that of one of an enum's variants
   | "nonNull" // (pointer)
   | "plainFunction" // (function): checked to capture nothing, so that C can call it
   | "ownClosure" // (self): the running lambda as a value
@@ -120,7 +121,8 @@ export type Statement = { readonly span: Span } & (
   | { kind: "define"; variable: Variable; value: Expression }
   | { kind: "assign"; place: Expression; value: Expression }
   | { kind: "evaluate"; value: Expression }
-  | { kind: "if"; branches: Branch[]; otherwise: Statement[] }
+  /** With `isSwitch`, each condition tests one and the same integer for equality with constants, and none repeats. */
+  | { kind: "if"; branches: Branch[]; otherwise: Statement[]; isSwitch?: boolean }
   /** An inclusive loop ends when both sides of its `<=` are equal, so that its counter cannot wrap. */
   | {
       kind: "loop";

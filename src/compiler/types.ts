@@ -43,6 +43,15 @@ export interface Field {
   /** Returns its default, where it has one. For a fixed array, that is the array that fills it. */
   readonly initial?: FunctionDefinition;
 }
+export interface Variant {
+  readonly name: string;
+  readonly span: Span;
+  readonly documentation?: string;
+  /** The enum's field that holds this variant's own, if it has any. */
+  readonly payload?: Field & { readonly type: StructType };
+  /** Returns the variant, given its fields. */
+  readonly make: FunctionDefinition;
+}
 export interface GenericOrigin {
   /** As in `Pair`. */
   readonly name: string;
@@ -58,6 +67,11 @@ export interface StructType extends Keyed {
   readonly methods: Map<string, FunctionDefinition>;
   readonly span?: Span;
   readonly documentation?: string;
+  /**
+   * Set for an enum. Its fields are `ENUM_TAG`, which holds an index into these, and their payloads, which share their
+   * storage. So a payload may be read only where the tag is known, and no pointer may ever lead into one.
+   */
+  readonly variants?: Variant[];
   /** Set for an instance of a generic, whose `name` is then an identifier such as `Pair_int_f64`. */
   readonly generic?: GenericOrigin;
   /** Set for a struct that the C library defines. */
@@ -121,6 +135,8 @@ export function functionType(parameters: Type[], result: Type, parameterNames: s
   return { kind: "function", key, parameters, parameterNames, result };
 }
 
+export const ENUM_TAG = "tag";
+
 export const TEXT = arrayOf(CHAR);
 export const C_TEXT = pointerTo(CHAR);
 export const VOID_POINTER = pointerTo(VOID);
@@ -138,6 +154,17 @@ export function isNumber(type: Type): type is IntegerType | FloatType {
 
 export function isScalar(type: Type): boolean {
   return isNumber(type) || type.kind === "bool";
+}
+
+export type EnumType = StructType & { readonly variants: Variant[] };
+
+export function isEnum(type: Type): type is EnumType {
+  return type.kind === "struct" && type.variants !== undefined;
+}
+
+/** The tag under which a field is in use, or -1 for a field that always is. */
+export function positionOfPayload({ variants = [] }: StructType, field: string): number {
+  return variants.findIndex(({ payload }) => payload?.name === field);
 }
 
 export function isStringPointer(type: Type): boolean {
@@ -210,7 +237,8 @@ export function roughBytes(type: Type): number {
 function layoutOf(struct: StructType): NonNullable<StructType["layout"]> {
   if (!struct.layout) {
     const types = [...struct.fields.values()].map((field) => field.type);
-    const bytes = types.reduce((sum, type) => sum + Math.ceil(roughBytes(type) / 8) * 8, 0);
+    const sizes = types.map((type) => Math.ceil(roughBytes(type) / 8) * 8);
+    const bytes = sizes.reduce((sum, size) => (struct.variants ? Math.max(sum, 8 + size) : sum + size), 0);
     struct.layout = { bytes, holdsPointers: types.some(holdsPointers) };
   }
   return struct.layout;

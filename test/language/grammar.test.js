@@ -82,6 +82,7 @@ test.each([
   ["(defun largest<T> T xs:T[])", "largest", "entity.name.function"],
   ["(def p:Pair<int,Point>)", "Point", "entity.name.type"],
   ["(largest<Point> xs)", "largest", "entity.name.function.call"],
+  ["(enum Color red)", "Color", "entity.name.type"],
   ["(iffy 1)", "iffy", "entity.name.function.call"],
   ["(f -1.5e-3)", "-1", "constant.numeric"],
   ["(f a[i-1])", "-", "keyword.operator"],

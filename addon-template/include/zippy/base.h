@@ -180,6 +180,13 @@ ZPY_INLINE void *zpy_nonnull(const void *pointer, zpy_location at) {
 }
 #define ZPY_NONNULL(type, pointer, at) ((type)zpy_nonnull(pointer, at))
 
+/* An integer that is cast to an enum. */
+ZPY_INLINE int32_t zpy_position(int64_t position, int32_t count, zpy_location at) {
+  if (ZPY_UNLIKELY((uint64_t)position >= (uint64_t)count))
+    zpy_fault(ZPY_OUT_OF_BOUNDS, at, "position %lld is outside an enum of %d", (long long)position, (int)count);
+  return (int32_t)position;
+}
+
 /* WebAssembly's call stack cannot be seen, so there every recursive call uses up some of the limit. */
 #ifdef __wasm__
 enum { ZPY_CALL_COST = 96, ZPY_FOLLOWED_CALL_COST = ZPY_CALL_COST };

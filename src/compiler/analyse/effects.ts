@@ -81,6 +81,7 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "newArray":
     case "arrayOf":
     case "slice":
+    case "position":
     case "nonNull":
     case "plainFunction":
       return FAULTS;

@@ -138,7 +138,7 @@ class Copier {
           condition: copy(condition),
           body: continued(body),
         }));
-        return [{ kind: "if", span, branches, otherwise: continued(statement.otherwise) }];
+        return [{ ...statement, branches, otherwise: continued(statement.otherwise) }];
       }
       default:
         this.hasFailed = true;

@@ -1,5 +1,6 @@
 import { completes } from "../flow.ts";
 import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from "../tree.ts";
+import { isEnum } from "../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic } from "../walk.ts";
 import { mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
 import { CounterBounds } from "./counter-bounds.ts";
@@ -290,7 +291,8 @@ class NestWalk {
 
   /** A place that is the same storage throughout. */
   #steadyPlace(source: Expression, state: State): Invariant | undefined {
-    if (source.type.kind === "foreign") return undefined;
+    // Before the loop, an enum may hold another variant than the one whose payload the loop reads.
+    if (source.type.kind === "foreign" || (source.kind === "field" && isEnum(source.object.type))) return undefined;
     if (source.kind === "variable" || source.kind === "global") return { source };
     let base: Invariant | undefined;
     let index: Interval | undefined;

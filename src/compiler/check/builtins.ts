@@ -7,6 +7,7 @@ import type { Expression, Statement } from "../tree.ts";
 import { arrayOf, I32, I64, INVALID, SIZE, TEXT, type Type, VOID, VOID_POINTER } from "../types.ts";
 import { argumentRole, type Call, hasArgumentCount } from "./calls.ts";
 import { cast, convert, mismatch, sequence, toCondition, toInteger } from "./conversions.ts";
+import { castEnum } from "./enums/variants.ts";
 import { checkExpression, checkValue, usable } from "./expressions.ts";
 import { checkFormatted } from "./formats.ts";
 import { checkAbs, checkExtremes } from "./forms/extremes.ts";
@@ -121,7 +122,8 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
     cast: taking(2, 2, (syntax, scope) => {
       const type = typeArgument(syntax, scope);
       if (type === INVALID && syntax.arguments[1].kind !== "call") return invalid(syntax.span);
-      return cast(checkValue(syntax.arguments[1], scope), type, syntax.span, scope);
+      const value = checkValue(syntax.arguments[1], scope, type);
+      return castEnum(value, type, syntax.span, scope) ?? cast(value, type, syntax.span, scope);
     }),
     sizeof: taking(1, 1, sizeOf),
     alloc: taking(1, 1, (syntax, scope) =>

@@ -8,6 +8,7 @@ import { replacementOf } from "./c-replacements.ts";
 import { checkCall } from "./calls.ts";
 import { wrap } from "./constants.ts";
 import { decay } from "./conversions.ts";
+import { checkVariant, namesEnum } from "./enums/variants.ts";
 import { checkLambda, settleResult } from "./functions.ts";
 import { genericAsValue } from "./generics/uses.ts";
 import { type Meaning, resolvePath } from "./names.ts";
@@ -47,9 +48,15 @@ export function checkExpression(syntax: ast.Expression, scope: Scope, expected?:
     case "member": {
       const meaning = resolvePath(syntax, scope);
       if (meaning) return valueOfMeaning(meaning, span, scope, expected);
-      return syntax.kind === "member"
-        ? checkMember(checkExpression(syntax.object, scope), syntax, scope)
-        : scope.refuse(problems.notAValue(span, "a method or a field with types after it"));
+      if (syntax.kind !== "member")
+        return scope.refuse(problems.notAValue(span, "a method or a field with types after it"));
+      const owner = resolvePath(syntax.object, scope);
+      if (owner && namesEnum(owner)) return checkVariant(owner, syntax, scope, expected);
+      return checkMember(
+        owner ? valueOfMeaning(owner, syntax.object.span, scope) : checkExpression(syntax.object, scope),
+        syntax,
+        scope,
+      );
     }
     case "index":
       return checkIndex(syntax, scope);

@@ -3,10 +3,11 @@ import { textOf } from "../../diagnostics/source.ts";
 import { addressOf, define, evaluate, read, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
-import { describeType, isSpellable, type StructType, type Type, VOID } from "../types.ts";
+import { describeType, isEnum, isSpellable, type StructType, type Type, VOID } from "../types.ts";
 import { isIntrinsic, storageRoot, walkExpression } from "../walk.ts";
 import { type Call, callFunction, callValue, hasArgumentCount, skipArguments } from "./calls.ts";
 import { sequence, withPlace } from "./conversions.ts";
+import { variantNamed } from "./enums/variants.ts";
 import { checkExpression, valueOfMeaning } from "./expressions.ts";
 import { snapshotOf, withSettledParts } from "./forms/once.ts";
 import { type GenericType, isGenericFunction } from "./generics/instances.ts";
@@ -82,6 +83,10 @@ function callOnType(
   scope: Scope,
 ): Expression {
   const { span } = written;
+  if (isEnum(struct)) {
+    const variant = variantNamed(struct, member, scope);
+    return variant ? callFunction(variant.make, [], written, scope) : skipArguments(invalid(span), written, scope);
+  }
   if (member.text !== "init") {
     const hint = `Only \`init\` is called on the type. Other methods are called on a value: \`(value.${member.text} …)\`.`;
     return skipArguments(scope.refuse(problems.notAValue(object.span, "a type", hint)), written, scope);

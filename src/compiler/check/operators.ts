@@ -11,6 +11,7 @@ import {
   I32,
   I64,
   INVALID,
+  isEnum,
   isScalar,
   pointerTo,
   TEXT,
@@ -21,6 +22,7 @@ import {
 } from "../types.ts";
 import { foldArithmetic, foldComparison, wrap } from "./constants.ts";
 import { commonType, conversion, promote, sequence, toCondition, tryConvert } from "./conversions.ts";
+import { comparedTags } from "./enums/variants.ts";
 import { checkValue } from "./expressions.ts";
 import { invalid, isInvalid, type Scope } from "./scope.ts";
 import { isTextBuffer, warnOfTextBuffer } from "./slips.ts";
@@ -66,6 +68,8 @@ function refuse(operator: string, operands: Expression[], span: Span, scope: Sco
     hint = "Order text with `(strcmp a b)`.";
   else if (types.some(({ key }) => key === TEXT.key) && types.includes(CHAR))
     hint = "Double quotes make text, and single quotes one character.";
+  else if (types.some(isEnum))
+    hint = "Take an enum apart with `match`. `(cast int value)` gives its variant's position.";
   else if (types.every(isScalar)) hint = "It takes integers. Convert with `(cast int x)`.";
   return scope.refuse(problems.badOperands(span, operator, types.map(describeType), hint));
 }
@@ -169,6 +173,8 @@ function comparable(left: Expression, right: Expression, isEquality: boolean): E
     const converted = [tryConvert(left, type), tryConvert(right, type)];
     return converted.every((operand) => operand !== undefined) ? converted : undefined;
   };
+  const tags = isEquality ? comparedTags([left, right]) : undefined;
+  if (tags) return tags;
   const types = [left.type, right.type];
   if (types.every(isScalar)) {
     const common = commonType(left.type, right.type);

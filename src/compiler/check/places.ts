@@ -27,14 +27,17 @@ export function checkMember(object: Expression, syntax: ast.ExpressionOf<"member
   if (owner.type.kind === "foreign") return field(owner, member.text, UNKNOWN, span);
 
   const struct = structOf(object.type);
-  const found = struct?.fields.get(member.text === scope.fieldAlias?.written ? scope.fieldAlias.name : member.text);
+  const alias = member.text === scope.fieldAlias?.written ? scope.fieldAlias.name : undefined;
+  const fields = struct?.variants && !alias ? undefined : struct?.fields;
+  const found = fields?.get(alias ?? member.text);
   if (found) return field(owner, found.name, found.type, span);
   if (struct && hasMethod(struct, member.text, scope))
     return scope.refuse(problems.notAValue(span, "a method", "Call it, or wrap it in a `lambda`."));
-  const members = struct ? [...struct.fields.keys(), ...struct.methods.keys()] : [];
+  const members = struct ? [...(fields?.keys() ?? []), ...struct.methods.keys()] : [];
   const isArray = object.type.kind === "array" || object.type.kind === "fixed";
   let hint =
     members.length > 0 ? `It has ${members.slice(0, 12).join(", ")}${members.length > 12 ? ", …" : "."}` : undefined;
+  if (struct?.variants) hint = "The fields of an enum are reached with `match`.";
   if (isArray)
     hint = `Arrays are handled by functions, as in \`(len ${textOf(object.span)})\`, \`push\`, \`pop\` and \`slice\`.`;
   return scope.refuse(

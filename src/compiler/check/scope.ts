@@ -126,7 +126,7 @@ export class Scope {
   readonly owner: FunctionState;
   readonly parent: Scope | undefined;
   readonly locals = new Map<string, Local>();
-  /** In a round of `(each written (_fields T) …)`, the field that `.written` stands for. */
+  /** In a round of `(each written (_fields x) …)`, the field that `.written` stands for. */
   fieldAlias: { written: string; name: string } | undefined;
 
   constructor(module: Module, owner: FunctionState, parent?: Scope) {

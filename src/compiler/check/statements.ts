@@ -6,6 +6,7 @@ import type { Branch, Expression, Statement, StatementOf, Variable } from "../tr
 import { describeType, I32, VOID } from "../types.ts";
 import { appendedVariable } from "./appends.ts";
 import { convert, mismatch, toCondition } from "./conversions.ts";
+import { checkMatch } from "./enums/match.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
 import { checkEach } from "./forms/each.ts";
 import { checkUpdate } from "./forms/updates.ts";
@@ -50,6 +51,8 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
       return checkSet(syntax, scope);
     case "update":
       return checkUpdate(syntax, scope);
+    case "match":
+      return checkMatch(syntax, scope);
     case "each":
       return checkEach(syntax, scope.child());
     case "if":

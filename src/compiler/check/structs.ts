@@ -3,7 +3,17 @@ import type { Span } from "../../diagnostics/source.ts";
 import { call, define, field, read, synthesise, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
-import { arrayOf, describeType, INVALID, identifierOf, isSpellable, type StructType, type Type } from "../types.ts";
+import {
+  arrayOf,
+  describeType,
+  INVALID,
+  identifierOf,
+  isEnum,
+  isSpellable,
+  type StructType,
+  type Type,
+} from "../types.ts";
+import { declareVariants } from "./enums/variants.ts";
 import { declareFunction } from "./functions.ts";
 import { type GenericFunction, genericOf } from "./generics/instances.ts";
 import { type Checker, Scope } from "./scope.ts";
@@ -49,6 +59,7 @@ export class StructDeclaration {
       documentation,
       fields: new Map(),
       methods: new Map(),
+      variants: syntax.variants && [],
       isString: module.isPrelude && name.text === "string",
     };
     const definition = { ...synthesise(`${this.type.name}_defaults`, span, [], this.type, []), isLibrary };
@@ -62,6 +73,7 @@ export class StructDeclaration {
     if (this.#stage !== "named") return;
     this.#stage = "declared";
     scope.checker.unsettled?.push(this);
+    if (isEnum(struct)) declareVariants(struct, this.#syntax.variants ?? [], scope);
     for (const member of this.#syntax.members) {
       if (member.kind !== "variable" && member.kind !== "function") {
         const hint = "A struct holds fields, made by `def`, `let` and `defunptr`, and methods, made by `defun`.";
@@ -70,7 +82,8 @@ export class StructDeclaration {
       }
       const { name, documentation } = member;
       const first =
-        struct.fields.get(name.text)?.span ??
+        (struct.variants ? struct.variants.find((variant) => variant.name === name.text) : struct.fields.get(name.text))
+          ?.span ??
         struct.methods.get(name.text)?.nameSpan ??
         this.genericMethods.get(name.text)?.syntax.name.span;
       if (first) scope.report(problems.duplicateName(name.span, first));
@@ -121,6 +134,12 @@ export class StructDeclaration {
     const { type: struct } = this;
     if (this.#stage !== "declared") return;
     this.#stage = "settling";
+    for (const holder of struct.variants?.flatMap(({ payload }) => payload?.type ?? []) ?? [struct])
+      this.#settleFields(holder);
+    this.#stage = "settled";
+  }
+
+  #settleFields(struct: StructType): void {
     for (const member of struct.fields.values()) {
       let held = member.type;
       while (held.kind === "fixed") held = held.element;
@@ -132,9 +151,8 @@ export class StructDeclaration {
         continue;
       }
       inner?.settle();
-      if (held === member.type && held.defaults) struct.defaults = this.#scope.owner.definition;
+      if (held === member.type && held.defaults && struct === this.type) struct.defaults = this.#scope.owner.definition;
     }
-    this.#stage = "settled";
   }
 
   checkDefaults(): void {

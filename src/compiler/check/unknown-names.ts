@@ -30,6 +30,8 @@ const FOREIGN_NAMES = table({
   var: "let",
   this: "self",
   foreach: "each",
+  "switch case": "match",
+  default: "else",
 });
 
 const FOREIGN_TYPES = table({
@@ -86,7 +88,7 @@ export function unknownName(name: string, span: Span, scope: Scope, isCalled = f
 function explain(name: string, span: Span, scope: Scope, isCalled: boolean): Diagnostic {
   const { definition, blocks } = scope.owner;
   if (isCalled && name !== name.toLowerCase() && isFormName(name.toLowerCase())) return problems.capitalKeyword(span);
-  if (isCalled && MODULE_KEYWORDS.has(name))
+  if (isCalled && (MODULE_KEYWORDS.has(name) || name === "enum"))
     return problems.misplacedForm(span, `\`${name}\``, "inside a function", "Move it to the top level.");
   if (PRIMITIVE_TYPES.has(name))
     return problems.notAValue(span, "a type", `A conversion is written \`(cast ${name} value)\`.`);

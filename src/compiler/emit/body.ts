@@ -3,7 +3,7 @@ import type { FunctionFacts } from "../analyse/analysis.ts";
 import { type Effects, FAULTS, ORDERED, READS, WRITES } from "../analyse/effects.ts";
 import type { Region } from "../analyse/escapes.ts";
 import { followedCalls } from "../analyse/stack.ts";
-import type { Expression, FunctionDefinition, Variable } from "../tree.ts";
+import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { isSpellable, type Type } from "../types.ts";
 import { NameSet, safeName } from "./names.ts";
 import { locationLiteral, type Unit } from "./unit.ts";
@@ -69,6 +69,8 @@ export class Body {
   proofs: Proofs = { unchecked: new Set(), exact: new Set(), hoisted: new Map(), hasFailed: false };
   /** The label that `continue` jumps to, where the innermost loop's step is more than an expression. */
   continueLabel: string | undefined;
+  /** For each `break` that stands in a C `switch`, the label after that. */
+  readonly breakLabels = new Map<Statement, string>();
   readonly #names: NameSet;
   readonly #variables = new Map<Variable, string>();
   #before: string[] = [];

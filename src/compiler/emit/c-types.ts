@@ -2,8 +2,10 @@ import type { Span } from "../../diagnostics/source.ts";
 import {
   type ArrayType,
   describeType,
+  ENUM_TAG,
   type FunctionType,
   holdsPointers,
+  positionOfPayload,
   SIZE,
   type StructType,
   TEXT,
@@ -112,9 +114,11 @@ export class CTypes {
     const write = (name: string): string => {
       const heading = `static bool ${name}(${this.declare(type, "a")}, ${this.declare(type, "b")}) {`;
       if (type.kind === "struct") {
-        const fields = [...type.fields.values()].map(({ name: field, type: fieldType }) =>
-          this.equality(fieldType, `a.${this.fieldName(type, field)}`, `b.${this.fieldName(type, field)}`),
-        );
+        const fields = [...type.fields.values()].map(({ name: field, type: fieldType }) => {
+          const same = this.equality(fieldType, `a.${this.fieldName(type, field)}`, `b.${this.fieldName(type, field)}`);
+          const position = positionOfPayload(type, field);
+          return position === -1 ? same : `(a.${ENUM_TAG} != ${position} || ${same})`;
+        });
         return `${heading}\n  return ${fields.join(" && ") || "(void)a, (void)b, true"};\n}`;
       }
       if (type.kind === "array" && type.element.kind === "integer") {
@@ -138,13 +142,16 @@ export class CTypes {
       defined.add(type);
       for (const field of type.fields.values()) define(field.type);
       bodies.push({ text: `struct ${this.declare(type)} {`, span: type.span });
+      const hasPayloads = type.variants && type.fields.size > 1;
       if (type.isCaptures) bodies.push({ text: "zpy_code zpy_entry;", indent: 1 });
       else if (type.fields.size === 0) bodies.push({ text: "char zpy_nothing;", indent: 1 });
       for (const { name, type: fieldType, span } of type.fields.values()) {
         this.where = span;
         this.fieldNames.add(safeName(name));
         bodies.push({ text: `${this.declare(fieldType, safeName(name))};`, span, indent: 1 });
+        if (hasPayloads && name === ENUM_TAG) bodies.push({ text: "union {", indent: 1 });
       }
+      if (hasPayloads) bodies.push({ text: "};", indent: 1 });
       bodies.push({ text: "};" });
     };
     for (const struct of this.#structs) define(struct);

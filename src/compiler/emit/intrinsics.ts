@@ -49,6 +49,8 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
         : `zpy_text_terminated(${allocator}, ${all}, ${at})`;
     case "measured":
       return `zpy_text_measured(${all}, ${at})`;
+    case "position":
+      return `zpy_position(${all}, ${at})`;
     case "plainFunction":
       return `(${types.declare(type)})zpy_plain_function((zpy_code)${tight(first)}, ${at})`;
     case "ownClosure":

@@ -7,6 +7,7 @@ import { type Body, tight, type Value } from "./body.ts";
 import { emitOperands, emitValue } from "./expressions.ts";
 import { emitLoop } from "./loops.ts";
 import { emitPlace } from "./places.ts";
+import { emitSwitch } from "./switches.ts";
 
 /** C compilers parse `else if` by recursion, so a longer chain is written with jumps. */
 const LONGEST_ELSE_CHAIN = 64;
@@ -15,7 +16,7 @@ export function emitStatements(statements: Statement[], body: Body): void {
   for (const statement of statements) emitStatement(statement, body);
 }
 
-function emitIndented(statements: Statement[], body: Body): void {
+export function emitIndented(statements: Statement[], body: Body): void {
   body.indent++;
   emitStatements(statements, body);
   body.indent--;
@@ -42,7 +43,7 @@ function emitStatement(statement: Statement, body: Body): void {
     case "evaluate":
       return emitEvaluation(statement.value, span, body);
     case "if":
-      return emitIf(statement, body);
+      return (statement.isSwitch ? emitSwitch : emitIf)(statement, body);
     case "loop":
       return emitLoop(statement, undefined, body);
     case "block":
@@ -50,7 +51,7 @@ function emitStatement(statement: Statement, body: Body): void {
     case "return":
       return emitReturn(statement.value && emitValue(statement.value, body), span, body);
     case "break":
-      return body.write("break;", span);
+      return body.write(body.breakLabels.has(statement) ? `goto ${body.breakLabels.get(statement)};` : "break;", span);
     case "continue":
       return body.write(body.continueLabel ? `goto ${body.continueLabel};` : "continue;", span);
     case "restart":

@@ -64,10 +64,31 @@ export interface Branch {
   body: Statement[];
 }
 
+export interface Variant {
+  fields: Required<Binding>[];
+  name: Name;
+  documentation?: string;
+}
+
+/** `red`, `'0'` or `(circle r)` */
+export interface Pattern {
+  span: Span;
+  value: Expression;
+  bindings?: Name[];
+}
+
+export interface Arm {
+  span: Span;
+  /** Absent in the `else`. */
+  patterns?: Pattern[];
+  body: Statement[];
+}
+
 export type Statement = { span: Span; documentation?: string } & (
   | ({ kind: "variable"; keyword: "let" | "def" | "const" | "defunptr"; values: Expression[] } & Binding)
   | { kind: "function"; name: Name; typeParameters?: Name[]; definition: FunctionDefinition }
-  | { kind: "struct"; name: Name; typeParameters?: Name[]; members: Statement[] }
+  /** With `variants` it is an enum, whose members are methods. */
+  | { kind: "struct"; name: Name; typeParameters?: Name[]; members: Statement[]; variants?: Variant[] }
   | { kind: "symbol"; name: Name; signature: Signature; path?: Name }
   | { kind: "include" | "link" | "import"; target: Name }
   | { kind: "export"; names: Name[] }
@@ -85,6 +106,7 @@ export type Statement = { span: Span; documentation?: string } & (
     }
   | { kind: "range"; counter: Name; first: Expression; last: Expression; body: Statement[] }
   | { kind: "each"; item: Binding; source: Expression; body: Statement[] }
+  | { kind: "match"; subject: Expression; arms: Arm[] }
   | { kind: "while"; condition: Expression; body: Statement[] }
   | { kind: "scope"; body: Statement[] }
   | { kind: "return"; value?: Expression }

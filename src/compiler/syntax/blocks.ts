@@ -51,6 +51,30 @@ function markedBody(opener: List, keyword: string, cursor: Cursor, parser: Parse
   return body;
 }
 
+/** As `parseBlock`, for a block of something other than statements. `parseItem` may take more siblings from its cursor. */
+export function parseItems(
+  opener: List,
+  headLength: number,
+  outer: Cursor,
+  parser: Parser,
+  parseItem: (form: Form, cursor: Cursor) => void,
+): void {
+  const keyword = headOf(opener) ?? "";
+  const isMarked = opener.items.length <= headLength;
+  const cursor = isMarked ? outer : new Cursor(opener.items, headLength);
+  parser.enter(opener);
+  cursor.open.push(keyword);
+  for (let form = cursor.peek(); form; form = cursor.peek()) {
+    const head = headOf(form) ?? "";
+    if (isMarked && head.startsWith("end") && ownerOf(head, cursor, parser)) break;
+    cursor.advance();
+    parseItem(form, cursor);
+  }
+  cursor.open.pop();
+  parser.leave();
+  if (isMarked) closeBlock(opener, keyword, [], cursor, parser);
+}
+
 /** Parses up to a marker of an open block, or to the last sibling. */
 export function parseStatements(cursor: Cursor, parser: Parser): Statement[] {
   const statements: Statement[] = [];
@@ -90,7 +114,7 @@ function isWrongEnd(marker: string, cursor: Cursor): boolean {
   return true;
 }
 
-function closeBlock(opener: List, keyword: string, body: Statement[], cursor: Cursor, parser: Parser): Span {
+export function closeBlock(opener: List, keyword: string, body: Statement[], cursor: Cursor, parser: Parser): Span {
   const closer = endMarkerOf(keyword);
   const found = cursor.peek();
   const marker = headOf(found) ?? "";

@@ -8,24 +8,28 @@ import {
   FOREIGN_OPERATORS,
   MODULE_KEYWORDS,
   OPERATORS,
+  SOFT_KEYWORDS,
   STATEMENT_KEYWORDS,
   TOP_LEVEL_KEYWORDS,
   UPDATES,
 } from "./keywords.ts";
 import type { Parser } from "./parser.ts";
 import { type Cursor, type Form, headOf, type List } from "./reader.ts";
+import { holdsStatement } from "./soft-keywords.ts";
 
 /** Recognises what people write by habit from other languages, before it turns into a puzzling error or several. */
 
 const FOREIGN_KEYWORDS: ReadonlyMap<string, string> = new Map([
   ...["defn", "define", "fn", "fun", "func", "function"].map((word) => [word, "defun"] as const),
   ...["class", "defstruct"].map((word) => [word, "struct"] as const),
+  ...["union", "data"].map((word) => [word, "enum"] as const),
   ...["var", "defvar"].map((word) => [word, "let"] as const),
   ...["require", "use"].map((word) => [word, "import"] as const),
 ]);
 
 const FOREIGN_BLOCKS: ReadonlyMap<string, string> = new Map([
-  ...["when", "unless", "cond", "switch", "case", "match"].map((word) => [word, "if"] as const),
+  ...["when", "unless", "cond"].map((word) => [word, "if"] as const),
+  ...["switch", "case"].map((word) => [word, "match"] as const),
   ...["elseif", "elsif"].map((word) => [word, "elif"] as const),
   ...["loop", "until"].map((word) => [word, "while"] as const),
   ...["dotimes", "dolist", "foreach"].map((word) => [word, "each"] as const),
@@ -95,7 +99,18 @@ function callMistake(name: Form, next: Form | undefined): Diagnostic | undefined
 /** A call that holds statements was meant as a block, as in `(when c (return 1))`. */
 export function blockMistake(list: List, head: string): Diagnostic | undefined {
   const isStatement = (keyword = ""): boolean => keyword !== "defun" && STATEMENT_KEYWORDS.has(keyword);
-  if (!list.items.some((item) => item.kind === "list" && isStatement(headOf(item)))) return undefined;
+  const isBlock =
+    FOREIGN_BLOCKS.has(head) || SOFT_KEYWORDS.has(head)
+      ? holdsStatement
+      : (item: Form): boolean => isStatement(headOf(item));
+  if (!list.items.some(isBlock)) return undefined;
+  if (SOFT_KEYWORDS.has(head))
+    return problems.misplacedForm(
+      list,
+      `\`${head}\``,
+      "where a value is needed",
+      "It is a statement: `set` or `return` the value inside it.",
+    );
   const meant =
     FOREIGN_BLOCKS.get(head) ?? suggest(head, ["if", "elif", "else", "for", "each", "while", "lambda", "defun"]);
   if (meant === head.toLowerCase()) return problems.capitalKeyword(list.items[0]);
@@ -160,7 +175,7 @@ export function mendKeyword(form: Form, parser: Parser): void {
     // Other names may be in capitals too, and each would be an error of its own.
     parser.structureErrors++;
     head.text = text.toLowerCase();
-  } else if (parser.depth === 0 && second && !STATEMENT_KEYWORDS.has(text) && !MODULE_KEYWORDS.has(text)) {
+  } else if (parser.depth === 0 && second && !STATEMENT_KEYWORDS.has(text) && !TOP_LEVEL_KEYWORDS.has(text)) {
     const meant = FOREIGN_KEYWORDS.get(text) ?? suggest(text, TOP_LEVEL_KEYWORDS);
     if (!meant) return;
     parser.reportStructure(problems.unknownKeyword(head, meant));

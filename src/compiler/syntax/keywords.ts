@@ -44,16 +44,20 @@ export const STATEMENT_KEYWORDS: ReadonlySet<string> = new Set([
 ]);
 
 /** These are not reserved: each starts its form only where the program has nothing of that name to call. */
-export const SOFT_KEYWORDS: ReadonlySet<string> = new Set(["each"]);
+export const SOFT_KEYWORDS: ReadonlySet<string> = new Set(["each", "match"]);
 
 /** As `BLOCK_MARKERS`, for the blocks that a soft keyword opens. */
-export const SOFT_MARKERS: ReadonlyMap<string, string> = new Map([["endeach", "each"]]);
+export const SOFT_MARKERS: ReadonlyMap<string, string> = new Map([
+  ["endeach", "each"],
+  ["endmatch", "match"],
+  ["endenum", "enum"],
+]);
 
 /** Forms at top level only, so inside a function `link` and the others are ordinary names. */
 export const MODULE_KEYWORDS: ReadonlySet<string> = new Set(["import", "export", "include", "link"]);
 
 export const TOP_LEVEL_KEYWORDS: ReadonlySet<string> = new Set([
-  ..."defun defunptr struct symbol let def const".split(" "),
+  ..."defun defunptr struct enum symbol let def const".split(" "),
   ...MODULE_KEYWORDS,
 ]);
 

@@ -7,7 +7,7 @@ import { type Cursor, type Form, headOf, type List, Reader } from "./reader.ts";
 /** Tells whether the given `import` and `include` forms bring something of this name into the module. */
 export type Provider = (word: string, preamble: List[]) => boolean;
 
-const DEFINERS = new Set(["defun", "defunptr", "symbol", "struct", "let", "def", "const"]);
+const DEFINERS = new Set(["defun", "defunptr", "symbol", "struct", "enum", "let", "def", "const"]);
 
 /** Tells `(each x xs)` the loop from `(each x xs)` the call, in one file. */
 export class SoftKeywords {
@@ -71,22 +71,27 @@ export class SoftKeywords {
     const names = new Set(Array.from(text.matchAll(/\(\s*symbol\s+(\w+)/g), ([, name]) => name));
     const preamble: List[] = [];
     const reader = new Reader(this.#text, this.#closesLines);
-    let depth = 0;
+    const closers: string[] = [];
     for (let form = reader.next(); form; form = reader.next()) {
       if (form.kind !== "list") continue;
       const head = headOf(form) ?? "";
       const [, name] = form.items;
-      if (depth === 0 && (head === "import" || head === "include")) preamble.push(form);
-      if (depth === 0 && DEFINERS.has(head) && name?.kind === "word") names.add(name.text.replace(/\W.*/s, ""));
-      if (head === "endfun" || head === "endstruct") depth--;
-      else if ((head === "defun" || head === "struct") && form.items.every(({ kind }) => kind === "word")) depth++;
+      const isTopLevel = closers.length === 0;
+      if (isTopLevel && (head === "import" || head === "include")) preamble.push(form);
+      if (isTopLevel && DEFINERS.has(head) && name?.kind === "word") names.add(name.text.replace(/\W.*/s, ""));
+      if (head === closers.at(-1)) closers.pop();
+      else if (head === "defun" && form.items.every(({ kind }) => kind === "word")) closers.push("endfun");
+      else if ((head === "struct" || (head === "enum" && isTopLevel)) && form.items.length === 2)
+        closers.push(`end${head}`);
     }
     return { names, preamble };
   }
 }
 
-function holdsStatement(form: Form): boolean {
+/** Whether a form holds what no value can: a statement, or an arm of a `match`. */
+export function holdsStatement(form: Form): boolean {
   const head = headOf(form) ?? "";
   if (form.kind !== "list" || LAMBDA_KEYWORDS.has(head)) return false;
-  return STATEMENT_KEYWORDS.has(head) || form.items.some(holdsStatement);
+  const isArm = form.items.length > 1 && (form.items[0].kind === "quoted" || /^-?\d/.test(head));
+  return isArm || STATEMENT_KEYWORDS.has(head) || form.items.some(holdsStatement);
 }

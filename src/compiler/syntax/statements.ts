@@ -2,6 +2,7 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Statement } from "./ast.ts";
 import { conditionOf, FOR_USAGE, innerBlock, parseBlock, parseIf } from "./blocks.ts";
 import { parseDefinition, parseModuleForm } from "./definitions.ts";
+import { parseEnum, parseMatch } from "./enums.ts";
 import { assignmentMistake, refuseBareWord, stepMistake, valueMistake } from "./habits.ts";
 import {
   LITERAL_WORDS,
@@ -21,6 +22,7 @@ export function parseStatement(form: Form, cursor: Cursor, parser: Parser): Stat
   if (form.kind !== "list") return refuseBareWord(form, cursor, parser);
   const head = headOf(form) ?? "";
   if (parser.depth === 0 && MODULE_KEYWORDS.has(head)) return parseModuleForm(form, head, parser);
+  if (parser.depth === 0 && head === "enum") return parseEnum(form, cursor, parser);
   if (parser.depth > 0 || TOP_LEVEL_KEYWORDS.has(head)) return parseForm(form, head, cursor, parser);
   // A block takes its body and its end marker with it.
   if (STATEMENT_KEYWORDS.has(head) || SOFT_KEYWORDS.has(head)) parseForm(form, head, cursor, parser);
@@ -70,7 +72,8 @@ function parseForm(form: List, head: string, cursor: Cursor, parser: Parser): St
     return { kind: "update", span: form, operator, place: parser.expression(first), value: parser.expression(second) };
   }
   if (STATEMENT_KEYWORDS.has(head)) return parseDefinition(form, head, cursor, parser);
-  if (parser.soft.startsForm(form, head, cursor)) return parseEach(form, cursor, parser);
+  if (parser.soft.startsForm(form, head, cursor))
+    return (head === "match" ? parseMatch : parseEach)(form, cursor, parser);
   const assignment = assignmentMistake(form);
   if (assignment) return parser.refuse(assignment, form);
   if (form.items.every((item) => item.kind === "list")) {

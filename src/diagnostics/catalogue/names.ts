@@ -1,6 +1,6 @@
 import type { Wording } from "../diagnostic.ts";
 import { type Span, textOf } from "../source.ts";
-import { didYouMean } from "./phrases.ts";
+import { didYouMean, listed } from "./phrases.ts";
 
 /** Problems with what names refer to, in a file and between files. */
 export const nameEntries = {
@@ -26,6 +26,13 @@ export const nameEntries = {
     span,
     message: `\`${type}\` has no field or method named \`${textOf(span)}\`.`,
     hint: didYouMean(suggestion) ?? hint,
+  }),
+  unknownVariant: (span: Span, type: string, variants: string[], suggestion: string | undefined): Wording => ({
+    span,
+    message: `\`${type}\` has no variant \`${textOf(span)}\`.`,
+    hint: ["_", "default"].includes(textOf(span))
+      ? "The arm for all the others is `(else …)`."
+      : (didYouMean(suggestion) ?? `It has ${listed(variants)}.`),
   }),
   undeclaredCall: (span: Span, suggestion: string | undefined): Wording => ({
     span,

@@ -109,6 +109,11 @@ export const syntaxEntries = {
     message: `This \`${keyword}\` does not have the right parts.`,
     hint: `It is written ${usage}.`,
   }),
+  malformedArm: (span: Span, usage: string): Wording => ({
+    span,
+    message: "This is not an arm of a `match`.",
+    hint: `An arm is written ${usage}.`,
+  }),
   missingValue: (span: Span, keyword: string, binding: string): Wording => ({
     span,
     message: `This \`${keyword}\` has no value.`,

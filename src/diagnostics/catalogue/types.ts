@@ -1,6 +1,6 @@
 import type { Wording } from "../diagnostic.ts";
 import { type Span, textOf } from "../source.ts";
-import { counted } from "./phrases.ts";
+import { counted, listed } from "./phrases.ts";
 
 /** Problems with types, control flow and memory. */
 export const typeEntries = {
@@ -144,6 +144,25 @@ export const typeEntries = {
     message: `\`${name}\` seems to be instantiated without end: it leads to ${limit}.`,
     hint: "Each new type, and each new lambda, makes a new instance. A generic that uses itself must come back to the same ones.",
   }),
+  missingArm: (span: Span, type: string, variants: string[]): Wording => ({
+    span,
+    message: `This \`match\` on \`${type}\` has no arm for ${listed(variants)}.`,
+    hint: "Add one for each, or end with `(else …)`.",
+  }),
+  repeatedArm: (span: Span, first: Span): Wording => ({
+    span,
+    message: "This is never reached, since an earlier pattern matches it.",
+    notes: [{ span: first, label: "matched here" }],
+  }),
+  bindingCount: (span: Span, variant: string, fields: string[], found: number): Wording => ({
+    span,
+    message: `\`${variant}\` has ${counted(fields.length, "field")}, but this names ${found}.`,
+    hint:
+      fields.length > 0
+        ? `Write \`(${[variant, ...fields].join(" ")})\`, with \`_\` for any that is not needed.`
+        : `Write \`${variant}\` alone.`,
+  }),
+  badPattern: (span: Span, reason: string): Wording => ({ span, message: `This pattern ${reason}.` }),
   missingReturn: (end: Span, name: string, type: string, definition: Span, hint?: string): Wording => ({
     span: end,
     message: `\`${name}\` can reach its end without returning a value.`,

@@ -1,6 +1,7 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
 import { assignment, call, define, dereference, field, intrinsic, read, temporary } from "../../nodes.ts";
+import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement } from "../../tree.ts";
 import {
   arrayOf,
@@ -17,7 +18,9 @@ import {
 import { typeArgument } from "../builtins.ts";
 import { argumentRole, type Call, skipArguments } from "../calls.ts";
 import { conversion, convert, sequence } from "../conversions.ts";
+import { namesEnum } from "../enums/variants.ts";
 import { checkValue } from "../expressions.ts";
+import { lookUp, resolvePath } from "../names.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { defaultValue } from "../structs.ts";
 import { asTypeExpression, genericTypeNamed } from "../type-names.ts";
@@ -32,6 +35,15 @@ export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Ex
   const fields = [...struct.fields.values()];
   const given = syntax.arguments.length;
   if (given === 0) return defaultValue(struct, span);
+  if (struct.variants) {
+    const name = textOf(syntax.callee.span);
+    const hint = `Name a variant, as in \`${name}.${struct.variants[0]?.name}\`, or cast a position: \`(cast ${name} 0)\`.`;
+    return skipArguments(
+      scope.refuse(problems.misplacedForm(syntax.callee.span, "An enum", "where a function is called", hint)),
+      syntax,
+      scope,
+    );
+  }
   if (given > fields.length) {
     const hint = struct.methods.has("init")
       ? `To run its \`init\`, write \`(${textOf(syntax.callee.span)}.init …)\`.`
@@ -67,7 +79,8 @@ export function checkNew(syntax: Call, scope: Scope, expected?: Type): Expressio
   const { span } = syntax;
   const [callee, ...operands] = syntax.arguments;
   const literal = { ...syntax, callee, arguments: operands };
-  const isInferred = genericTypeNamed(asTypeExpression(callee), scope) && callee.kind !== "instance";
+  const isVariant = callee.kind === "member" && isEnumPath(callee.object, scope);
+  const isInferred = isVariant || (callee.kind !== "instance" && genericTypeNamed(asTypeExpression(callee), scope));
   const value = isInferred
     ? checkValue(literal, scope, expected?.kind === "pointer" ? expected.to : undefined)
     : newValue(typeArgument(syntax, scope), literal, scope);
@@ -85,10 +98,15 @@ export function checkNew(syntax: Call, scope: Scope, expected?: Type): Expressio
   return sequence(steps, read(made), span);
 }
 
+/** `Shape` in `(new Shape.circle 2)`, but not `struct` in `(new struct.stat)`. */
+function isEnumPath(path: ast.Expression, scope: Scope): boolean {
+  return namesEnum(path.kind === "name" ? lookUp(path.name, path.span, scope) : resolvePath(path, scope));
+}
+
 function newValue(type: Type, syntax: Call, scope: Scope): Expression {
   const { span, arguments: operands } = syntax;
   if (type === INVALID) return skipArguments(invalid(span), syntax, scope);
-  if (type.kind === "struct") return checkLiteral(type, syntax, scope);
+  if (type.kind === "struct" && !type.variants) return checkLiteral(type, syntax, scope);
   if (operands.length === 0) return { kind: "zero", type, span };
   if (operands.length > 1)
     return scope.refuse(

@@ -1,17 +1,19 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
-import { block, constant, intrinsic } from "../../nodes.ts";
+import { block, constant, intrinsic, when } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement } from "../../tree.ts";
-import { BOOL, describeType, TEXT, type Type, VOID } from "../../types.ts";
+import { BOOL, describeType, isEnum, positionOfPayload, TEXT, type Type, VOID } from "../../types.ts";
 import { type Builtin, typeArgument } from "../builtins.ts";
 import type { Call } from "../calls.ts";
+import { hasTag } from "../enums/variants.ts";
+import { checkValue } from "../expressions.ts";
 import type { Scope } from "../scope.ts";
 import { checkBlock } from "../statements.ts";
 
 /**
  * What the standard modules alone may ask about a type:
  * - `(_is T kind)` or `(_is T Type)` is a constant, and of an `if` on such constants only the chosen branch is checked.
- * - `(each f (_fields T) … x.f …)` repeats its body for each field of a struct.
+ * - `(each f (_fields x) … x.f …)` repeats its body for each field of a struct, or for an enum's tag and then its payload.
  * - `(_refuse T "what it must be")` is a compile error at the user's line.
  */
 
@@ -21,6 +23,7 @@ const KINDS: Readonly<Record<string, (type: Type) => boolean>> = {
   real: ({ kind }) => kind === "float",
   array: ({ kind }) => kind === "array",
   struct: ({ kind }) => kind === "struct",
+  enum: isEnum,
   pointer: ({ kind }) => kind === "pointer",
 };
 
@@ -62,11 +65,14 @@ export function outcomeOf(condition: Expression): boolean | undefined {
 }
 
 export function checkEachField({ item, body, span }: ast.StatementOf<"each">, fields: Call, scope: Scope): Statement {
-  const type = typeArgument(fields, scope);
+  const subject = (): Expression => checkValue(fields.arguments[0], scope);
+  const { type } = subject();
   const rounds = [...(type.kind === "struct" ? type.fields.keys() : [])].map((name) => {
     const round = scope.child();
     round.fieldAlias = { written: item.name.text, name };
-    return block(checkBlock(body, round), span);
+    const checked = checkBlock(body, round);
+    const position = isEnum(type) ? positionOfPayload(type, name) : -1;
+    return position === -1 ? block(checked, span) : when(hasTag(subject(), position), checked);
   });
   return block(rounds, span);
 }

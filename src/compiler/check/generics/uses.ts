@@ -142,9 +142,10 @@ export function specialiseType(
 }
 
 function patternsOf(
-  { syntax: { members } }: GenericType,
+  { syntax: { members, variants } }: GenericType,
   member: string | undefined,
 ): (ast.TypeExpression | undefined)[] {
+  if (variants) return variants.find(({ name }) => name.text === member)?.fields.map(({ type }) => type) ?? [];
   if (!member) return members.flatMap((each) => (each.kind === "variable" ? [each.type] : []));
   const method = members.find((each) => each.kind === "function" && each.name.text === member);
   return method?.kind === "function" ? method.definition.parameters.map(({ type }) => type) : [];
