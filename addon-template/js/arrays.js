@@ -4,18 +4,23 @@ import { reserve, setWord, wire, wordAt } from "./wire.js";
 
 const LONGEST_ARRAY = 0x7fff_ffff;
 
+/** @type {(source: unknown, where: string) => number} */
 function lengthOf(source, where) {
   const length = Array.isArray(source) ? source.length : typedLength.call(source);
   if (length <= LONGEST_ARRAY) return length;
   throw refusal(RangeError, `at most ${LONGEST_ARRAY} elements long`, source, where, undefined, "", length);
 }
 
-/** How numbers are lent: packed, as in a typed array. `number` is the kind's index in the module's C. */
+/**
+ * How numbers are lent: packed, as in a typed array. `number` is the kind's index in the module's C.
+ * @type {(number: number, element: NumberCodec, TypedArray: TypedArrayClass) => Kind}
+ */
 export function packed(number, element, TypedArray) {
   return {
     number,
     name: TypedArray.name,
     read(source, where) {
+      /** @type {Value} */
       const items = new TypedArray(lengthOf(source, where));
       if (!Array.isArray(source)) items.set(items.length > 0 ? source : []);
       else if (!element.isWidened) for (let i = 0; i < items.length; i++) items[i] = element.check(source[i], where, i);
@@ -37,7 +42,10 @@ export function packed(number, element, TypedArray) {
   };
 }
 
-/** How other elements are lent: a slot or more for each. A struct may hold an array of itself, hence the thunk. */
+/**
+ * How other elements are lent: a slot or more for each. A struct may hold an array of itself, hence the thunk.
+ * @type {(number: number, elementOf: () => Codec) => Kind<unknown[]>}
+ */
 export function slotted(number, elementOf) {
   return {
     number,
@@ -67,17 +75,21 @@ export function slotted(number, elementOf) {
   };
 }
 
+/** @type {(kind: Kind, value: unknown) => boolean} */
 function hasTypeOf(kind, value) {
   const name = typedName.call(value);
   return name !== undefined && (name === kind.name || (name === "Uint8ClampedArray" && kind.name === "Uint8Array"));
 }
 
+/** @type {(kind: Kind, isNullable?: boolean) => string} */
 function expectation({ name }, isNullable) {
   const typed = `${name?.startsWith("I") ? "an" : "a"} ${name}`;
   return name ? (isNullable ? `${typed}, an Array or null` : `${typed} or an Array`) : "an Array";
 }
 
+/** @type {(kind: Kind, isNullable?: boolean) => Codec<{ word: number }> & { isView(value: unknown): boolean }} */
 export function array(kind, isNullable = false) {
+  /** @param {unknown} value */
   const isView = (value) => hasTypeOf(kind, value) && typedLength.call(value) <= LONGEST_ARRAY;
   return {
     size: 8,
@@ -86,7 +98,7 @@ export function array(kind, isNullable = false) {
       // Native code never keeps a pointer into JavaScript's memory, so what it keeps is a copy.
       if (isView(value) && !(lending.mode & KEPT)) return lending.borrow(value, kind);
       if (Array.isArray(value) || hasTypeOf(kind, value)) return lending.lend(value, kind, where, index, field);
-      if (value === null && isNullable) return { word: 0 };
+      if ((value === null || value === undefined) && isNullable) return { word: 0 };
       throw refusal(TypeError, expectation(kind, isNullable), value, where, index, field);
     },
     put: (at, { word }) => setWord(at, word),
@@ -94,12 +106,18 @@ export function array(kind, isNullable = false) {
   };
 }
 
-/** A pointer to numbers has no length, so it cannot come back: a field that holds one is left as it was. */
+/**
+ * A pointer to numbers has no length, so it cannot come back: a field that holds one is left as it was.
+ * @type {(kind: Kind) => Codec}
+ */
 export function numberPointer(kind) {
   return { ...array(kind, true), get() {}, restore() {} };
 }
 
-/** A fixed array is part of its struct, so it is copied with it. */
+/**
+ * A fixed array is part of its struct, so it is copied with it.
+ * @type {(kind: Kind, length: number) => Codec<{ $source: unknown, items: unknown }>}
+ */
 export function fixed(kind, length) {
   return {
     size: 8,

@@ -2,16 +2,20 @@ import { receive, send } from "./calls.js";
 import { now } from "./clock.js";
 import { Lending, WRITTEN } from "./lending.js";
 import { NO_LIMITS, newTicket, timedOut, whenAborted } from "./limits.js";
-import { layOut } from "./overlaps.js";
-import { typedBuffer, typedLength, typedName } from "./refusals.js";
+import { classOf, layOut } from "./overlaps.js";
+import { typedBuffer, typedLength } from "./refusals.js";
 import { begin, growWire, run, SLOTS, setWord, wire } from "./wire.js";
 
 const RELEASE = 1;
 
-/** Stateful calls wait their turn here rather than on the thread pool, whose threads others need. */
+/**
+ * Stateful calls wait their turn here rather than on the thread pool, whose threads others need.
+ * @type {Promise<unknown>}
+ */
 let turn = Promise.resolve();
 let waiting = 0;
 
+/** @type {<T>(step: () => T | Promise<T>) => Promise<T>} */
 function inTurn(step) {
   waiting++;
   const done = turn.then(step).finally(() => waiting--);
@@ -19,13 +23,17 @@ function inTurn(step) {
   return done;
 }
 
+/** @param {number} id */
 function releaseNow(id) {
   begin(RELEASE, SLOTS + 8);
   setWord(SLOTS, id);
   run();
 }
 
-/** A handle may be among the arguments of a call that has yet to run, so its release waits behind them. */
+/**
+ * A handle may be among the arguments of a call that has yet to run, so its release waits behind them.
+ * @param {number} id
+ */
 export function release(id) {
   if (waiting > 0) inTurn(() => releaseNow(id));
   else releaseNow(id);
@@ -34,6 +42,7 @@ export function release(id) {
 /**
  * Node-API cannot keep a buffer from being transferred, so the thread pool gets copies. Shared memory cannot be
  * transferred or shrunk, and is used in place. Gives the arrays to use, and the function that copies changes back.
+ * @type {(views: View[], name: string) => { arrays: TypedArray[], copyBack(): void }}
  */
 function isolate(views, name) {
   const copied = views.filter(({ $source }) => !isShared($source));
@@ -41,9 +50,10 @@ function isolate(views, name) {
   const memory = new Uint8Array(size);
   for (const { bytes, offset } of parts) memory.set(bytes, offset);
   const arrays = views.map(({ $source }) => $source);
+  /** @type {{ source: TypedArray, copy: TypedArray, before: TypedArray }[]} */
   const written = [];
   copied.forEach(({ $source, word, mode }, index) => {
-    const copy = new globalThis[typedName.call($source)](memory.buffer, parts[index].offset, typedLength.call($source));
+    const copy = new (classOf($source))(memory.buffer, parts[index].offset, typedLength.call($source));
     arrays[word - 1] = copy;
     if (mode & WRITTEN) written.push({ source: $source, copy, before: copy.slice() });
   });
@@ -58,7 +68,10 @@ function isolate(views, name) {
   return { arrays, copyBack };
 }
 
-/** Unlike `instanceof`, this holds across realms. */
+/**
+ * Unlike `instanceof`, this holds across realms.
+ * @param {TypedArray} array
+ */
 function isShared(array) {
   try {
     Reflect.get(ArrayBuffer.prototype, "byteLength", typedBuffer.call(array));
@@ -71,10 +84,13 @@ function isShared(array) {
 const STOPPERS = Symbol.for("unplugin-zippy.stoppers");
 let isStoppedAtExit = false;
 
-/** A process that exits first runs all that is on the thread pool's queue. One listener serves every module. */
-function stopAtExit() {
+/**
+ * A process that exits first runs all that is on the thread pool's queue. One listener serves every module.
+ * @param {() => void} stopBackground
+ */
+function stopAtExit(stopBackground) {
   isStoppedAtExit = true;
-  /** @type {any} */
+  /** @type {Value} */
   const process = globalThis.process;
   if (!process[STOPPERS]) {
     Object.defineProperty(process, STOPPERS, { value: [] });
@@ -82,7 +98,7 @@ function stopAtExit() {
       for (const stop of process[STOPPERS]) stop();
     });
   }
-  process[STOPPERS].push($addon.stopBackground);
+  process[STOPPERS].push(stopBackground);
 }
 
 /** `setTimeout` takes anything longer for 1. */
@@ -110,7 +126,7 @@ export async function invokeInBackground(signature, values, limits) {
   const step = async () => {
     if (hasLeftLine) return;
     hasLeftLine = true;
-    if (!isStoppedAtExit && !$addon.isWebAssembly) stopAtExit();
+    if (!isStoppedAtExit && !$addon.isWebAssembly) stopAtExit($addon.stopBackground);
     const left = deadline < Infinity ? deadline - now() : deadline;
     /** @type {[reply?: ArrayBuffer, hasFaulted?: boolean]} */
     const [reply, hasFaulted] = await new Promise((resolve) =>

@@ -2,13 +2,18 @@ import { readFault } from "./faults.js";
 import { Lending } from "./lending.js";
 import { begin, finish, run, runWithList, SLOTS } from "./wire.js";
 
-// The general way to call. A signature is `{ name, operation, parameters, result, end, isStateful }`, and each of its
-// parameters `{ where, field?, codec, mode }`. Generated functions take a shorter way where their arguments allow.
+// The general way to call. Generated functions take a shorter way where their arguments allow.
 
-/** Hooks for the parts that a module may be without. */
+/**
+ * Hooks for the parts that a module may be without.
+ * @type {{ writeOutput(): void, dismissGuests(lending: Lending): void }}
+ */
 export const around = { writeOutput() {}, dismissGuests() {} };
 
-/** Checks every value, and only then writes them, since checking may run code that calls the module again. */
+/**
+ * Checks every value, and only then writes them, since checking may run code that calls the module again.
+ * @type {(message: Message, values: unknown[], lending: Lending) => () => void}
+ */
 export function send({ operation, parameters, end }, values, lending) {
   const checked = parameters.map(({ where, field = "", codec, mode }, index) => {
     lending.mode = mode;
@@ -26,7 +31,10 @@ export function send({ operation, parameters, end }, values, lending) {
   };
 }
 
-/** Reads the whole reply before any user code can run. */
+/**
+ * Reads the whole reply before any user code can run.
+ * @type {(signature: Signature, lending: Lending, hasFaulted: Outcome | boolean, entrance: Function, beforeRestoring?: () => void) => Value}
+ */
 export function receive({ result }, lending, hasFaulted, entrance, beforeRestoring) {
   const failure = hasFaulted ? readFault() : undefined;
   const value = hasFaulted ? undefined : result?.get(SLOTS);
@@ -38,6 +46,7 @@ export function receive({ result }, lending, hasFaulted, entrance, beforeRestori
   return value;
 }
 
+/** @type {(signature: Signature, values: unknown[]) => Value} */
 export function invoke(signature, values) {
   const lending = new Lending();
   try {
@@ -50,6 +59,7 @@ export function invoke(signature, values) {
   }
 }
 
+/** @type {(message: string) => never} */
 export function uncallable(message) {
   throw new TypeError(message);
 }

@@ -22,12 +22,13 @@ Object.defineProperty(ZippyError.prototype, "name", { value: "ZippyError", writa
 /**
  * Reads the fault from the wire, and gives a function that makes what is to be thrown.
  * The stack that it makes leaves out `entrance`, and all that this has called.
+ * @type {() => (entrance: Function) => unknown}
  */
 export function readFault() {
   const code = wordAt(SLOTS);
   const exitCode = wordAt(SLOTS + 4);
-  const location = getText(SLOTS + 8);
-  const message = getText(SLOTS + 16);
+  const location = getText(SLOTS + 8) ?? "";
+  const message = getText(SLOTS + 16) ?? "";
   const { value } = thrown;
   thrown.value = undefined;
   // Making an error may run a user's `prepareStackTrace`, so it waits until all else has been read.
@@ -38,7 +39,9 @@ export function fault() {
   return readFault()(fault);
 }
 
+/** @type {(code: number, exitCode: number, location: string, message: string, entrance: Function) => Error} */
 export function errorOf(code, exitCode, location, message, entrance) {
+  /** @type {Error & { code?: string, file?: string, line?: number, exitCode?: number }} */
   const error =
     code === BUFFER_LOST
       ? new TypeError(message)
@@ -47,6 +50,7 @@ export function errorOf(code, exitCode, location, message, entrance) {
   error.file = location.slice(0, colon);
   error.line = Number(location.slice(colon + 1));
   if (error.code === "ZPY_EXIT") error.exitCode = exitCode;
+  /** @type {{ stack?: string }} */
   const trace = {};
   Error.captureStackTrace?.(trace, entrance);
   const frames = String(trace.stack).replace(/^.*/, "");

@@ -37,7 +37,7 @@ export function addMethodForms({ name: className, prototype }, methods) {
         (...values) =>
           invokeInBackground(signature, [handle, ...values], limits),
     );
-  /** @type {ThisType<any> & Record<string, unknown>} */
+  /** @type {ThisType<Value> & Record<string, unknown>} */
   const forms = {
     get async() {
       return inBackground(this, NO_LIMITS);

@@ -1,29 +1,46 @@
 import { around, invoke, send, uncallable } from "./calls.js";
-import { adopt, getPointer, Handle, putPointer } from "./handles.js";
+import { adopt, Handle } from "./handles.js";
 import { KEPT, Lending } from "./lending.js";
+import { getPointer, putPointer } from "./pointers.js";
 import { pathOf, refusal } from "./refusals.js";
 import { events, SLOTS, setWord, wordAt } from "./wire.js";
 
-/** The JavaScript functions that native code holds, by number. */
+/**
+ * The JavaScript functions that native code holds, by number.
+ * @type {Map<number, Guest>}
+ */
 const guests = new Map();
 let lastGuest = 0;
+/** @param {number} id */
+const guestOf = (id) => /** @type {Guest} */ (guests.get(id));
 
-/** The handle behind each JavaScript function that stands for a Zippy one. */
+/**
+ * The handle behind each JavaScript function that stands for a Zippy one.
+ * @type {WeakMap<Function, { codec: Codec, handle: Closure }>}
+ */
 const closures = new WeakMap();
 
 class Closure extends Handle {
+  /** @type {AnyFunction | undefined} */
+  call;
+
+  /** @param {unknown[]} values */
   constructor(...values) {
     super({ name: "function", readable: [] }, undefined, values);
   }
 }
 
-/** Those that native code has let go of. The reply that is on the wire may still name one, so they stay a moment. */
+/**
+ * Those that native code has let go of. The reply that is on the wire may still name one, so they stay a moment.
+ * @type {number[]}
+ */
 const forgotten = [];
 
 function dropForgotten() {
   for (const id of forgotten.splice(0)) guests.delete(id);
 }
 
+/** @param {Guest} guest */
 function admit(guest) {
   if (forgotten.length > 0) dropForgotten();
   do lastGuest = (lastGuest % 0x7fff_ffff) + 1;
@@ -42,7 +59,7 @@ events.forget = (id) => {
 };
 
 events.call = (id) => {
-  const { $source: callback, type, where } = guests.get(id);
+  const { $source: callback, type, where } = guestOf(id);
   let at = SLOTS;
   const values = type.parameters.map((codec) => {
     at += codec.size;
@@ -59,20 +76,28 @@ events.call = (id) => {
 /**
  * `typeOf` gives `{ parameters, result }` as codecs, and `signatureOf` how to call a Zippy function of this type.
  * Either is absent where the type cannot cross that way.
+ * @type {(parts: { number: number, typeOf?: () => FunctionType, signatureOf?: () => Signature }) => Codec}
  */
 export function callable({ number, typeOf, signatureOf }) {
-  const wrap = (id) => {
+  const type = { name: "function", readable: [], isFunction: true };
+  /** @param {number} at */
+  const wrap = (at) => {
+    const handle = adopt(Closure, type, at);
+    if (handle.call) return handle.call;
+    /** @type {AnyFunction} */
     const call = (...values) =>
       signatureOf
         ? invoke(signatureOf(), [call, ...values])
         : uncallable("This Zippy function's parameters cannot cross from JavaScript");
-    closures.set(call, { codec, handle: adopt(Closure, id) });
+    closures.set(call, { codec, handle });
+    handle.call = call;
     return call;
   };
+  /** @type {Codec} */
   const codec = {
-    size: 8,
+    size: 16,
     check(value, where, index, field, lending) {
-      if (value === null && (field || index !== undefined)) return value;
+      if ((value === null || value === undefined) && (field || index !== undefined)) return null;
       if (typeof value !== "function") throw refusal(TypeError, "a function", value, where, index, field);
       const closure = closures.get(value);
       if (closure?.codec === codec) return lending.hold(value, closure.handle, number);
@@ -85,7 +110,7 @@ export function callable({ number, typeOf, signatureOf }) {
       putPointer(at, value);
       setWord(at + 4, value?.id === undefined ? 0 : admit(value));
     },
-    get: (at) => (wordAt(at + 4) === 0 ? getPointer(at, wrap) : guests.get(wordAt(at + 4)).$source),
+    get: (at) => (wordAt(at + 4) === 0 ? getPointer(at, wrap) : guestOf(wordAt(at + 4)).$source),
   };
   return codec;
 }

@@ -1,23 +1,63 @@
 import { release } from "./background.js";
 import { invoke } from "./calls.js";
-import { reading } from "./lending.js";
-import { HANDLE, pathOf, refusal, withArticle } from "./refusals.js";
-import { restoreFields } from "./structs.js";
-import { reserve, setWord, wordAt } from "./wire.js";
+import { HANDLE } from "./refusals.js";
+import { forgetVisit, isFirstRoute, route, visit } from "./routes.js";
+import { SLOTS, wire, wordAt } from "./wire.js";
 
 const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 const ADOPT = Symbol("adopt");
+/** All that tells apart two handles to what only C knows. */
+const ADDRESS = Symbol("address");
 /** Older versions of workerd have none. There a handle lasts until it is disposed. */
 const collected = globalThis.FinalizationRegistry ? new FinalizationRegistry(release) : undefined;
 
-/** The codec that a live or disposed handle belongs to, and a live one's number. */
-let codecOfHandle;
+/** @type {WeakMap<Function, [string, PropertyDescriptor][]>} */
+const fieldsByClass = new WeakMap();
+
+/**
+ * Comparing, copying and serialising see only an object's own enumerable properties, so each handle gets its class's
+ * accessors as its own. A subclass may have replaced some.
+ * @type {(Class: Function, readable: string[]) => [string, PropertyDescriptor][]}
+ */
+function fieldsOf(Class, readable) {
+  let fields = fieldsByClass.get(Class);
+  if (fields) return fields;
+  fields = readable.flatMap((name) => {
+    let holder = Class.prototype;
+    while (holder && !Object.hasOwn(holder, name)) holder = Object.getPrototypeOf(holder);
+    const accessors = holder && Object.getOwnPropertyDescriptor(holder, name);
+    return accessors?.get ? [[name, { ...accessors, enumerable: true }]] : [];
+  });
+  fieldsByClass.set(Class, fields);
+  return fields;
+}
+
+/**
+ * The codec that a live or disposed handle belongs to.
+ * @type {(value: unknown) => HandleType | undefined}
+ */
+export let codecOfHandle;
+/** @type {(handle: Handle, where?: string) => number} */
 export let idOfHandle;
+/** @type {(handle: Handle) => Visit} */
+let visitOf;
+/** @type {(handle: Handle, id: number) => void} */
+let share;
+
+/** @type {Set<Handle>} */
+const inspecting = new Set();
 
 /** A live native object. The native side keeps all that it can reach until it is collected or disposed. */
 export class Handle {
   #codec;
   #id;
+  #address;
+  /**
+   * One for each further time that it has been given out. Each is disposed before the handle itself.
+   * @type {{ id: number }[] | undefined}
+   */
+  #shares;
 
   static {
     codecOfHandle = (value) => (typeof value === "object" && value !== null && #id in value ? value.#codec : undefined);
@@ -25,21 +65,41 @@ export class Handle {
       if (handle.#id === 0) throw new TypeError(`${where ?? "An argument"} is a handle that has been disposed`);
       return handle.#id;
     };
+    visitOf = (handle) => visit(handle.#codec, handle.#address, 0);
+    share = (handle, id) => {
+      const token = { id };
+      handle.#shares ??= [];
+      handle.#shares.push(token);
+      collected?.register(handle, id, token);
+    };
   }
 
+  /**
+   * @param {HandleType} codec
+   * @param {((values: unknown[]) => HandleSlot) | undefined} construct
+   * @param {Value[]} values
+   */
   constructor(codec, construct, values) {
-    if (values[0] !== ADOPT && !construct)
-      throw new TypeError(`${codec.name} has no \`init\`, so only Zippy can make one`);
+    /** @type {HandleSlot | undefined} */
+    const slot = values[0] === ADOPT ? values[1] : construct?.(values);
+    if (!slot) throw new TypeError(`${codec.name} has no \`init\`, so only Zippy can make one`);
     this.#codec = codec;
-    this.#id = values[0] === ADOPT ? values[1] : construct(values);
-    collected?.register(this, this.#id, this);
+    this.#id = slot.id;
+    this.#address = slot.address;
+    collected?.register(this, slot.id, this);
+    for (const [name, accessors] of fieldsOf(new.target, codec.readable)) Object.defineProperty(this, name, accessors);
+    if (codec.isOpaque) Object.defineProperty(this, ADDRESS, { value: slot.address, enumerable: true });
   }
 
   [DISPOSE]() {
-    const id = this.#id;
+    const token = this.#shares?.pop();
+    const id = token?.id ?? this.#id;
     if (id === 0) return;
-    this.#id = 0;
-    collected?.unregister(this);
+    if (!token) {
+      this.#id = 0;
+      forgetVisit(this.#codec, this.#address, this);
+    }
+    collected?.unregister(token ?? this);
     release(id);
   }
 
@@ -52,78 +112,58 @@ export class Handle {
     return codecOfHandle(this)?.name;
   }
 
-  [Symbol.for("nodejs.util.inspect.custom")](depth, options, inspect) {
+  /** @type {(depth: number, options: object, inspect: (value: unknown, options: object) => string) => unknown} */
+  [INSPECT](depth, options, inspect) {
     if (!(#id in this)) return this;
     const { name, readable } = this.#codec;
-    if (this.#id === 0 || depth < 0) return `[${name}${this.#id === 0 ? " (disposed)" : ""}]`;
-    return `${name} ${inspect(Object.fromEntries(readable.map((field) => [field, this[field]])), { ...options, depth })}`;
+    if (this.#id === 0 || (depth ?? 0) < 0) return `[${name}${this.#id === 0 ? " (disposed)" : ""}]`;
+    if (inspecting.has(this)) return "[Circular]";
+    const fields = Object.fromEntries(readable.map((field) => [field, Reflect.get(this, field)]));
+    inspecting.add(this);
+    try {
+      return `${name} ${inspect(fields, { ...options, depth })}`;
+    } finally {
+      inspecting.delete(this);
+    }
   }
 }
 
-export const adopt = (Class, id) => new Class(ADOPT, id);
+/** What a constructor's call gives, for the handle that is being made. */
+export const newHandle = {
+  /** @type {(at: number) => HandleSlot} */
+  get: (at) => ({ id: wordAt(at), address: wire.view.getFloat64(at + 8, true) }),
+};
 
-/** What a constructor's call gives: the number for the handle that is being made. */
-export const newHandle = { size: 8, get: wordAt };
+/** @type {(signature: Signature) => (values: unknown[]) => HandleSlot} */
 export const constructing = (signature) => (values) => invoke(signature, values);
 
-/** How a plain object is lent for a pointer: as an array of one. */
-export function single(number, structOf) {
-  return {
-    number,
-    read: (source, where, lending) => [structOf().check(source, where, undefined, "", lending)],
-    put([item]) {
-      const start = reserve(structOf().size);
-      structOf().put(start, item);
-      return start;
-    },
-    get: (start) => structOf().get(start),
-    restore: (_source, [before], after, updated) => restoreFields(structOf().fields(), before, after, updated),
-  };
+/**
+ * The handle for the slot at `at`. A function cannot be disposed, so one handle serves every route to it.
+ * @type {<T extends Handle>(Class: new (...values: Value[]) => T, type: HandleType, at: number) => T}
+ */
+export function adopt(Class, type, at) {
+  const slot = newHandle.get(at);
+  const found = route.from && (type.isCyclic || type.isFunction) ? visit(type, slot.address, at) : undefined;
+  if (found?.handle && (type.isFunction || !isFirstRoute(found, at))) {
+    share(found.handle, slot.id);
+    return found.handle;
+  }
+  const handle = new Class(ADOPT, slot);
+  if (found) found.handle = handle;
+  return handle;
 }
 
-const isBinary = (value) => ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
-
-/** Writes null, a loan or a held handle, which a getter of a later argument may have disposed since it was checked. */
-export function putPointer(at, value) {
-  if (value?.handle) value.word = idOfHandle(value.handle);
-  setWord(at, value?.word ?? 0);
-}
-
-export function getPointer(at, wrap) {
-  const word = wordAt(at);
-  if (word < 0) return reading.originals[~word].$source;
-  return word === 0 ? null : wrap(word);
-}
-
-/** `kind` is absent where a plain object cannot stand for the struct. */
-export function pointer({ name, number, classOf, readable, kind, isFlat }) {
-  const codec = {
-    size: 8,
-    name,
-    readable,
-    isHandle: (value) => codecOfHandle(value) === codec,
-    check(value, where, index, field, lending) {
-      if (value === null) return value;
-      const owner = codecOfHandle(value);
-      if (owner === codec) return idOfHandle(value, pathOf(where, index, field)) && lending.hold(value, value, number);
-      const isObject = typeof value === "object" && !owner && !Array.isArray(value) && !isBinary(value);
-      // After a hot reload, an old handle can still be copied in and back, if its fields are all plain values.
-      const isOld = isObject && value[HANDLE] && value[Symbol.toStringTag] === name;
-      if (kind && isObject && (value[HANDLE] === undefined || (isOld && isFlat)))
-        return lending.lend(value, kind, where, index, field, number);
-      const found = isOld ? "a handle from another module, or from an earlier load of this one" : undefined;
-      throw refusal(
-        TypeError,
-        `${withArticle(name)} handle${kind ? ", a plain object" : ""} or null`,
-        value,
-        where,
-        index,
-        field,
-        found,
-      );
-    },
-    put: putPointer,
-    get: (at) => getPointer(at, (id) => adopt(classOf(), id)),
-  };
-  return codec;
+/**
+ * Reads the result of a getter whose field may lead back to its own object, or holds a function.
+ * @type {(handle: Handle, field: number, codec: Codec) => unknown}
+ */
+export function followField(handle, field, codec) {
+  route.from = visitOf(handle);
+  route.from.handle = handle;
+  route.field = field;
+  try {
+    return codec.get(SLOTS);
+  } finally {
+    route.from = undefined;
+  }
 }

@@ -5,37 +5,56 @@ import { LOANS, reserve, setWord, wordAt } from "./wire.js";
 export const WRITTEN = 1;
 export const KEPT = 2;
 
-/** The loans, views and handles of the call whose reply is being read, which its slots may refer to. */
+/**
+ * The loans, views and handles of the call whose reply is being read, which its slots may refer to.
+ * @type {{ originals: Reference[] }}
+ */
 export const reading = { originals: [] };
 
 /**
  * All that one call takes by reference. A view is a typed array that native code uses in place. A loan is an Array, an
- * object or a typed array that is copied in and back; its `kind` knows how: `{ number, read, put, get, restore }`.
+ * object or a typed array that is copied in and back, as its `kind` knows how.
  */
 export class Lending {
+  /** @type {View[]} */
   views = [];
+  /** @type {Loan[]} */
   loans = [];
-  /** The handles among the arguments, which may come back in a loan. */
+  /**
+   * The handles among the arguments, which may come back in a loan.
+   * @type {Held[]}
+   */
   handles = [];
-  /** The JavaScript functions among the arguments. */
+  /**
+   * The JavaScript functions among the arguments.
+   * @type {Guest[]}
+   */
   guests = [];
   mode = 0;
+  /** @type {Map<object, Loan> | undefined} */
   #bySource;
 
+  /** @type {(array: TypedArray, kind: Kind) => View} */
   borrow(array, kind) {
     const view = { $source: array, word: this.views.length + 1, type: kind.number, mode: this.mode };
     this.views.push(view);
     return view;
   }
 
-  /** `word` is left for whoever writes the handle to fill in. */
+  /**
+   * `word` is left for whoever writes the handle to fill in.
+   * @type {(source: unknown, handle: Held["handle"], type: number) => Held}
+   */
   hold(source, handle, type) {
     const held = { $source: source, handle, word: 0, type };
     this.handles.push(held);
     return held;
   }
 
-  /** One object is lent once, so what is shared or cyclic here is so in native code too. */
+  /**
+   * One object is lent once, so what is shared or cyclic here is so in native code too.
+   * @type {(source: object, kind: Kind, where: string, index?: number, field?: string, type?: number) => Loan}
+   */
   lend(source, kind, where, index, field, type = kind.number) {
     this.#bySource ??= new Map();
     const earlier = this.#bySource.get(source);
@@ -80,6 +99,7 @@ export class Lending {
     const others = loans.some(({ mode }) => mode & WRITTEN) ? [...this.views, ...this.handles] : [];
     let at = reserve(8 + 24 * loans.length + 8 * others.length);
     setWord(LOANS, at);
+    /** @type {(first: number, second: number) => void} */
     const putPair = (first, second) => {
       setWord(at, first);
       setWord(at + 4, second);
@@ -113,7 +133,10 @@ export class Lending {
   }
 }
 
-/** Assigns only what native code has changed, so that a frozen object may be read, and an object keeps its identity. */
+/**
+ * Assigns only what native code has changed, so that a frozen object may be read, and an object keeps its identity.
+ * @type {(codec: Codec, ...change: Parameters<Restore>) => void}
+ */
 export function restore(codec, holder, key, before, after, updated) {
   if (codec.restore) codec.restore(holder, key, before, after, updated);
   else if (!Object.is(before?.$source === undefined ? before : before.$source, after)) holder[key] = after;

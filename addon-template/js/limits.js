@@ -5,10 +5,10 @@ import { refusal } from "./refusals.js";
 /** @type {Limits} */
 export const NO_LIMITS = { timeout: Infinity, signal: undefined };
 
-/** @param {any} value */
+/** @param {Value} value */
 const isSignal = (value) => typeof value?.aborted === "boolean" && typeof value.addEventListener === "function";
 
-/** @type {(name: string, options: any) => Limits} */
+/** @type {(name: string, options: Value) => Limits} */
 export const checkLimits = (name, options) => {
   const where = `${name}.with: options`;
   if (typeof options !== "object" || options === null || Array.isArray(options) || isSignal(options))
@@ -69,7 +69,7 @@ export function callWithin(signature, { timeout, signal }, call) {
   if (timeout === 0) throw timedOut(signature);
   const ticket = newTicket();
   const stopListening = signal && whenAborted(signal, () => $addon.stop(ticket));
-  /** @type {any} */
+  /** @type {Value} */
   let outcome;
   let hasThrown = false;
   // Thrown through the host, an uncaught error would be shown as coming from here.

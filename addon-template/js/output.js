@@ -10,9 +10,12 @@ import { events } from "./wire.js";
 export function orderOutput() {
   const { process } = globalThis;
   if (!$addon.isWebAssembly && (process.getBuiltinModule?.("node:worker_threads").isMainThread ?? true)) {
-    for (const stream of [process.stdout, process.stderr]) stream?._handle?.setBlocking?.(true);
+    /** @type {Value[]} */
+    const streams = [process.stdout, process.stderr];
+    for (const stream of streams) stream?._handle?.setBlocking?.(true);
     return false;
   }
+  /** @type {Uint8Array[]} */
   const printed = [];
   events.print = (buffer) => printed.push(new Uint8Array(buffer));
   around.writeOutput = () => {

@@ -1,17 +1,28 @@
 import { typedBuffer, typedLength, typedName, typedOffset } from "./refusals.js";
 
-/** The bytes that a typed array covers now. */
+/**
+ * This realm's, and no subclass.
+ * @type {(array: TypedArray) => TypedArrayClass}
+ */
+export const classOf = (array) => Reflect.get(globalThis, typedName.call(array));
+
+/**
+ * The bytes that a typed array covers now.
+ * @type {(array: TypedArray) => Uint8Array}
+ */
 export function bytesOf(array) {
-  const length = typedLength.call(array) * globalThis[typedName.call(array)].BYTES_PER_ELEMENT;
+  const length = typedLength.call(array) * classOf(array).BYTES_PER_ELEMENT;
   return length === 0 ? new Uint8Array(0) : new Uint8Array(typedBuffer.call(array), typedOffset.call(array), length);
 }
 
 /**
  * Lays typed arrays out side by side for copying, except that those which overlap still do.
  * Gives the size of the whole, and each array's bytes and offset. Offsets keep their alignment.
+ * @param {TypedArray[]} arrays
  */
 export function layOut(arrays) {
   const parts = arrays.map((array) => ({ bytes: bytesOf(array), offset: 0 }));
+  /** @type {Map<ArrayBufferLike, typeof parts>} */
   const byBuffer = new Map();
   for (const part of parts) if (!byBuffer.get(part.bytes.buffer)?.push(part)) byBuffer.set(part.bytes.buffer, [part]);
   let size = 0;

@@ -1,8 +1,9 @@
-// A codec's `check(value, where, index, field, lending)` reads a value, running any getters, and gives what `put` then
-// writes. `where` names the function and the parameter; `index` and `field` lead from there to the value.
+// A codec's `check` reads a value, running any getters, and gives what `put` then writes, or throws one of these.
+// `where` names the function and the parameter; `index` and `field` lead from there to the value.
 
 const TypedArrayPrototype = Object.getPrototypeOf(Int8Array.prototype);
-const getterOf = (key) => Object.getOwnPropertyDescriptor(TypedArrayPrototype, key).get;
+/** @type {(key: PropertyKey) => (this: unknown) => Value} */
+const getterOf = (key) => /** @type {Value} */ (Object.getOwnPropertyDescriptor(TypedArrayPrototype, key)).get;
 
 /** These hold across realms, and whatever properties an array has been given. */
 export const typedName = getterOf(Symbol.toStringTag);
@@ -12,8 +13,10 @@ export const typedOffset = getterOf("byteOffset");
 
 export const HANDLE = Symbol.for("unplugin-zippy.handle");
 
+/** @type {(name: string) => string} */
 export const withArticle = (name) => `${/^[AEIO]/i.test(name) ? "an" : "a"} ${name}`;
 
+/** @type {(value: Value) => string} */
 function describe(value) {
   if (typeof value === "string")
     return `the string ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value)}`;
@@ -26,10 +29,12 @@ function describe(value) {
   return tag === "Object" ? "an object" : withArticle(tag);
 }
 
+/** @type {(where: string, index?: number, field?: string) => string} */
 export function pathOf(where, index, field = "") {
   return index === undefined ? where + field : `${where}[${index}]${field}`;
 }
 
+/** @type {(Kind: new (message: string) => Error, expected: string, value: unknown, where: string, index?: number, field?: string, found?: string | number) => Error} */
 export function refusal(Kind, expected, value, where, index, field, found = describe(value)) {
   const path = pathOf(where, index, field);
   return new Kind(

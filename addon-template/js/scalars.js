@@ -1,7 +1,9 @@
 import { refusal } from "./refusals.js";
 import { wire } from "./wire.js";
 
+/** @type {(least: number, most: number) => NumberCodec<number>["check"]} */
 function checkInteger(least, most) {
+  /** @type {NumberCodec<Error>["check"]} */
   const refuse = (value, where, index, field) =>
     refusal(
       typeof value === "number" ? RangeError : TypeError,
@@ -17,10 +19,14 @@ function checkInteger(least, most) {
   };
 }
 
+/** @type {(at: number, value: number) => void} */
 const putWord = (at, value) => wire.view.setInt32(at, value, true);
+/** @type {(at: number) => number} */
 const getSigned = (at) => wire.view.getInt32(at, true);
+/** @type {(at: number) => number} */
 const getUnsigned = (at) => wire.view.getUint32(at, true);
 
+/** @type {(bits: number, isSigned: boolean) => NumberCodec<number>} */
 export function integer(bits, isSigned) {
   const least = isSigned ? -(2 ** (bits - 1)) : 0;
   return {
@@ -31,6 +37,7 @@ export function integer(bits, isSigned) {
   };
 }
 
+/** @type {() => NumberCodec<number>} */
 export function sizeNumber() {
   return {
     size: 8,
@@ -45,6 +52,7 @@ export function sizeNumber() {
   };
 }
 
+/** @type {(isSigned: boolean) => NumberCodec<bigint>} */
 export function bigInteger(isSigned) {
   const least = isSigned ? -(2n ** 63n) : 0n;
   const most = least + 2n ** 64n - 1n;
@@ -61,11 +69,13 @@ export function bigInteger(isSigned) {
   };
 }
 
+/** @type {NumberCodec<number>["check"]} */
 function checkNumber(value, where, index, field) {
   if (typeof value === "number") return value;
   throw refusal(TypeError, "a number", value, where, index, field);
 }
 
+/** @type {(bits: number) => NumberCodec<number>} */
 export function float(bits) {
   return {
     size: 8,
@@ -77,6 +87,7 @@ export function float(bits) {
   };
 }
 
+/** @type {() => Codec<boolean>} */
 export function boolean() {
   return {
     size: 8,
@@ -89,6 +100,7 @@ export function boolean() {
   };
 }
 
+/** @type {() => Codec<string>} */
 export function character() {
   return {
     size: 8,

@@ -5,7 +5,10 @@ import { reserve, setWord, wire, wordAt } from "./wire.js";
 /** Up to here, a loop in JavaScript beats a call to the encoder or the decoder. */
 const LONGEST_SHORT_TEXT = 32;
 
-/** Writes four characters at a time. */
+/**
+ * Writes four characters at a time.
+ * @type {(start: number, text: string) => boolean}
+ */
 function putAscii(start, text) {
   const { view } = wire;
   const { length } = text;
@@ -27,6 +30,7 @@ function putAscii(start, text) {
   return all < 0x80;
 }
 
+/** @type {(start: number, text: string) => number} */
 function encode(start, text) {
   const { read, written } = encodeUtf8(text, wire.bytes.subarray(start, start + text.length));
   if (read === text.length) return written;
@@ -34,6 +38,7 @@ function encode(start, text) {
   return written + encodeUtf8(text.slice(read), wire.bytes.subarray(start + written)).written;
 }
 
+/** @type {(at: number, text: string | null) => void} */
 function putText(at, text) {
   if (text === null) {
     setWord(at, 0);
@@ -45,7 +50,10 @@ function putText(at, text) {
   setWord(at + 4, length);
 }
 
-/** Gives nothing for text that is not ASCII. */
+/**
+ * Gives nothing for text that is not ASCII.
+ * @type {(start: number, length: number) => string | undefined}
+ */
 function getAscii(start, length) {
   const codes = new Array(length);
   for (let i = 0; i < length; i++) {
@@ -55,6 +63,7 @@ function getAscii(start, length) {
   return String.fromCharCode.apply(null, codes);
 }
 
+/** @type {(at: number) => string | null} */
 export function getText(at) {
   const start = wordAt(at);
   if (start === 0) return null;
@@ -65,15 +74,21 @@ export function getText(at) {
   );
 }
 
-/** No UTF-16 unit takes more than three bytes. */
+/**
+ * No UTF-16 unit takes more than three bytes.
+ * @type {(text: string, bytes: number) => boolean}
+ */
 const fits = (text, bytes) => 3 * text.length <= bytes || encodeUtf8(text, new Uint8Array(bytes)).read === text.length;
 
-/** `endsAtNul` is for `char*`, where a NUL would cut the text short unseen. `room` is a fixed array's. */
+/**
+ * `endsAtNul` is for `char*`, where a NUL would cut the text short unseen. `room` is a fixed array's.
+ * @type {(options: { isNullable?: boolean, endsAtNul?: boolean, room?: number }) => Codec<string | null>}
+ */
 export function text({ isNullable = false, endsAtNul = false, room = Infinity }) {
   return {
     size: 8,
     check(value, where, index, field) {
-      if (value === null && isNullable) return value;
+      if ((value === null || value === undefined) && isNullable) return null;
       if (typeof value !== "string")
         throw refusal(TypeError, isNullable ? "a string or null" : "a string", value, where, index, field);
       if (endsAtNul && value.includes("\0"))

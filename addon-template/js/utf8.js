@@ -5,13 +5,16 @@ const REPLACEMENT = 0xfffd;
 const encoder = globalThis.TextEncoder ? new TextEncoder() : undefined;
 const decoder = globalThis.TextDecoder ? new TextDecoder("utf-8", { ignoreBOM: true }) : undefined;
 
-/** Writes as many whole characters as fit. */
+/**
+ * Writes as many whole characters as fit.
+ * @type {(text: string, bytes: Uint8Array) => { read: number, written: number }}
+ */
 export function encodeUtf8(text, bytes) {
   if (encoder) return encoder.encodeInto(text, bytes);
   let read = 0;
   let written = 0;
   while (read < text.length) {
-    let code = text.codePointAt(read);
+    let code = text.codePointAt(read) ?? 0;
     if (code >= 0xd800 && code < 0xe000) code = REPLACEMENT;
     let following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
     if (written + following >= bytes.length) break;
@@ -22,6 +25,7 @@ export function encodeUtf8(text, bytes) {
   return { read, written };
 }
 
+/** @type {(bytes: Uint8Array) => string} */
 export function decodeUtf8(bytes) {
   if (decoder) return decoder.decode(bytes);
   let text = "";

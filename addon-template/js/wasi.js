@@ -8,14 +8,20 @@ const BAD_FILE = 8;
 const NOT_SUPPORTED = 52;
 const CHARACTER_DEVICE = 2;
 
+/** @type {(memoryOf: () => WebAssembly.Memory) => WebAssembly.ModuleImports} */
 export function wasiImports(memoryOf) {
   const view = () => new DataView(memoryOf().buffer);
+  /** @param {number[]} addresses */
   const setCounts = (...addresses) => {
     for (const address of addresses) view().setUint32(address, 0, true);
     return 0;
   };
-  /** By file, the bytes of the line that has yet to end. */
+  /**
+   * By file, the bytes of the line that has yet to end.
+   * @type {number[][]}
+   */
   const unfinished = [];
+  /** @type {Record<string | symbol, (...values: number[]) => number>} */
   const calls = {
     clock_time_get(clock, _precision, result) {
       view().setBigUint64(result, BigInt(Math.round(1e6 * (clock === 0 ? Date.now() : now()))), true);

@@ -1,10 +1,14 @@
+import { weigh } from "./ballast.js";
 import { now } from "./clock.js";
 import { bytesOf, layOut } from "./overlaps.js";
 import { typedLength } from "./refusals.js";
 import { getText } from "./text.js";
 import { growWire, HINTS, SLOTS, UNGUARDED_BYTES, wire, wordAt } from "./wire.js";
 
-/** Stands in for the Node-API host, so that the rest of the module cannot tell the two apart. */
+/**
+ * Stands in for the Node-API host, so that the rest of the module cannot tell the two apart.
+ * @type {(module: WebAssembly.Module | ((imports: WebAssembly.Imports) => WebAssembly.Instance), systemImports?: typeof import("./wasi.js").wasiImports) => WebAssemblyHost}
+ */
 export function hostWebAssembly(module, systemImports) {
   // As in `zpy_event` and `zpy_fault_code`.
   const [EVENT_CALL, STACK_OVERFLOW, FAULT_THROWN, FAULT_BUFFER_LOST] = [0, 4, 8, 9];
@@ -12,34 +16,55 @@ export function hostWebAssembly(module, systemImports) {
   const GRACE = 100;
   const REQUESTED = -Infinity;
   const unwinding = Symbol("fault");
+  /** @type {Listener} */
   let tell;
+  /** @type {{ array: TypedArray, length: number, start: number, size: number }[]} */
   let borrowed = [];
-  /** By ticket, when each call that may be stopped is due: those that are running, and those about to. */
+  /**
+   * By ticket, when each call that may be stopped is due: those that are running, and those about to.
+   * @type {Map<number, number>[]}
+   */
   const [running, queued] = [new Map(), new Map()];
   /** Until then, a call that has been stopped runs what it deferred. */
   let graceEnd = 0;
+  /** How many calls are under way, and whether the engine has thrown through the runtime in one that no longer is. */
+  let depth = 0;
+  let isTorn = false;
+
+  /** It waits for the next step that needs it, since right after a tear there is no stack to do it with. */
+  function mend() {
+    if (!isTorn) return;
+    native.mend(depth);
+    if (depth === 0) native.emptyStack();
+    isTorn = false;
+  }
 
   const memory = () => new Uint8Array(native.memory.buffer);
+  /** @param {number} address */
   const allocated = (address) => {
     if (address === 0) throw new RangeError("WebAssembly's memory has no room for these arguments");
     return address;
   };
+  /** @param {number} length */
   const sendWire = (length) => {
     const address = allocated(native.wire(length));
     memory().set(wire.bytes.subarray(0, length), address);
   };
+  /** @param {number} length */
   const fetchWire = (length) => {
     if (length > wire.bytes.length) growWire(length);
     const address = native.wire(0);
     wire.bytes.set(memory().subarray(address, address + length));
   };
 
+  /** @type {Record<string, (...values: number[]) => unknown>} */
   const zippy = {
     try(run, call) {
       try {
         native.enter(run, call);
         return false;
       } catch (error) {
+        mend();
         try {
           if (error !== unwinding) native.raise(!(error instanceof WebAssembly.RuntimeError));
         } catch (second) {
@@ -51,6 +76,8 @@ export function hostWebAssembly(module, systemImports) {
     throw() {
       throw unwinding;
     },
+    // Arguments take stack, and these take more than the engine needs to compile a function that it is about to run.
+    needStack: () => Reflect.apply(Boolean, undefined, Array(12_000)),
     clock: now,
     isDue(time) {
       for (const deadline of running.values()) if (time >= deadline) return time >= graceEnd;
@@ -71,18 +98,26 @@ export function hostWebAssembly(module, systemImports) {
         sendWire(wire.used);
       } catch {
         return STACK_OVERFLOW;
+      } finally {
+        mend();
       }
       return parts.some(isLost) ? FAULT_BUFFER_LOST : 0;
     },
   };
+  /** @type {(part: (typeof borrowed)[0]) => boolean} */
   const isLost = ({ array, length }) => typedLength.call(array) < length;
 
+  /** @type {Value} */
   const imports = { zippy, wasi_snapshot_preview1: systemImports?.(() => native.memory) };
   // A module too large to instantiate synchronously comes as a function, which ties its instance to the imports.
-  const native = (typeof module === "function" ? module(imports) : new WebAssembly.Instance(module, imports)).exports;
+  const instance = typeof module === "function" ? module(imports) : new WebAssembly.Instance(module, imports);
+  const native = /** @type {WebAssemblyExports} */ (instance.exports);
   native._initialize();
 
-  /** Copies the arrays in, and back those that `hints` says may be written. Arrays that overlap still do. */
+  /**
+   * Copies the arrays in, and back those that `hints` says may be written. Arrays that overlap still do.
+   * @type {(arrays: TypedArray[], hints: number, call: (views: number) => number) => number}
+   */
   function withArrays(arrays, hints, call) {
     const { size, parts } = layOut(arrays);
     const table = Math.ceil(arrays.length / 2) * 16;
@@ -112,12 +147,26 @@ export function hostWebAssembly(module, systemImports) {
     }
   }
 
+  /** @type {(arrays: TypedArray[], used?: number, hints?: number) => Outcome} */
   function run(arrays, used = wire.used, hints = wordAt(HINTS)) {
+    mend();
     sendWire(used);
-    const call = (views) => native.run(used, views, arrays.length);
-    const outerGraceEnd = graceEnd;
+    /** @param {number} views */
+    const call = (views) => {
+      const outerGraceEnd = graceEnd;
+      depth++;
+      try {
+        return native.run(used, views, arrays.length);
+      } catch (error) {
+        isTorn = true;
+        throw error;
+      } finally {
+        depth--;
+        graceEnd = outerGraceEnd;
+      }
+    };
     const reply = arrays.length > 0 ? withArrays(arrays, hints, call) : call(0);
-    graceEnd = outerGraceEnd;
+    weigh(native.heapBytes());
     wire.used = Math.abs(reply);
     fetchWire(wire.used);
     if (reply < 0) return true;
@@ -126,6 +175,7 @@ export function hostWebAssembly(module, systemImports) {
 
   const watchClock = () => native.watch(Math.min(...running.values()) < Infinity);
 
+  /** @type {<T>(deadline: number, ticket: number, action: () => T) => T} */
   function runUntil(deadline, ticket, action) {
     running.set(ticket, deadline);
     watchClock();
@@ -153,14 +203,14 @@ export function hostWebAssembly(module, systemImports) {
     start(message, arrays, done, timeout, ticket) {
       queued.set(ticket, now() + timeout);
       Promise.resolve().then(() => {
-        const deadline = queued.get(ticket);
+        const deadline = queued.get(ticket) ?? REQUESTED;
         queued.delete(ticket);
         if (now() >= deadline) return done(undefined, true);
         try {
           if (message.length > wire.bytes.length) growWire(message.length);
           wire.bytes.set(message);
           const hasFaulted = runUntil(deadline, ticket, () => run(arrays, message.length, ~1));
-          done(wire.bytes.buffer.slice(0, wire.used), hasFaulted);
+          done(wire.bytes.buffer.slice(0, wire.used), hasFaulted === true);
         } catch {
           done();
         }

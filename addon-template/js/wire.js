@@ -15,6 +15,7 @@ export const { run, runUnguarded, runWithArray, runWithArrays, runWithList } = $
 
 export const wire = { view: new DataView(new ArrayBuffer(0)), bytes: new Uint8Array(0), used: 0 };
 
+/** @type {(size: number, keepsContents: boolean) => void} */
 function replaceWire(size, keepsContents) {
   const bytes = new Uint8Array(size);
   if (keepsContents) bytes.set(wire.bytes);
@@ -23,13 +24,17 @@ function replaceWire(size, keepsContents) {
   wire.bytes = bytes;
 }
 
+/** @param {number} size */
 export function growWire(size) {
   if (size > MOST_BYTES)
     throw new RangeError("The values that one call copies must fit in 2 GiB. Typed arrays are not copied.");
   replaceWire(Math.min(Math.max(size + USUAL_BYTES, 2 * wire.bytes.length), MOST_BYTES), true);
 }
 
-/** Room at the end of the message. */
+/**
+ * Room at the end of the message.
+ * @param {number} size
+ */
 export function reserve(size) {
   const start = wire.used;
   const end = start + size + (-size & 7);
@@ -41,6 +46,7 @@ export function reserve(size) {
 /**
  * Starts a message whose slots end at `end`. The lowest bit of `hints` asks the host to return the result itself, as a
  * string. The others tell which typed arrays may be written, the highest for all the rest.
+ * @type {(operation: number, end: number, hints?: number) => void}
  */
 export function begin(operation, end, hints = 0) {
   if (end > USUAL_BYTES && end > wire.bytes.length) growWire(end);
@@ -50,24 +56,34 @@ export function begin(operation, end, hints = 0) {
   wire.view.setInt32(LOANS, 0, true);
 }
 
-/** Lets go of the room that one large message needed. */
+/**
+ * Lets go of the room that one large message needed.
+ * @type {<T>(result: T) => T}
+ */
 export function finish(result) {
   if (wire.bytes.length > MOST_KEPT_BYTES) replaceWire(USUAL_BYTES, false);
   return result;
 }
 
+/** @type {(at: number) => number} */
 export const wordAt = (at) => wire.view.getInt32(at, true);
+/** @type {(at: number, word: number) => void} */
 export const setWord = (at, word) => wire.view.setInt32(at, word, true);
 
-/** What native code may ask for, by the numbers of `zpy_event`. None may run user code but `call`. */
+/**
+ * What native code may ask for, by the numbers of `zpy_event`. None may run user code but `call`.
+ * @type {Record<string, ((detail: Value) => void) | null>}
+ */
 export const events = { call: null, forget: null, print: null, grow: growWire };
+/** @type {{ value: unknown }} */
 export const thrown = { value: undefined };
 
+/** @param {boolean} capturesOutput */
 export function openAddon(capturesOutput) {
   const names = Object.keys(events);
   $addon.open((event, detail) => {
     try {
-      events[names[event]](detail);
+      events[names[event]]?.(detail);
       return false;
     } catch (error) {
       if (names[event] === "call") thrown.value = error;

@@ -41,6 +41,8 @@ void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type) {
   uint32_t id = pointer ? zpy_free_handle(instance) : 0;
   zpy_set_word(call, at, id);
   if (!id) return;
+  /* By its address JavaScript knows an object that it meets again. Any tag in the top bits would not fit. */
+  ZPY_SLOT(double, call, at + 8) = (double)(int64_t)((uint64_t)(uintptr_t)pointer << 11 >> 11);
   instance->handles[id - 1] = (zpy_handle){pointer, instance->heap.used_bytes - instance->weighed_bytes};
   instance->weighed_bytes = instance->heap.used_bytes;
   instance->handle_count++;

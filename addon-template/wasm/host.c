@@ -96,14 +96,47 @@ static int notify(zpy_call *call, zpy_event event, uint32_t number, const char *
 
 EXPORT("open") bool open_instance(void) { return (instance = zpy_instance_new(true)) && wire_for(4096); }
 
+EXPORT("heapBytes") size_t heap_bytes(void) { return zpy_instance_bytes(instance); }
+
+/* The calls that have been entered and not left, innermost first. */
+static struct entrance {
+  struct entrance *outer;
+  uint32_t depth;
+  zpy_checkpoint checkpoint;
+} *entered;
+
+/* Tidies up after the calls beyond the first `depth`, which the engine has torn. */
+EXPORT("mend") void mend(uint32_t depth) {
+  for (; entered && entered->depth > depth; entered = entered->outer)
+    zpy_instance_restore(instance, &entered->checkpoint);
+}
+
+/* A function that returns puts the stack pointer back. With none left to do so, JavaScript calls this. */
+EXPORT("emptyStack") void empty_stack(void) {
+  extern char __global_base;
+  __asm__ volatile(".globaltype __stack_pointer, i32\nlocal.get %0\nglobal.set __stack_pointer"
+                   :
+                   : "r"(&__global_base));
+}
+
 /* Gives the length of the reply, which is negative if it is a fault. */
 EXPORT("run") int32_t run(size_t used, const zpy_view *views, size_t view_count) {
   static const zpy_host host = {grow, notify, NULL, NULL};
   zpy_call call = {.views = views, .view_count = view_count, .host = &host, .instance = instance, .used = used};
   refresh(&call);
   const zpy_export *entry = zpy_export_of(&call);
-  if (entry->flags && zpy_run_guarded(&call, entry)) return -(int32_t)call.used;
-  if (!entry->flags) entry->run(&call);
+  if (entry->flags) {
+    struct entrance entrance;
+    entrance.outer = entered;
+    entrance.depth = entered ? entered->depth + 1 : 1;
+    zpy_instance_save(instance, &entrance.checkpoint);
+    entered = &entrance;
+    bool has_faulted = zpy_run_guarded(&call, entry);
+    entered = entrance.outer;
+    if (has_faulted) return -(int32_t)call.used;
+  } else {
+    entry->run(&call);
+  }
   return (int32_t)(call.used > used ? call.used : used);
 }
 

@@ -50,3 +50,6 @@ bool zpy_run_guarded(zpy_call *call, const zpy_export *entry) {
 }
 
 void zpy_release_handle(ZPY_UNUSED zpy_call *call) {}
+size_t zpy_instance_bytes(ZPY_UNUSED const zpy_instance *instance) { return 0; }
+void zpy_instance_save(ZPY_UNUSED const zpy_instance *instance, ZPY_UNUSED zpy_checkpoint *checkpoint) {}
+void zpy_instance_restore(ZPY_UNUSED zpy_instance *instance, ZPY_UNUSED const zpy_checkpoint *checkpoint) {}

@@ -9,7 +9,15 @@ import {
 } from "../compiler/types.ts";
 import type { Boundary, Entry } from "./boundary.ts";
 import type { CConverters } from "./c-converters.ts";
-import { acceptsPlainObject, crossingOf, isFlat, obstacleTo, slotOffsets, typedArrayOf } from "./crossings.ts";
+import {
+  acceptsPlainObject,
+  crossingOf,
+  isCyclic,
+  isFlat,
+  obstacleTo,
+  slotOffsets,
+  typedArrayOf,
+} from "./crossings.ts";
 
 /** As a key, `__proto__` would set the prototype, and `constructor` would replace a class's. */
 export function keyOf(name: string): string {
@@ -122,6 +130,8 @@ export class Codecs {
       `classOf: () => ${this.classOf(type)}`,
       `readable: [${readable.join(", ")}]`,
     ];
+    if (isCyclic(type)) parts.push("isCyclic: true");
+    if (type.to.kind !== "struct") parts.push("isOpaque: true");
     if (acceptsPlainObject(type)) {
       parts.push(
         `kind: single(${this.#converters.elementNumber(type.to)}, () => ${this.of(type.to)})`,

@@ -25,6 +25,10 @@ export type Direction = "in" | "out";
 export interface Crossing<T extends Type = Type> {
   /** How a generated function can pass it without the general machinery, if it can. */
   readonly shortcut?: "flat" | "text" | "view" | "handle";
+  /** Whether JavaScript may give null or undefined, or leave it out. */
+  readonly isNullable?: boolean;
+  /** How much of the wire's slots it takes, if not one. */
+  slotBytes?(type: T): number;
   /** The types within it, and which way each crosses when this does. */
   parts?(type: T, direction: Direction): [Type, Direction][];
   /** Why it cannot cross, its parts apart. */
@@ -80,20 +84,22 @@ const TEXT: Crossing = {
 };
 
 const C_STRING: Crossing = {
+  isNullable: true,
   shortcut: "text",
   take: (_, place, at) => `${place} = zpy_take_text(call, ${at}).data;`,
   give: (_, value, at) => `zpy_give_string(call, ${at}, ${value});`,
   codec: () => "text({ isNullable: true, endsAtNul: true })",
-  typescript: () => "string | null",
+  typescript: () => "string",
 };
 
 const LIBRARY_STRING: Crossing<PointerType> = {
+  isNullable: true,
   shortcut: "text",
   take: (type, place, at, c) => `${place} = ${c.stringTaker(type)}(call, ${at});`,
   give: (_, value, at) =>
     `if (${value}) zpy_give_text(call, ${at}, ${value}->_str, (size_t)${value}->_len); else zpy_set_word(call, ${at}, 0);`,
   codec: () => "text({ isNullable: true })",
-  typescript: () => "string | null",
+  typescript: () => "string",
 };
 
 const macroLength = ({ length }: FixedType): string | undefined =>
@@ -134,13 +140,14 @@ const ARRAY: Crossing<ArrayType> = {
 const NUMBER_ARRAY: Crossing<ArrayType> = { ...ARRAY, shortcut: "view" };
 
 const NUMBER_POINTER: Crossing<PointerType> = {
+  isNullable: true,
   shortcut: "view",
   obstacle: ({ to }, direction) =>
     direction === "out" ? `a pointer has no length, as \`${describeType(to)}[]\` has` : undefined,
   take: (_, place, at) => `${place} = zpy_take_array(call, ${at}).data;`,
   give: (_, value) => `(void)${value};`,
   codec: ({ to }, js) => `numberPointer(${js.elements(to)})`,
-  typescript: ({ to }, ...use) => `${arrayTypeScript(to, ...use)} | null`,
+  typescript: ({ to }, ...use) => arrayTypeScript(to, ...use),
 };
 
 const FIXED: Crossing<FixedType> = {
@@ -155,6 +162,11 @@ const FIXED: Crossing<FixedType> = {
 };
 
 const STRUCT: Crossing<StructType> = {
+  slotBytes: ({ fields }) =>
+    Math.max(
+      8,
+      [...fields.values()].reduce((sum, field) => sum + slotBytes(field.type), 0),
+    ),
   parts: ({ fields }, direction) => [...fields.values()].map(({ type }) => [type, direction]),
   // Its fields must agree with each other, which those of a plain object might not.
   obstacle: ({ isString }) => (isString ? "a `string` crosses only as `string*`" : undefined),
@@ -167,18 +179,21 @@ const STRUCT: Crossing<StructType> = {
 /** A pointer to a struct, or to a type that only C knows, whose handle has no fields. */
 const HANDLE: Crossing<PointerType> = {
   shortcut: "handle",
+  isNullable: true,
+  slotBytes: () => 16,
   take: (_, place, at) => `${place} = zpy_take_handle(call, ${at});`,
   give: (type, value, at, c) => `zpy_give_handle(call, ${at}, ${value}, ${c.pointerNumber(type)});`,
   codec: (type, js) => js.pointer(type),
   typescript: (type, direction, ts) => {
     const plain = direction === "in" && acceptsPlainObject(type) ? [ts.of(type.to, "in")] : [];
-    return [ts.handle(type), ...plain, "null"].join(" | ");
+    return [ts.handle(type), ...plain].join(" | ");
   },
 };
 
 const opposite = (direction: Direction): Direction => (direction === "in" ? "out" : "in");
 
 const FUNCTION: Crossing<FunctionType> = {
+  slotBytes: () => 16,
   parts: ({ parameters, result }, direction) => [
     ...parameters.map((parameter): [Type, Direction] => [parameter, opposite(direction)]),
     ...(result.kind === "void" ? [] : [[result, direction] as [Type, Direction]]),
@@ -244,6 +259,22 @@ export function isHandle(type: Type): type is PointerType {
   return rowOf(type) === HANDLE;
 }
 
+/** The types that reading a value, and then the fields of its handles, may lead to. Functions are not called. */
+export function reachableFrom(roots: readonly Type[]): Type[] {
+  const types = new Map(roots.map((type) => [type.key, type]));
+  for (const type of types.values()) {
+    const parts = type.kind === "function" ? [] : (rowOf(type)?.parts?.(type as never, "out") ?? []);
+    for (const part of isHandle(type) ? [type.to] : parts.map(([part]) => part)) types.set(part.key, part);
+  }
+  return [...types.values()];
+}
+
+/** Whether the fields of such a handle may lead back to its object. */
+export function isCyclic({ to }: PointerType): boolean {
+  const fields = to.kind === "struct" ? [...to.fields.values()] : [];
+  return reachableFrom(fields.map(({ type }) => type)).some(({ key }) => key === to.key);
+}
+
 /** Whether it fits in its slots, with nothing after them. */
 export function isFlat(type: Type): boolean {
   return type.kind === "struct"
@@ -252,11 +283,7 @@ export function isFlat(type: Type): boolean {
 }
 
 export function slotBytes(type: Type): number {
-  if (type.kind !== "struct") return type.kind === "void" ? 0 : 8;
-  return Math.max(
-    8,
-    [...type.fields.values()].reduce((sum, field) => sum + slotBytes(field.type), 0),
-  );
+  return type.kind === "void" ? 0 : (rowOf(type)?.slotBytes?.(type as never) ?? 8);
 }
 
 /** The wire's header comes first. */

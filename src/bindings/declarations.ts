@@ -195,7 +195,7 @@ function methodFormsOf({ fields, methods }: HandleClass, ts: TypeNames): string[
 function declareShape({ name, struct, direction }: Shape, hasHandles: boolean, ts: TypeNames): string[] {
   const fields = [...struct.fields.values()].flatMap((field) => [
     ...documented(field.documentation, "  "),
-    `  ${field.name}: ${ts.member(field.type, direction)};`,
+    `  ${ts.property(field, direction)};`,
   ]);
   // Keeps out the handle of another struct that happens to have these fields.
   const tag = hasHandles ? [`  readonly [Symbol.toStringTag]?: "${struct.name}";`] : [];

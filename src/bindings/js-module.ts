@@ -1,11 +1,11 @@
 import type { Expression } from "../compiler/tree.ts";
-import { CHAR, describeType, SIZE, VOID } from "../compiler/types.ts";
+import { CHAR, carriesHandles, describeType, SIZE, VOID } from "../compiler/types.ts";
 import { lineOf } from "../diagnostics/source.ts";
 import type { ModuleBody } from "./api.ts";
 import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
 import { type Codecs, keyOf } from "./codecs.ts";
 import type { Conduct } from "./conduct.ts";
-import { crossingOf, FIRST_SLOT, isFlat, slotOffsets } from "./crossings.ts";
+import { crossingOf, FIRST_SLOT, isFlat, isHandle, reachableFrom, slotOffsets } from "./crossings.ts";
 import { runtimeFor } from "./js-runtime.ts";
 
 /** The host has a function for one typed array and one for a few. */
@@ -61,7 +61,8 @@ export class ModuleWriter {
       const mode = [...(isWritten[index] ? ["WRITTEN"] : []), ...(isKept[index] ? ["KEPT"] : [])].join(" | ") || 0;
       const isField = entry.kind === "setter" && index === 1;
       const where = isField ? `"${entry.struct.name}", field: ".${entry.field.name}"` : whereOf(entry, index);
-      return `{ where: ${where}, codec: ${codecs.of(type)}, mode: ${mode} }`;
+      const codec = isReceiver(entry, index) ? `receiver(${codecs.of(type)})` : codecs.of(type);
+      return `{ where: ${where}, codec: ${codec}, mode: ${mode} }`;
     });
     const parts = [`name: "${entry.name}"`, `operation: ${entry.index}`, `end: ${end}`, `isStateful: ${isStateful}`];
     if (entry.kind === "function") parts.push(`at: ${JSON.stringify(`${entry.span.file.path}:${lineOf(entry.span)}`)}`);
@@ -162,7 +163,7 @@ export class ModuleWriter {
       else puts.push(`${codec}.put(${offsets[index]}, a${index});`);
     });
     const run = `run${["", "WithArray"][views.length] ?? "WithArrays"}(${views.join(", ")})`;
-    const value = entry.result === VOID ? "" : `${codecs.of(entry.result)}.get(${FIRST_SLOT})`;
+    const value = entry.result === VOID ? "" : readerOf(entry, codecs.of(entry.result));
     const mayGrow = shortcuts.includes("text") || (entry.result !== VOID && !isFlat(entry.result));
     return [
       ...(tests.length > 0 ? [`if (${tests.join(" || ")}) ${general}`] : []),
@@ -175,10 +176,23 @@ export class ModuleWriter {
   }
 }
 
+/** `routes.js` explains why some fields are followed. */
+function readerOf(entry: Entry, codec: string): string {
+  const isFollowed =
+    entry.kind === "getter" &&
+    carriesHandles(entry.result) &&
+    reachableFrom([entry.result]).some((type) => type.kind === "function" || type.key === entry.struct.key);
+  return isFollowed ? `followField(this, ${entry.index}, ${codec})` : `${codec}.get(${FIRST_SLOT})`;
+}
+
+function isReceiver({ parameters }: Entry, index: number): boolean {
+  return index === 0 && parameters[0].name === "self" && isHandle(parameters[0].type);
+}
+
 function whereOf(entry: Entry, index: number): string {
   const { name } = entry.parameters[index];
   if (entry.kind === "setter" && index === 1) return `"${entry.name}"`;
-  return `"${entry.name}: ${name === "self" && index === 0 ? "this" : `argument ${name}`}"`;
+  return `"${entry.name}: ${isReceiver(entry, index) ? "this" : `argument ${name}`}"`;
 }
 
 function refusing(name: string, reason: string): string {

@@ -9,7 +9,7 @@ const PARTS: Readonly<Record<string, RegExp>> = {
   "forms.js": /\badd(Function|Method)Forms\(/,
   "arrays.js": /\b(packed|slotted)\(/,
   "structs.js": /\bcheckObject\(/,
-  "handles.js": /\bpointer\(/,
+  "pointers.js": /\bpointer\(/,
   "functions.js": /\bcallable\(/,
   "output.js": /\borderOutput\(/,
 };

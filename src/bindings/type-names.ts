@@ -1,5 +1,5 @@
 import { identifierOf, NameSet } from "../compiler/emit/names.ts";
-import { describeType, type PointerType, type StructType, type Type, VOID } from "../compiler/types.ts";
+import { describeType, type Field, type PointerType, type StructType, type Type, VOID } from "../compiler/types.ts";
 import type { Entry } from "./boundary.ts";
 import type { Conduct } from "./conduct.ts";
 import { crossingOf, type Direction } from "./crossings.ts";
@@ -17,6 +17,8 @@ const RESERVED: ReadonlySet<string> = new Set(
 function isReservedInTypeScript(name: string): boolean {
   return RESERVED.has(name) || /^(Big)?(Int|Uint|Float)\d+(Clamped)?Array$/.test(name);
 }
+
+const NOTHING = { in: " | null | undefined", out: " | null" };
 
 export interface Shape {
   name: string;
@@ -46,13 +48,19 @@ export class TypeNames {
   }
 
   of(type: Type, direction: Direction, isReadOnly = false): string {
-    return crossingOf(type).typescript(type, direction, this, isReadOnly);
+    const row = crossingOf(type);
+    return `${row.typescript(type, direction, this, isReadOnly)}${row.isNullable ? NOTHING[direction] : ""}`;
   }
 
   /** A field or an element, where a function may be null. */
   member(type: Type, direction: Direction, isReadOnly = false): string {
     const spelled = this.of(type, direction, isReadOnly);
-    return type.kind === "function" ? `(${spelled}) | null` : spelled;
+    return type.kind === "function" ? `(${spelled})${NOTHING[direction]}` : spelled;
+  }
+
+  property({ name, type }: Field, direction: Direction): string {
+    const isOptional = direction === "in" && (type.kind === "function" || crossingOf(type).isNullable);
+    return `${name}${isOptional ? "?" : ""}: ${this.member(type, direction)}`;
   }
 
   result(type: Type, direction: Direction): string {
@@ -66,11 +74,12 @@ export class TypeNames {
     isWritten: boolean[] = [],
   ): string {
     const own = new NameSet((name) => RESERVED.has(name));
+    const lastNeeded = types.findLastIndex((type) => direction === "out" || !crossingOf(type).isNullable);
     return types
-      .map(
-        (type, index) =>
-          `${own.claim(names[index] ?? "argument")}: ${this.of(type, direction, isWritten[index] === false)}`,
-      )
+      .map((type, index) => {
+        const name = `${own.claim(names[index] ?? "argument")}${index > lastNeeded ? "?" : ""}`;
+        return `${name}: ${this.of(type, direction, isWritten[index] === false)}`;
+      })
       .join(", ");
   }
 
@@ -92,9 +101,11 @@ export class TypeNames {
 
   /** `Point` comes from Zippy. Where more is accepted than comes back, what goes in is a `PointInput`. */
   struct(struct: StructType, asked: Direction): string {
-    const direction = acceptsMore(struct) ? asked : "out";
+    const direction = acceptsMore(struct, true) ? asked : "out";
     const known = this.#known.get(`${direction} ${struct.key}`);
     if (known) return known;
+    // One that differs only in what may be left out has a name without the suffix too, though it may never come back.
+    if (direction === "in" && !acceptsMore(struct, false)) this.struct(struct, "out");
     const suffix = direction === "in" ? "Input" : this.#known.has(`class ${struct.key}`) ? "Value" : "";
     const name = this.claim(struct.name + suffix);
     this.#known.set(`${direction} ${struct.key}`, name);
@@ -103,10 +114,12 @@ export class TypeNames {
   }
 }
 
-function acceptsMore(type: Type): boolean {
-  if (type.kind === "struct") return [...type.fields.values()].some((field) => acceptsMore(field.type));
+function acceptsMore(type: Type, countsUndefined: boolean): boolean {
+  if (type.kind === "struct")
+    return [...type.fields.values()].some((field) => acceptsMore(field.type, countsUndefined));
   const row = crossingOf(type);
   if (row.shortcut !== "flat" && row.shortcut !== "text") return true;
+  if (countsUndefined && row.isNullable) return true;
   // These rows name no other type.
   const names = new TypeNames();
   return row.typescript(type, "in", names) !== row.typescript(type, "out", names);

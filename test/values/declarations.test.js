@@ -32,6 +32,12 @@ test.each([
   expect(declarationsOf(name)).toContain(expected);
 });
 
+test("the types of the hand-written JavaScript stay out of a module", () => {
+  const { code } = compile(fixture("live.zpy"), { output: "wasm" }).program.module;
+  expect(code).toContain("/** A live native object.");
+  expect(code).not.toMatch(/@(type|param)|\/\*\*\s*\*\//);
+});
+
 test("a listed export that cannot cross is a compile error that names the parameter", () => {
   const { program, diagnostics } = compile("(export f)\n(defun f int data:void* (return 1))");
   expect(program).toBeUndefined();

@@ -108,6 +108,23 @@ bool zpy_instance_is_running(const zpy_instance *instance);
 /* Counts the stateful calls on the thread pool. While there are any, stateful calls take a lock. */
 void zpy_instance_count_background(zpy_instance *instance, int change);
 
+#ifdef __wasm__
+/* The engine's stack may run out in any function, the runtime's too. Such a call is torn, and another tidies up. */
+typedef struct {
+  zpy_context *current;
+  zpy_call *call;
+  zpy_region *regions;
+  void (*unwind)(zpy_context *, const zpy_fault_report *);
+  uintptr_t stack_limit;
+  int stateful_depth;
+} zpy_checkpoint;
+
+void zpy_instance_save(const zpy_instance *instance, zpy_checkpoint *checkpoint);
+void zpy_instance_restore(zpy_instance *instance, const zpy_checkpoint *checkpoint);
+/* Comes before work that must not be torn. Unless the engine's stack has room for it, the call is torn here. */
+__attribute__((import_module("zippy"), import_name("needStack"))) void zpy_need_engine_stack(void);
+#endif
+
 /* Each of these runs the export that the wire names, and returns whether it faulted. */
 bool zpy_run_guarded(zpy_call *call, const zpy_export *entry);
 bool zpy_run_in_background(zpy_call *call);

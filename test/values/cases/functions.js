@@ -55,6 +55,33 @@ const anywhere = on("live", {
     assert.throws(() => m.descendThenCall(1e9, () => 0), isOverflow);
     assert.equal(m.apply(m.negate, 1), -1);
   },
+  async "calls made with the last of JavaScript's stack leave the module whole"(m) {
+    const descend = (call, tries) => {
+      try {
+        descend(call, tries);
+      } catch {}
+      // On the way back, each call has a little more stack than the one before.
+      if (tries.left-- > 0) call();
+    };
+    const counter = new m.Counter(0);
+    const calls = [
+      () => counter.next(),
+      () => m.greetAround("text", () => m.apply(m.negate, 1)),
+      () => m.advance(null),
+    ];
+    for (const call of calls) {
+      for (let round = 0; round < 5; round++) {
+        m.apply(() => descend(call, { left: 1000 }) ?? 0, 0);
+        descend(call, { left: 1000 });
+      }
+    }
+    const held = new WeakRef((n) => n);
+    m.listen(held.deref());
+    m.listen(m.negator());
+    churn(m);
+    await collect();
+    assert.deepEqual([held.deref(), m.descendThenCall(1000, () => 0)], [undefined, 1000]);
+  },
   "a callback from any depth of recursion works or faults"(m) {
     const outcomes = new Set();
     for (let depth = 1; depth < 1e7; depth *= 2) {

@@ -37,7 +37,7 @@ export default on("live", {
       TypeError,
       /fields of Twin, but got a Counter handle$/,
     );
-    for (const value of [undefined, 1, [], new Int32Array(2), new ArrayBuffer(8), new DataView(new ArrayBuffer(8))])
+    for (const value of [false, 1, [], new Int32Array(2), new ArrayBuffer(8), new DataView(new ArrayBuffer(8))])
       refuses(() => m.advance(value), TypeError, /^advance: argument counter must be a Counter handle/);
   },
   "what only looks like a handle is refused"(m) {
@@ -52,6 +52,82 @@ export default on("live", {
     assert.deepEqual([list.value, list.next.value, list.next.next, m.range(0)], [1, 2, null, null]);
     list.next.value = 10;
     assert.deepEqual([m.sumList(list), m.sumList(null)], [11n, 0n]);
+  },
+  "comparing, copying and serialising see a handle's fields"(m) {
+    assert.deepEqual(new m.Counter(1), new m.Counter(1));
+    assert.notDeepEqual(new m.Counter(1), new m.Counter(2));
+    assert.notDeepEqual(m.range(3), m.cons(1, m.cons(2, m.cons(4))));
+    assert.equal(JSON.stringify(m.range(2)), '{"value":1,"next":{"value":2,"next":null}}');
+    assert.deepEqual({ ...new m.Counter(3) }, { value: 3, step: 1 });
+    const box = Object.assign(m.newBox(), { label: "a", items: [1] });
+    const fields = { corner: { x: 0, y: 0 }, label: "a", items: Int32Array.of(1), onChange: null };
+    assert.deepEqual(structuredClone(box), fields);
+  },
+  "handles with one Zippy function in a field are equal"(m) {
+    const [first, second, third] = [m.negator(), m.negator(), m.adder(1)].map((onChange) =>
+      Object.assign(m.newBox(), { onChange }),
+    );
+    assert.deepEqual(first, second);
+    assert.deepEqual(second, first);
+    assert.notDeepEqual(first, third);
+  },
+  "a subclass's accessors and fields are those that are seen"(m) {
+    class Scaled extends m.Counter {
+      step = "own";
+      get value() {
+        return 10 * super.value;
+      }
+    }
+    assert.deepEqual({ ...new Scaled(2) }, { value: 20, step: "own" });
+  },
+  async "a cycle of handles is seen as one"(m) {
+    const ringOf = (...values) => {
+      const nodes = values.map((value) => m.cons(value));
+      for (const [index, node] of nodes.entries()) node.next = nodes[(index + 1) % nodes.length];
+      return nodes[0];
+    };
+    const ring = ringOf(1, 2, 3);
+    for (let round = 0; round < 3; round++) {
+      assert.deepEqual(ring, ringOf(1, 2, 3));
+      assert.notDeepEqual(ring, ringOf(1, 2, 4));
+      assert.throws(() => JSON.stringify(ring.next), { name: "TypeError", message: /circular/ });
+      const clone = structuredClone(ring);
+      assert.deepEqual([clone.next.next.value, clone.next.next.next === clone], [3, true]);
+      if (round === 1) await null;
+    }
+    assert.equal(inspect(ringOf(1), { depth: null }), "Node { value: 1, next: [Circular] }");
+  },
+  "a graph in which all lead to all is copied once"(m) {
+    const clone = structuredClone(m.clique(40));
+    const vertices = new Set([clone]);
+    for (const { edges } of vertices) for (const { to } of edges.all) vertices.add(to);
+    assert.deepEqual([vertices.size, clone.edges.all[7].to.edges.all[0].to === clone], [40, true]);
+  },
+  "disposing a handle affects no other, in a cycle too"(m) {
+    const ring = m.range(2);
+    ring.next.next = ring;
+    const [first, again] = [ring.next, ring.next];
+    first[Symbol.dispose]();
+    refuses(() => first.value, TypeError, /disposed$/);
+    again.next[Symbol.dispose]();
+    assert.deepEqual([again.value, ring.value], [2, 1]);
+    ring[Symbol.dispose]();
+    refuses(() => ring.value, TypeError, /disposed$/);
+    assert.equal(again.next.value, 1);
+  },
+  "undefined is taken wherever null is, and is not written back"(m) {
+    assert.deepEqual([m.sumList(undefined), m.sumList(), m.sumList({ value: 2 })], [0n, 0n, 2n]);
+    assert.equal(
+      m.sumMade(() => {}),
+      0n,
+    );
+    m.save([], undefined);
+    const box = Object.assign(m.newBox(), { onChange: undefined, raw: undefined });
+    assert.deepEqual([m.savedString(), box.onChange], [null, null]);
+    const plain = { corner: { x: 1, y: 0 }, label: "", items: [] };
+    m.moveCorner(Object.freeze(plain));
+    assert.equal(plain.corner.x, 2);
+    refuses(() => m.apply(undefined, 1), TypeError, /must be a function, but got undefined/);
   },
   "plain objects may form long lists and cycles, and hold handles"(m) {
     let list = m.range(2);

@@ -15,7 +15,8 @@ export default on("copied", {
   "null is NULL for the pointers only"(m) {
     assert.deepEqual([m.sameCString(null), m.sameString(null)], [null, null]);
     refuses(() => m.sameText(null), TypeError, "sameText: argument text must be a string, but got null");
-    refuses(() => m.sameCString(), TypeError, "sameCString: argument text must be a string or null, but got undefined");
+    assert.deepEqual([m.sameCString(), m.sameString(undefined)], [null, null]);
+    refuses(() => m.sameCString(0), TypeError, "sameCString: argument text must be a string or null, but got 0");
     refuses(() => m.sameText(Uint8Array.of(97)), TypeError, /must be a string, but got a Uint8Array$/);
   },
   "an embedded NUL is refused for char*, and kept by the others"(m) {

@@ -1,0 +1,188 @@
+// The types that the files of this folder share. Those files become one scope, so these need no import.
+
+// biome-ignore lint/suspicious/noExplicitAny: what a user gives, or a codec has made of it, is known only at run time
+type Value = any;
+type AnyFunction = (...values: Value[]) => Value;
+
+type TypedArray = Uint8Array<ArrayBufferLike>;
+type TypedArrayClass = Uint8ArrayConstructor;
+type Lending = import("./lending.js").Lending;
+
+/** Reads a value, running any getters. `where` names the function and the parameter; the others lead on from there. */
+type Check<Checked = Value> = (
+  value: Value,
+  where: string,
+  index: number | undefined,
+  field: string,
+  lending: Lending,
+) => Checked;
+
+/** Brings one part of an argument up to date. `updated` holds the objects that have taken an element's values. */
+type Restore = (holder: Value, key: string | number, before: Value, after: Value, updated: Set<object>) => void;
+
+/** How one type crosses. Only `check` and `restore` may run user code. */
+interface Codec<Checked = Value> {
+  /** The bytes of its slots. */
+  size: number;
+  check: Check<Checked>;
+  put(at: number, value: Checked): void;
+  get(at: number): Value;
+  restore?: Restore;
+}
+
+interface NumberCodec<Checked = Value> extends Codec<Checked> {
+  check(value: Value, where: string, index?: number, field?: string): Checked;
+  /** In a typed array it is a bigint. */
+  isWidened?: boolean;
+}
+
+interface StructCodec extends Codec {
+  fields(): [string, Codec][];
+}
+
+/** How the elements of a loan cross. `number` is its index in the module's C. */
+interface Kind<Items = Value> {
+  number: number;
+  /** That of the typed array that holds such elements. */
+  name?: string;
+  read(source: Value, where: string, lending: Lending): Items;
+  /** Gives where they start. */
+  put(items: Items): number;
+  get(start: number, length: number): Value;
+  restore(source: Value, before: Items, after: Value, updated: Set<object>): void;
+}
+
+/** Something that a call takes by reference. `word` stands for it in a slot. */
+interface Reference {
+  $source: Value;
+  word: number;
+  type: number;
+}
+
+interface View extends Reference {
+  mode: number;
+}
+
+interface Held extends Reference {
+  handle: import("./handles.js").Handle;
+}
+
+interface Loan extends View {
+  kind: Kind;
+  /** Another loan of the same source, as another kind. */
+  earlier: Loan | undefined;
+  where: string;
+  items: Value;
+}
+
+interface FunctionType {
+  parameters: Codec[];
+  result?: Codec;
+}
+
+/** A JavaScript function that native code may call. */
+interface Guest {
+  $source: AnyFunction;
+  type: FunctionType;
+  where: string;
+  mode: number;
+  id: number;
+}
+
+interface Message {
+  operation: number;
+  parameters: { where: string; field?: string; codec: Codec; mode: number }[];
+  /** Where its slots end. */
+  end: number;
+}
+
+interface Signature extends Message {
+  name: string;
+  result?: Pick<Codec, "get">;
+  isStateful: boolean;
+  /** The `file:line` of its definition. */
+  at: string;
+}
+
+interface HandleType {
+  name: string;
+  /** The fields that can cross. */
+  readable: string[];
+  isCyclic?: boolean;
+  isOpaque?: boolean;
+  isFunction?: boolean;
+}
+
+interface HandleSlot {
+  id: number;
+  address: number;
+}
+
+/** An object's latest handle, and the route by which it was first reached. */
+interface Visit {
+  handle: Value;
+  from: Visit | undefined;
+  field: number;
+  slot: number;
+}
+
+interface Limits {
+  timeout: number;
+  signal: AbortSignal | undefined;
+}
+
+/** True after a fault. Otherwise nothing, or the text that was asked for. */
+type Outcome = true | string | null | undefined;
+
+/** Hears of an event, by the numbers of `zpy_event`, and tells whether that threw. */
+type Listener = (event: number, detail: Value) => boolean;
+
+/** What both hosts have: `host.cc` and `wasm.js`. */
+interface Host {
+  open(listener: Listener, capturesOutput: boolean): void;
+  attach(wire: ArrayBuffer): void;
+  run(): Outcome;
+  runUnguarded(): void;
+  runWithArray(array: TypedArray): Outcome;
+  runWithArrays(...arrays: TypedArray[]): Outcome;
+  runWithList(arrays: TypedArray[]): Outcome;
+  start(
+    message: Uint8Array,
+    arrays: TypedArray[],
+    done: (reply?: ArrayBuffer, hasFaulted?: boolean) => void,
+    timeout: number,
+    ticket: number,
+  ): void;
+  within(action: () => void, timeout: number, ticket: number): void;
+  stop(ticket: number): void;
+}
+
+interface NativeHost extends Host {
+  isWebAssembly?: undefined;
+  unqueue(ticket: number): void;
+  stopBackground(): void;
+}
+
+interface WebAssemblyHost extends Host {
+  isWebAssembly: true;
+}
+
+/** What `wasm/host.c` exports. */
+type WebAssemblyExports = {
+  memory: WebAssembly.Memory;
+  _initialize(): void;
+  open(): number;
+  wire(bytes: number): number;
+  allocate(bytes: number): number;
+  release(address: number): void;
+  run(used: number, views: number, viewCount: number): number;
+  enter(run: number, call: number): void;
+  raise(isStackOverflow: boolean): void;
+  watch(isWatched: boolean): void;
+  heapBytes(): number;
+  mend(depth: number): void;
+  emptyStack(): void;
+};
+
+/** The code that loads a module defines it. */
+declare const $addon: NativeHost | WebAssemblyHost;
