@@ -32,6 +32,8 @@ function readModule(path) {
 
 const isPublic = ({ text }) => !text.startsWith("_");
 
+const parametersOf = ({ typeParameters }) => (typeParameters ? `<${typeParameters.map(({ text }) => text)}>` : "");
+
 function descriptionOf({ documentation, name, span }) {
   if (!documentation) throw new Error(`${span.file.path}: \`${name.text}\` needs a //# comment.`);
   return documentation;
@@ -56,7 +58,9 @@ function table(heading, statements, nameOf) {
       .replace(/```\n(.*?)\n```/gs, "`$1`")
       .replace(/\s+/g, " ")
       .replaceAll("|", "\\|");
-  const rows = statements.map((one) => `| ${usageOf(one, nameOf(one))} | ${cell(descriptionOf(one))} |\n`);
+  const rows = statements.map(
+    (one) => `| ${usageOf(one, nameOf(one) + parametersOf(one))} | ${cell(descriptionOf(one))} |\n`,
+  );
   return rows.length > 0 ? [`| ${heading} | Meaning |\n| --- | --- |\n${rows.join("")}`] : [];
 }
 
@@ -68,11 +72,15 @@ function section(title, introduction, exports, prefix) {
     introduction,
     ...table("Name", others, ({ name }) => prefix + name.text),
     ...structs.flatMap((struct) => {
-      const type = prefix + struct.name.text;
+      const type = prefix + struct.name.text + parametersOf(struct);
       const members = struct.members.filter(({ name, documentation }) => documentation || isPublic(name));
       const value = struct.name.text[0].toLowerCase();
       const nameOf = ({ name }) => `${name.text === "init" ? type : value}.${name.text}`;
-      return [`### ${type}\n`, `${descriptionOf(struct)}\n`, ...table(`For \`${value}:${type}\``, members, nameOf)];
+      return [
+        `### ${type.replace("<", "\\<")}\n`,
+        `${descriptionOf(struct)}\n`,
+        ...table(`For \`${value}:${type}\``, members, nameOf),
+      ];
     }),
   ];
 }
