@@ -4,14 +4,19 @@ import type { ModuleBody } from "./api.ts";
  * Makes a whole JS module. `preamble` must define `$addon`: the exports of a fresh `process.dlopen` of the addon (each
  * load has its own globals). For the output `wasm` it defines instead `$loadAddon`, the same or undefined,
  * `$loadWasm`, a function that gives the `WebAssembly.Module`, and `$loadUsesWasi`, whether that imports anything from
- * WASI. Its other top-level names must start with `$load`.
+ * WASI. In place of the module, `$loadWasm` may give a function from the imports to an instance. The preamble's other
+ * top-level names must start with `$load`.
  */
 export function renderModule(body: ModuleBody, preamble: string, format: "esm" | "cjs" = "esm"): string {
   // `default` is taken by the object that holds every export.
   const names = body.exports.filter((name) => name !== "default");
   const footer =
     format === "cjs"
-      ? ["module.exports = { ...$exports, default: $exports, __esModule: true };"]
+      ? [
+          "module.exports = { ...$exports, default: $exports, __esModule: true };",
+          // Node reads the names for an `import` of CommonJS from its text.
+          ...names.map((name) => `module.exports.${name} = $exports.${name};`),
+        ]
       : [
           ...names.map((name) => `const $$${name} = $exports.${name};`),
           `export { ${names.map((name) => `$$${name} as ${name}, `).join("")}$exports as default };`,

@@ -1,4 +1,5 @@
 import { createUnplugin, type UnpluginInstance, type UnpluginOptions } from "unplugin";
+import type { Compiler } from "webpack";
 import { checkOptions } from "../driver/options.ts";
 import type { Options } from "../driver/settings.ts";
 import { setUpEsbuild } from "./hooks/esbuild.ts";
@@ -14,7 +15,7 @@ export const unplugin: UnpluginInstance<Options | undefined, false> = createUnpl
     case "webpack":
       return { name, ...webpackHooks(meta.webpack.compiler, options) };
     case "rspack":
-      return { name, ...webpackHooks(meta.rspack.compiler, options) };
+      return { name, ...webpackHooks(meta.rspack.compiler as unknown as Compiler, options) };
     case "esbuild":
       return { name, esbuild: { setup: (build) => setUpEsbuild(build, options) } };
     case "vite":

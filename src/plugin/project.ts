@@ -9,6 +9,14 @@ import { filesThatMayMend, watchedFiles } from "./watched-files.ts";
 /** An id with a query, such as `?raw`, belongs to the bundler. */
 export const ZIPPY_FILE = /\.zpy$/;
 
+/** A `worker` is a browser's. An `edge` runtime may refuse to compile WebAssembly that was not deployed as a file. */
+export type Host = "node" | "page" | "worker" | "edge";
+
+/** The export conditions by which a build says that it is for an edge runtime. */
+export function namesEdge(conditions: readonly string[] = []): boolean {
+  return conditions.some((name) => name === "workerd" || name === "edge-light");
+}
+
 /** What each bundler's hooks put into that bundler's terms. Without `built`, the diagnostics hold an error. */
 export interface Loaded {
   built?: BuiltModule;
@@ -23,7 +31,7 @@ export class Project {
   readonly #options: Options;
   readonly #filter: (id: string) => boolean;
   readonly #lastGoodFiles = new Map<string, string[]>();
-  #forBrowser: Project | undefined;
+  #asWasm: Project | undefined;
 
   constructor(root: string, options: Options, quick = false) {
     this.settings = { ...resolveSettings(root, options), quick };
@@ -31,18 +39,28 @@ export class Project {
     this.#filter = createFilter(options.include, options.exclude, { resolve: this.settings.root });
   }
 
+  /** Served code runs on this machine, and an edit should not wait for cross compilers. */
+  static forDevelopment(root: string, options: Options, quick = true): Project {
+    const isLocal = options.targets?.some((name) => name !== "wasm");
+    return new Project(root, isLocal ? { ...options, targets: undefined } : options, quick);
+  }
+
   handles(id: string): boolean {
     return ZIPPY_FILE.test(id) && this.#filter(id);
   }
 
-  /** The same project, for a build that clearly targets a browser. Its `libraries` are this machine's, so they stay out. */
-  forBrowser(): Project {
+  /** Where a build's code runs: where its bundler says, unless the option `runtime` has decided. */
+  hostOf(detected: Host): Host {
+    const { runtime } = this.#options;
+    return runtime === "edge" ? "edge" : runtime === "native" ? "node" : detected;
+  }
+
+  /** The same project, for that host. Its `libraries` are this machine's, so they stay out of WebAssembly. */
+  for(host: Host): Project {
     const { runtime = "auto" } = this.#options;
-    this.#forBrowser ??=
-      runtime === "auto"
-        ? new Project(this.settings.root, { ...this.#options, runtime: "wasm", libraries: undefined })
-        : this;
-    return this.#forBrowser;
+    if (host === "node" || runtime !== "auto") return this;
+    this.#asWasm ??= new Project(this.settings.root, { ...this.#options, runtime: "wasm", libraries: undefined });
+    return this.#asWasm;
   }
 
   async load(file: string, signal?: AbortSignal): Promise<Loaded> {

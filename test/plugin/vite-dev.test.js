@@ -199,3 +199,25 @@ test("a page may read the source with ?raw", async () => {
   expect((await client.transformRequest("/value.zpy?raw")).code).toContain("(defun value int)");
   expect(existsSync(project.path("value.d.zpy.ts"))).toBe(false);
 });
+
+test("one plugin serves two servers, and each follows edits", async () => {
+  const plugins = [zippy({ cacheDir: sharedCache })];
+  const served = [];
+  for (const project of [createProject("with-c"), createProject("with-c")]) {
+    const server = await createServer({
+      root: project.root,
+      configFile: false,
+      logLevel: "silent",
+      server: { middlewareMode: true, ws: false },
+      plugins,
+    });
+    onTestFinished(() => server.close());
+    await eventually(() => expect(server.watcher.getWatched()[project.path("include")]).toContain("inner.h"));
+    served.push({ project, total: async () => (await server.ssrLoadModule("/total.zpy")).total() });
+  }
+  for (const { project, total } of served) {
+    expect(await total()).toBe(1111);
+    project.edit("include/inner.h", "10", "20");
+    await eventually(async () => expect(await total()).toBe(1121));
+  }
+});

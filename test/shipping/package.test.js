@@ -1,11 +1,11 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { testInCiWith, testWith } from "../support/optional-tools.js";
-import { repository, scratchFolder, sharedCache } from "../support/projects.js";
+import { pack, repository, scratchFolder, sharedCache } from "../support/projects.js";
 import { tools } from "../support/shipping-tools.js";
 
 const NPM_INSTALL = ["install", "--prefer-offline", "--no-audit", "--no-fund"];
@@ -14,11 +14,7 @@ const packing = mkdtempSync(join(tmpdir(), "zippy-package-"));
 let tarball;
 
 beforeAll(async () => {
-  // npm runs `prepare` on packing, which would rewrite dist/ under the other tests. So a copy without it is packed.
-  const { scripts: _scripts, ...manifest } = JSON.parse(readFileSync(join(repository, "package.json"), "utf8"));
-  writeFileSync(join(packing, "package.json"), JSON.stringify(manifest));
-  for (const name of manifest.files) cpSync(join(repository, name), join(packing, name), { recursive: true });
-  tarball = join(packing, (await execa("npm", ["pack", "--silent"], { cwd: packing })).stdout);
+  tarball = await pack(packing);
 });
 afterAll(() => rmSync(packing, { recursive: true, force: true }));
 

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import {
   cpSync,
   mkdirSync,
@@ -71,9 +72,30 @@ export function createProject(contents = {}) {
   };
 }
 
+/** Packs this package in a folder, and gives the tarball's path. */
+export async function pack(folder) {
+  // npm runs `prepare` on packing, which would rewrite dist/ under the other tests. So a copy without it is packed.
+  const { scripts: _scripts, ...manifest } = JSON.parse(readFileSync(join(repository, "package.json"), "utf8"));
+  writeFileSync(join(folder, "package.json"), JSON.stringify(manifest));
+  for (const name of manifest.files) cpSync(join(repository, name), join(folder, name), { recursive: true });
+  return join(folder, (await execa("npm", ["pack", "--silent"], { cwd: folder })).stdout);
+}
+
 /** A module whose `value()` returns the expression. */
 export const returning = (expression) => `(defun value int)\n\t(return ${expression})\n(endfun)\n`;
 export const PRINT_VALUE = 'import { value } from "./value.zpy";\nconsole.log(value());\n';
+
+/** large.zpy, with a table of this many megabytes that compresses by a quarter. `at(0)` is 97, and `at(1)` 98. */
+export function largeModule(megabytes) {
+  const noise = createHash("shake128", { outputLength: megabytes * 0.75 * 2 ** 20 }).digest("base64");
+  return {
+    "table.c": `static const char table[] = "abc${noise}";\nint entry(int index) { return table[index]; }\n`,
+    "table.h": "int entry(int index);\n",
+    "large.zpy": `(include "./table.h")\n(link "./table.c")
+(defun at int index:int (return (entry index)))
+(defun fail int zero:int (return (/ 1 zero)))\n`,
+  };
+}
 
 /** Retries an assertion while a watcher catches up. */
 export const eventually = (assertion) => vi.waitFor(assertion, { timeout: 60_000, interval: 40 });

@@ -1,11 +1,11 @@
 import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { chromium } from "playwright-core";
 import { build, createServer, preview } from "vite";
 import { expect, onTestFinished } from "vitest";
 import zippy from "../../dist/plugin/vite.js";
-import { findTool, testWith, WASM_TOOLS } from "../support/optional-tools.js";
-import { createProject, eventually, repository, sharedCache } from "../support/projects.js";
+import { visit as visitUrl } from "../support/browser.js";
+import { testInCiWith, testWith, WASM_TOOLS } from "../support/optional-tools.js";
+import { createProject, eventually, largeModule, repository, sharedCache } from "../support/projects.js";
 
 const testInBrowser = testWith("chromium", ...WASM_TOOLS);
 
@@ -29,20 +29,9 @@ function configFor(project) {
   return { root: project.root, configFile: false, logLevel: "silent", server: local, preview: local, plugins };
 }
 
-async function visit(server) {
+function visit(server) {
   onTestFinished(() => server.close());
-  const browser = await chromium.launch({
-    executablePath: findTool("chromium"),
-    args: ["--disable-gpu", "--disable-quic"],
-  });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 960, height: 486 } });
-  const logged = [];
-  page.on("console", (message) => message.type() === "log" && logged.push(message.text()));
-  page.on("pageerror", (error) => logged.push(String(error)));
-  await page.goto(server.resolvedUrls.local[0]);
-  const shows = (selector, text) => eventually(async () => expect(await page.textContent(selector)).toMatch(text));
-  return { page, logged, shows };
+  return visitUrl(server.resolvedUrls.local[0]);
 }
 
 testInBrowser(
@@ -102,4 +91,49 @@ testInBrowser("the Mandelbrot explorer draws what its JavaScript twin draws, and
   const before = await picture();
   await page.dblclick("canvas");
   await eventually(async () => expect(await picture()).not.toBe(before));
+});
+
+testInBrowser(
+  "an AudioWorklet, which has no atob and no TextEncoder, imports a module and passes it text",
+  async () => {
+    const project = createProject({
+      "index.html": PAGE["index.html"],
+      "sound.zpy":
+        "(defun halve void samples:f32[] (set samples[0] (/ samples[0] 2)))\n(defun same char[] word:char[] (return word))",
+      "processor.js": `import { halve, same } from "./sound.zpy";
+      registerProcessor("halver", class extends AudioWorkletProcessor {
+        constructor() {
+          super();
+          const samples = Float32Array.of(3);
+          halve(samples);
+          this.port.postMessage([typeof atob, typeof TextEncoder, samples[0], same("é🎵")].join(" "));
+        }
+        process() {}
+      });`,
+      "main.js": `import url from "./processor.js?worker&url";
+      const context = new AudioContext();
+      await context.audioWorklet.addModule(url);
+      new AudioWorkletNode(context, "halver").port.onmessage = ({ data }) => (document.querySelector("#page").textContent = data);`,
+    });
+    await build(configFor(project));
+    const { shows } = await visit(await preview(configFor(project)));
+    await shows("#page", "undefined undefined 1.5 é🎵");
+  },
+);
+
+testInCiWith("chromium", ...WASM_TOOLS)("a module over 8 MB runs in a page and in a classic worker", async () => {
+  const project = createProject({
+    ...largeModule(9),
+    "index.html": PAGE["index.html"],
+    "main.js": `import { at, fail } from "./large.zpy";
+      try { fail(0); } catch ({ code }) { document.querySelector("#page").textContent = at(1) + " " + code; }
+      new Worker(new URL("./worker.js", import.meta.url)).onmessage = ({ data }) => {
+        document.querySelector("#worker").textContent = data;
+      };`,
+    "worker.js": 'import { at } from "./large.zpy";\npostMessage(at(2));',
+  });
+  await build(configFor(project));
+  const { shows } = await visit(await preview(configFor(project)));
+  await shows("#page", /^98 ZPY_DIV/);
+  await shows("#worker", "99");
 });

@@ -3,17 +3,22 @@ import { dirname, join, resolve } from "node:path";
 import type { BuildOptions, Location, PartialMessage, PluginBuild } from "esbuild";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import type { Span } from "../../diagnostics/source.ts";
-import { builtin, moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
-import type { Addon } from "../../driver/native/addon.ts";
+import type { Addon } from "../../driver/cached-module.ts";
+import { pathBesideModule, pathFromUrl, scoped } from "../../driver/module-code.ts";
 import type { Options } from "../../driver/settings.ts";
+import { type Bundler, loadForBundle } from "../bundled-module.ts";
 import { protectLoadedAddon } from "../output-files.ts";
-import { Project, ZIPPY_FILE } from "../project.ts";
+import { namesEdge, Project, ZIPPY_FILE } from "../project.ts";
 
-const ADDON = "zippy-addon";
+const NAMESPACE = "zippy-addon";
+
+/** Other plugins take what ends in `.node` or `.wasm`, and leave out what looks like a package. */
+const specifierOf = ({ name }: Addon): string => `"./${name}.${NAMESPACE}"`;
+const SPECIFIER = /^\.\/(.+)\.zippy-addon$/;
 
 /**
- * An addon goes through esbuild's own `file` loader, which honours `outfile`, `assetNames` and `write: false`, and
- * gives the path from whichever chunk holds the module. unplugin's `emitFile` does none of that.
+ * An addon goes through esbuild's own `file` and `copy` loaders, which honour `outfile`, `assetNames` and
+ * `write: false`, and give the path from whichever chunk holds the module. unplugin's `emitFile` does none of that.
  */
 export function setUpEsbuild(build: PluginBuild, options: Options): void {
   const config = build.initialOptions;
@@ -22,52 +27,53 @@ export function setUpEsbuild(build: PluginBuild, options: Options): void {
 
   build.onLoad({ filter: ZIPPY_FILE, namespace: "file" }, async ({ path, suffix }) => {
     if (!project.handles(path + suffix)) return undefined;
-    const forBrowser = (config.platform ?? "browser") === "browser";
-    const { built, diagnostics, files } = await (forBrowser ? project.forBrowser() : project).load(path);
+    const { code, assets, diagnostics, files } = await loadForBundle(project, path, bundlerOf(config));
     const messages = (wanted: string): PartialMessage[] =>
       diagnostics.filter(({ severity }) => severity === wanted).map(toMessage);
     const result = { errors: messages("error"), warnings: messages("warning"), watchFiles: files };
-    if (!built) return result;
-    if (nativeAddons(built).length > 0 && !config.outfile && !config.outdir) {
+    if (code === undefined) return result;
+    if (assets.length > 0 && !config.outfile && !config.outdir) {
       const { problems } = await import("../../diagnostics/catalogue/index.ts");
-      return {
-        ...result,
-        errors: [toMessage(problems.unwritableOutput("The addon", "esbuild has no `outfile` or `outdir`"))],
-      };
+      const problem = problems.unwritableOutput("The addon", "esbuild has no `outfile` or `outdir`");
+      return { ...result, errors: [toMessage({ ...problem, hint: 'With `addon: "inline"` it needs neither.' })] };
     }
-
-    for (const addon of nativeAddons(built)) addons.set(addon.name, addon);
-    const imports = nativeAddons(built).map(({ name }, index) => `import $loadFile${index} from "${ADDON}:${name}";`);
-    const contents = moduleCode(built, {
-      prelude: [...imports, locator(config)].join("\n"),
-      locate: (_addon, index) => `$loadLocate($loadFile${index})`,
-    });
-    return { ...result, contents, loader: "js" };
+    for (const addon of assets) addons.set(addon.name, addon);
+    return { ...result, contents: code, loader: "js" };
   });
 
-  build.onResolve({ filter: new RegExp(`^${ADDON}:`) }, ({ path }) => ({
-    path: path.slice(ADDON.length + 1),
-    namespace: ADDON,
-  }));
-  build.onLoad({ filter: /./, namespace: ADDON }, ({ path }) => {
+  build.onResolve({ filter: SPECIFIER }, ({ path }) => ({ path: path.replace(SPECIFIER, "$1"), namespace: NAMESPACE }));
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => {
     const addon = addons.get(path);
     if (!addon) return undefined;
-    if (config.write !== false) earlierCopies(project, config, addon).forEach(protectLoadedAddon);
+    if (addon.target === "wasm") return { contents: readFileSync(addon.path), loader: "copy" };
+    // tsup, for one, asks esbuild not to write, and then writes the files itself.
+    earlierCopies(project, config, addon).forEach(protectLoadedAddon);
     return { contents: readFileSync(addon.path), loader: "file" };
   });
 }
 
-/** Defines `$loadLocate`, from what the `file` loader gives to an absolute path. */
-function locator({ format, platform, publicPath }: BuildOptions): string {
-  const isEsm = (format ?? (platform === "neutral" ? "esm" : "cjs")) === "esm";
-  const here = isEsm ? pathFromUrl('"."') : "__dirname";
-  if (!publicPath) return `const $loadLocate = (file) => ${builtin("path")}.join(${here}, file);`;
-  // What follows a public path starts at the output folder, and esbuild does not say how far up that is.
-  return `const $loadLocate = (file, folder = ${here}) => {
-  const { join, dirname } = ${builtin("path")};
-  const path = join(folder, file.slice(${publicPath.length}));
-  return ${builtin("fs")}.existsSync(path) || dirname(folder) === folder ? path : $loadLocate(file, dirname(folder));
-};`;
+function bundlerOf({ format, platform = "browser", conditions, publicPath, define }: BuildOptions): Bundler {
+  // tsup has esbuild make ES modules when it splits CommonJS, and converts them afterwards.
+  const finalFormat = define?.TSUP_FORMAT ? JSON.parse(define.TSUP_FORMAT) : format;
+  const isEsm = (finalFormat ?? (platform === "neutral" ? "esm" : "cjs")) === "esm";
+  const beside = (file: string): string => (isEsm ? pathFromUrl(file) : `__dirname + "/" + ${file}`);
+  return {
+    host: namesEdge(conditions) ? "edge" : platform === "browser" ? "page" : "node",
+    canAwait: isEsm,
+    prelude: (assets) =>
+      assets
+        .map((addon, index) => (addon.target === "wasm" ? "" : `import $loadFile${index} from ${specifierOf(addon)};`))
+        .join("\n"),
+    locate: (_addon, index) =>
+      publicPath ? searchUpwards(`$loadFile${index}.slice(${publicPath.length})`, isEsm) : beside(`$loadFile${index}`),
+    precompiled: (addon) => `(await import(${specifierOf(addon)})).default`,
+  };
+}
+
+/** What follows a public path starts at the output folder, and esbuild does not say how far up that is. */
+function searchUpwards(file: string, isEsm: boolean): string {
+  const here = isEsm ? pathBesideModule('"."') : "__dirname";
+  return `${scoped(["find-above"], `findAbove(${here}, ${file})`)}()`;
 }
 
 /** esbuild adds a hash of its own to the name. */
@@ -77,7 +83,9 @@ function earlierCopies(project: Project, { outdir, outfile, assetNames }: BuildO
     .replaceAll("[ext]", "node");
   const folder = resolve(project.absolute(outdir ?? dirname(outfile ?? ".")), subfolder);
   const names = existsSync(folder) ? readdirSync(folder) : [];
-  return names.filter((name) => name.includes(addon.name.replace(/\.node$/, ""))).map((name) => join(folder, name));
+  return names
+    .filter((name) => name.includes(addon.name.replace(/\.node$/, "")) && name.endsWith(".node"))
+    .map((name) => join(folder, name));
 }
 
 function toMessage({ code, message, span, label, notes = [], hint }: Diagnostic): PartialMessage {

@@ -3,11 +3,11 @@ import { readFileSync } from "node:fs";
 import { dirname, posix, resolve } from "node:path";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { renderDiagnostic, renderFrame, renderLocation } from "../../diagnostics/render.ts";
-import type { BuiltModule } from "../../driver/cached-module.ts";
-import { builtin, moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
 import type { Options } from "../../driver/settings.ts";
+import { type BundledModule, loadForBundle } from "../bundled-module.ts";
+import { filePlaceholder, replacementsIn, SPECIFIER_PLACEHOLDER, specifierPlaceholder } from "../chunk-paths.ts";
 import { protectLoadedAddon } from "../output-files.ts";
-import { type Loaded, Project, ZIPPY_FILE } from "../project.ts";
+import { type Host, namesEdge, Project, ZIPPY_FILE } from "../project.ts";
 
 export interface Log {
   message: string;
@@ -19,10 +19,17 @@ export interface Log {
 
 /** As much of a plugin context as the three bundlers agree on. */
 interface Context {
+  environment?: { name: string };
   addWatchFile(file: string): void;
   warn(log: Log): void;
   error(error: Error & Log): never;
   emitFile(asset: { type: "asset"; fileName: string; source: Uint8Array }): unknown;
+}
+
+interface RolldownInput {
+  cwd?: string;
+  platform?: string;
+  resolve?: { conditionNames?: string[] };
 }
 
 interface Output {
@@ -32,9 +39,6 @@ interface Output {
 }
 
 type Bundle = Record<string, { type: "asset" } | { type: "chunk"; moduleIds: readonly string[] }>;
-
-/** Stands for the output folder until the module's chunk, and so its depth and format, are known. */
-const OUTPUT_FOLDER = "__ZIPPY_OUTPUT_FOLDER__";
 
 /** These bundlers stop at one error, so the first gives the position and the others follow its frame. */
 export function toLog(project: Project, id: string, diagnostics: readonly Diagnostic[]): Log {
@@ -51,49 +55,67 @@ export function toLog(project: Project, id: string, diagnostics: readonly Diagno
   return { message, id: file, pluginCode, frame, loc: { file, line, column: column - 1 } };
 }
 
-/** Passes on the warnings, and throws the errors. */
-export function report(context: Context, project: Project, id: string, loaded: Loaded): BuiltModule {
-  if (!loaded.built) {
-    const log = toLog(project, id, loaded.diagnostics);
+/** Passes on the warnings, and throws the errors. Gives the code. */
+export function report(context: Context, project: Project, id: string, { code, diagnostics }: BundledModule): string {
+  if (code === undefined) {
+    const log = toLog(project, id, diagnostics);
     return context.error(Object.assign(new Error(log.message), log, { stack: "" }));
   }
-  for (const warning of loaded.diagnostics) context.warn(toLog(project, id, [warning]));
-  return loaded.built;
+  for (const warning of diagnostics) context.warn(toLog(project, id, [warning]));
+  return code;
 }
 
 /** Puts addons at the top of the output folder, and tells each chunk the way there. */
 export function createBundling() {
-  const addonsById = new Map<string, { fileName: string; source: Buffer }[]>();
+  // One plugin may serve several builds, so a file has assets for each of its hosts.
+  const assetsById = new Map<string, { fileName: string; source: Buffer }[]>();
+  const keyOf = (context: Context, id: string): string => `${context.environment?.name}:${id}`;
 
-  function bundle(context: Context, project: Project, id: string, loaded: Loaded): string {
-    for (const file of loaded.files) context.addWatchFile(file);
-    const built = report(context, project, id, loaded);
-    addonsById.set(
-      id,
-      nativeAddons(built).map(({ name, path }) => ({ fileName: name, source: readFileSync(path) })),
-    );
-    return moduleCode(built, {
-      locate: ({ name }) => `${builtin("path")}.join(${OUTPUT_FOLDER}, ${JSON.stringify(name)})`,
+  async function bundle(context: Context, project: Project, id: string, host: Host, canAwait = true): Promise<string> {
+    const bundled = await loadForBundle(project, id, {
+      host,
+      canAwait,
+      locate: filePlaceholder,
+      precompiled: (addon) => `(await import("${specifierPlaceholder(addon)}")).default`,
     });
+    for (const file of bundled.files) context.addWatchFile(file);
+    assetsById.set(
+      keyOf(context, id),
+      bundled.assets.map(({ name, path }) => ({ fileName: name, source: readFileSync(path) })),
+    );
+    return report(context, project, id, bundled);
   }
 
   const hooks = {
-    renderChunk(code: string, chunk: { fileName: string }, { format }: Output) {
-      if (!code.includes(OUTPUT_FOLDER)) return null;
-      const up = posix.relative(posix.dirname(`/${chunk.fileName}`), "/") || ".";
-      const folder = format === "es" ? pathFromUrl(`"${up}/"`) : `__dirname + "/${up}"`;
-      // No line moves, and only generated code follows on this one, so source maps stay true.
-      return { code: code.replaceAll(OUTPUT_FOLDER, folder), map: null };
+    resolveId: {
+      order: "pre" as const,
+      filter: { id: SPECIFIER_PLACEHOLDER },
+      handler: (id: string) => (SPECIFIER_PLACEHOLDER.test(id) ? { id, external: true } : null),
+    },
+    renderChunk: {
+      // Nitro, for one, rewrites `import.meta.url` in its own hook.
+      order: "post" as const,
+      handler(code: string, chunk: { fileName: string }, { format }: Output) {
+        const up = posix.relative(posix.dirname(`/${chunk.fileName}`), "/");
+        const replacements = replacementsIn(code, up, format === "es");
+        if (replacements.length === 0) return null;
+        const replaced = replacements.reduceRight(
+          (rest, { start, end, text }) => rest.slice(0, start) + text + rest.slice(end),
+          code,
+        );
+        // No line moves, and only generated code follows on these, so source maps stay true.
+        return { code: replaced, map: null };
+      },
     },
     generateBundle: {
       // Vite drops the assets of a server build in its own hook.
       order: "post" as const,
       handler(this: Context, { dir, file }: Output, files: Bundle, isWrite: boolean): void {
         const ids = Object.values(files).flatMap((output) => (output.type === "chunk" ? output.moduleIds : []));
-        const addons = new Map(ids.flatMap((id) => addonsById.get(id) ?? []).map((addon) => [addon.fileName, addon]));
-        for (const addon of addons.values()) {
-          if (isWrite) protectLoadedAddon(resolve(dir ?? dirname(file ?? "."), addon.fileName));
-          this.emitFile({ type: "asset", ...addon });
+        const assets = ids.flatMap((id) => assetsById.get(keyOf(this, id)) ?? []);
+        for (const asset of new Map(assets.map((asset) => [asset.fileName, asset])).values()) {
+          if (isWrite) protectLoadedAddon(resolve(dir ?? dirname(file ?? "."), asset.fileName));
+          if (!(asset.fileName in files)) this.emitFile({ type: "asset", ...asset });
         }
       },
     },
@@ -101,23 +123,26 @@ export function createBundling() {
   return { bundle, hooks };
 }
 
-/** `platform` and `cwd` are Rolldown's. Its default platform is the browser, which says nothing of what is meant. */
-export function rollupHooks(options: Options) {
+/**
+ * `platform`, `resolve` and `cwd` are Rolldown's. Its default platform is the browser, which says nothing of what is
+ * meant. A framework that runs Rollup knows better, and gives `known`.
+ */
+export function rollupHooks(options: Options, known?: { project: Project; host: Host }) {
   const { bundle, hooks } = createBundling();
   let project: Project;
-  let forBrowser = false;
+  let host: Host;
   return {
     ...hooks,
     options(input: object): void {
-      const { cwd = ".", platform } = input as { cwd?: string; platform?: string };
-      project ??= new Project(cwd, options);
-      forBrowser = platform === "browser";
+      const { cwd = ".", platform, resolve } = input as RolldownInput;
+      project ??= known?.project ?? new Project(cwd, options);
+      const isPage = platform ? platform === "browser" : options.runtime === "wasm";
+      host = known?.host ?? (namesEdge(resolve?.conditionNames) ? "edge" : isPage ? "page" : "node");
     },
     load: {
       filter: { id: ZIPPY_FILE },
       async handler(this: Context, id: string): Promise<string | null> {
-        if (!project.handles(id)) return null;
-        return bundle(this, project, id, await (forBrowser ? project.forBrowser() : project).load(id));
+        return project.handles(id) ? bundle(this, project, id, host) : null;
       },
     },
   };

@@ -1,25 +1,18 @@
 // Webpack's hooks, which Rspack shares.
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { dirname, relative, resolve, sep } from "node:path";
 import type { UnpluginOptions } from "unplugin";
-import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
-import { renderDiagnostic, renderDiagnostics } from "../../diagnostics/render.ts";
-import { moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
+import type { Compiler } from "webpack";
+import { pathFromUrl } from "../../driver/module-code.ts";
 import type { Options } from "../../driver/settings.ts";
-import { Project } from "../project.ts";
-
-interface Platform {
-  web?: boolean | null;
-  node?: boolean | null;
-}
-
-interface Compiler {
-  context: string;
-  platform?: Platform;
-  options: { externalsPresets: Platform };
-}
+import { type Bundler, loadForBundle } from "../bundled-module.ts";
+import { filePlaceholder, replacementsIn, specifierPlaceholder } from "../chunk-paths.ts";
+import { type Host, namesEdge, Project } from "../project.ts";
+import { reportToLoader } from "./loader-context.ts";
 
 export function webpackHooks(compiler: Compiler, options: Options): Partial<UnpluginOptions> {
   const project = new Project(compiler.context, options);
+  fillPlaceholders(compiler);
   return {
     // Without this, every other file would pass through unplugin's loader and be taken for JavaScript.
     loadInclude: (id) => project.handles(id),
@@ -27,30 +20,53 @@ export function webpackHooks(compiler: Compiler, options: Options): Partial<Unpl
       const native = this.getNativeBuildContext?.();
       const loader = native && "loaderContext" in native ? native.loaderContext : undefined;
       if (!loader) return null;
-      // Older versions of Rspack have no `platform`. The presets follow the target too, unless the user has set them.
-      const { web, node } = compiler.platform ?? compiler.options.externalsPresets;
-      const forBrowser = web && !node;
-      const { built, diagnostics, files } = await (forBrowser ? project.forBrowser() : project).load(id);
-      for (const file of files) {
-        if (existsSync(file)) loader.addDependency(file);
-        else loader.addMissingDependency(file);
-      }
-      // Webpack's cache knows nothing of toolchains and options. Ours does, and answers at once.
-      loader.cacheable(false);
-      // Thrown, not emitted: importers would add an error for each name that they miss.
-      if (!built) throw toError(renderDiagnostics(diagnostics), diagnostics);
-      for (const warning of diagnostics) loader.emitWarning(toError(renderDiagnostic(warning), [warning]));
-
-      for (const { name, path } of nativeAddons(built)) {
+      const bundled = await loadForBundle(project, id, bundlerOf(compiler));
+      const code = reportToLoader(loader, bundled);
+      for (const { name, path } of bundled.assets) {
         // `minimized` keeps minifiers away, and `immutable` keeps a file that may be loaded from being rewritten.
         loader.emitFile(name, readFileSync(path), undefined, { immutable: true, minimized: true });
       }
-      // The base URI is that of the output folder, worked out when the bundle runs. `import.meta.url` is fixed now.
-      return moduleCode(built, { locate: ({ name }) => pathFromUrl(JSON.stringify(name), "__webpack_base_uri__") });
+      return code;
     },
   };
 }
 
-function toError(message: string, diagnostics: readonly Diagnostic[]): Error {
-  return Object.assign(new Error(message), { name: "Zippy", stack: "", hideStack: true, diagnostics });
+function bundlerOf(compiler: Compiler): Bundler {
+  const { mode, devtool } = compiler.options;
+  // Development wraps modules in `eval`, which has no `import.meta`. The base URI is that of the output folder.
+  const mayEval = mode === "development" || JSON.stringify(devtool ?? "").includes("eval");
+  return {
+    host: hostOf(compiler),
+    canAwait: true,
+    locate: (addon) => (mayEval ? pathFromUrl(`"${addon.name}"`, "__webpack_base_uri__") : filePlaceholder(addon)),
+    precompiled: (addon) => `(await import(/* webpackIgnore: true */ "${specifierPlaceholder(addon)}")).default`,
+  };
+}
+
+function hostOf({ platform, options }: Compiler): Host {
+  if (namesEdge(options.resolve.conditionNames)) return "edge";
+  // Older versions of Rspack have no `platform`. The presets follow the target too, unless the user has set them.
+  const { web, node } = platform ?? options.externalsPresets;
+  if (!web || node) return "node";
+  return platform?.webworker ? "worker" : "page";
+}
+
+/** This comes after webpack has parsed the code, or it would fix `import.meta.url` now, and before it minifies. */
+function fillPlaceholders(compiler: Compiler): void {
+  const { Compilation, sources } = compiler.webpack;
+  compiler.hooks.compilation.tap("zippy", (compilation) => {
+    compilation.hooks.processAssets.tap({ name: "zippy", stage: Compilation.PROCESS_ASSETS_STAGE_PRE_PROCESS }, () => {
+      const { path: folder = ".", module: isModule = false } = compilation.outputOptions;
+      for (const name of new Set([...compilation.chunks].flatMap((chunk) => [...chunk.files]))) {
+        const source = /\.[cm]?js(\?|$)/.test(name) && compilation.getAsset(name)?.source;
+        if (!source) continue;
+        const up = relative(dirname(resolve(folder, name)), folder).replaceAll(sep, "/");
+        const replacements = replacementsIn(source.source().toString(), up, isModule);
+        if (replacements.length === 0) continue;
+        const replaced = new sources.ReplaceSource(source);
+        for (const { start, end, text } of replacements) replaced.replace(start, end - 1, text);
+        compilation.updateAsset(name, replaced);
+      }
+    });
+  });
 }
