@@ -14,7 +14,10 @@ const watch: typeof import("./loader/watch.ts") | undefined =
   process.env.WATCH_REPORT_DEPENDENCIES && process.send ? require("./loader/watch.js") : undefined;
 const { registerHooks } = Module as { registerHooks?: (hooks: SyncHooks) => void };
 
-if (registerHooks) {
+if (process.versions.bun) {
+  const { Bun } = globalThis as unknown as { Bun: { plugin(plugin: unknown): void } };
+  Bun.plugin((require("./bun.js") as typeof import("./bun.ts")).default());
+} else if (registerHooks) {
   const { loadSync, zippyFileOf } = loader();
   registerHooks({
     load(url, context, next) {
@@ -24,11 +27,19 @@ if (registerHooks) {
         : next(url, context);
     },
   });
-} else {
+} else if (!isHooksThread()) {
   const port = watch?.createPort();
   Module.register("./loader/hooks.js", import.meta.url, { data: port, transferList: port ? [port] : [] });
 }
 
-require.extensions[".zpy"] = (module, file) => {
-  (module as unknown as CommonJsModule)._compile(loader().loadSync(file, "cjs", watch?.report), file);
-};
+if (!process.versions.bun) {
+  require.extensions[".zpy"] = (module, file) => {
+    (module as unknown as CommonJsModule)._compile(loader().loadSync(file, "cjs", watch?.report), file);
+  };
+}
+
+/** `--require` runs this file on the thread of the asynchronous hooks too, which would then wait for itself. */
+function isHooksThread(): boolean {
+  const { isMainThread, parentPort } = process.getBuiltinModule("worker_threads");
+  return !isMainThread && !parentPort;
+}

@@ -26,6 +26,11 @@ describe.each(nodes)("Node $major", ({ binary }) => {
     }
   });
 
+  testHere("--require works as --import does", async () => {
+    const { all } = await createProject("app").node(["--require", "unplugin-zippy/register", "main.js"], { binary });
+    expect(all).toMatch(/^6765 1 2$/m);
+  });
+
   testHere("a compile error shows the source, and no stack", async () => {
     const project = createProject({
       "value.zpy": returning("oops"),

@@ -5,7 +5,7 @@ import type { Worker } from "node:worker_threads";
 import { findCachedModule } from "../../driver/cached-module.ts";
 import { moduleCode } from "../../driver/module-code.ts";
 import { nearestPackage } from "../../driver/paths.ts";
-import { resolveSettings, type Settings } from "../../driver/settings.ts";
+import { type Options, resolveSettings, type Settings } from "../../driver/settings.ts";
 import { watchedFiles } from "../watched-files.ts";
 
 export interface Request {
@@ -28,9 +28,9 @@ export function zippyFileOf(url: string): string | undefined {
 }
 
 /** With no bundler to say, the project is the file's package, or else the working directory if the file is in it. */
-export function requestFor(file: string, format: Request["format"]): Request {
+export function requestFor(file: string, format: Request["format"], options?: Options): Request {
   const fallback = file.startsWith(process.cwd() + sep) ? process.cwd() : dirname(file);
-  return { file, format, settings: resolveSettings(nearestPackage(dirname(file)) ?? fallback) };
+  return { file, format, settings: resolveSettings(nearestPackage(dirname(file)) ?? fallback, options) };
 }
 
 export function replyFromCache({ file, format, settings }: Request): Reply | undefined {
@@ -47,8 +47,11 @@ export function codeOf({ code, messages, files }: Reply, report?: Reporter): str
 }
 
 export function loadSync(file: string, format: Request["format"], report?: Reporter): string {
-  const request = requestFor(file, format);
-  return codeOf(replyFromCache(request) ?? buildInWorker(request), report);
+  return codeOf(replySync(requestFor(file, format)), report);
+}
+
+export function replySync(request: Request): Reply {
+  return replyFromCache(request) ?? buildInWorker(request);
 }
 
 let worker: Worker | undefined;
@@ -57,7 +60,9 @@ let worker: Worker | undefined;
 function buildInWorker(request: Request): Reply {
   const { Worker, MessageChannel, receiveMessageOnPort } = process.getBuiltinModule("worker_threads");
   if (!worker) {
-    const { NODE_OPTIONS: _loaders, WATCH_REPORT_DEPENDENCIES: _watcher, ...env } = process.env;
+    const { NODE_OPTIONS = "", WATCH_REPORT_DEPENDENCIES: _watcher, ...env } = process.env;
+    // The user's loaders stay out, but under Yarn's Plug'n'Play no package is found without its own.
+    env.NODE_OPTIONS = NODE_OPTIONS.match(/--[\w-]+[ =](?:"[^"]*\.pnp\.[\w.]+"|\S*\.pnp\.[\w.]+)/g)?.join(" ") ?? "";
     worker = new Worker(new URL("./worker.js", import.meta.url), { execArgv: [], env });
     worker.unref();
   }
