@@ -19,19 +19,24 @@ static size_t zpy_describe(char *out, size_t room, const char *format, ...) {
 
 enum { ZPY_FAULT_STATUS = 70 };
 
-static ZPY_NORETURN void zpy_raise(const zpy_fault_report *report) {
+ZPY_API const char *zpy_fault_name(int code) {
+  static const char *const names[] = {
+      "ZPY_DIVIDE_BY_ZERO", "ZPY_OUT_OF_BOUNDS", "ZPY_NULL_POINTER", "ZPY_STACK_OVERFLOW", "ZPY_OUT_OF_MEMORY",
+      "ZPY_ERROR",          "ZPY_EXIT",          "ZPY_THROWN",       "ZPY_BUFFER_LOST",    "ZPY_INTERRUPTED"};
+  return code >= 1 && (size_t)code <= sizeof names / sizeof *names ? names[code - 1] : NULL;
+}
+
+ZPY_API void zpy_raise(const zpy_fault_report *report) {
   zpy_context *zpy = zpy_current;
+  if (zpy && zpy->handler) zpy->offer(zpy, report);
   if (zpy && zpy->call) zpy->unwind(zpy, report);
 #ifdef __wasm__
   __builtin_trap();
 #else
-  static const char *const names[] = {"ZPY_DIVIDE_BY_ZERO", "ZPY_OUT_OF_BOUNDS", "ZPY_NULL_POINTER",
-                                      "ZPY_STACK_OVERFLOW", "ZPY_OUT_OF_MEMORY", "ZPY_ERROR"};
   if (report->code == ZPY_EXIT) exit(report->exit_code);
   fflush(stdout);
-  fprintf(stderr, "%s: %s: %.*s\n", report->at ? report->at : "zippy",
-          names[(report->code < ZPY_ERROR ? report->code : ZPY_ERROR) - 1], (int)report->length,
-          report->length ? report->message : "");
+  fprintf(stderr, "%s: %s: %.*s\n", report->at ? report->at : "zippy", zpy_fault_name(report->code),
+          (int)report->length, report->length ? report->message : "");
   exit(ZPY_FAULT_STATUS);
 #endif
 }

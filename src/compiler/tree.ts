@@ -35,6 +35,8 @@ export interface FunctionDefinition {
   readonly isLibrary: boolean;
   /** A lambda's captured values. With no fields, it is a plain C function. */
   environment?: StructType;
+  /** The body of a `try`, or what follows a `defer`. It returns an `int`, which a fault inside it makes negative. */
+  readonly isGuarded?: boolean;
   /** Its last parameter has the type `format`. */
   takesFormat?: boolean;
 }
@@ -92,8 +94,8 @@ export type Expression = { readonly type: Type; readonly span: Span } & (
   | { kind: "global"; global: Global }
   | { kind: "cName"; name: string; header?: string; isPlace: boolean; callee?: CFunction }
   | { kind: "field"; object: Expression; name: string }
-  | { kind: "dereference"; pointer: Expression }
-  /** `isProven`, here and in arithmetic: the checker wrote it, and it cannot leave its bounds or wrap. */
+  /** `isProven`, here and below: the checker wrote it, and it cannot meet NULL, leave its bounds or wrap. */
+  | { kind: "dereference"; pointer: Expression; isProven?: boolean }
   | { kind: "index"; object: Expression; index: Expression; isProven?: boolean }
   /** The address that `init` is given may be kept: the variable then moves off the stack, and it is no error. */
   | { kind: "address"; place: Expression; isForInit?: boolean }

@@ -139,6 +139,10 @@ struct zpy_context {
   /* The call from JavaScript that is running, and how a fault leaves it. Without one, a fault ends the process. */
   struct zpy_call *call;
   void (*unwind)(zpy_context *, const zpy_fault_report *);
+  /* The innermost `try` or `defer`, how a fault is offered to it, and the fault that it has just been given. */
+  struct zpy_handler *handler;
+  void (*offer)(zpy_context *, const zpy_fault_report *);
+  const struct zpy_caught *caught;
 };
 
 /* Self-contained files that are linked together share one context, so that each knows the others' memory. */
@@ -167,6 +171,9 @@ ZPY_INLINE zpy_context *zpy_here(void) {
   return ZPY_UNLIKELY(!zpy) ? zpy_adopt_thread() : zpy;
 }
 
+/* As in "ZPY_ERROR", or NULL past the last code. */
+ZPY_API const char *zpy_fault_name(int code);
+ZPY_API ZPY_NORETURN void zpy_raise(const zpy_fault_report *report);
 ZPY_API ZPY_NORETURN void zpy_fault(zpy_fault_code code, zpy_location at, const char *format, ...);
 ZPY_API ZPY_NORETURN void zpy_error(const char *message, size_t length, zpy_location at);
 ZPY_API ZPY_NORETURN void zpy_exit(int32_t code, zpy_location at);

@@ -52,7 +52,6 @@ export function ownEffects(expression: Expression): Effects {
     case "cName":
       return READS;
     case "dereference":
-      return READS | FAULTS;
     case "index":
       return expression.isProven ? READS : READS | FAULTS;
     case "arithmetic":

@@ -65,6 +65,8 @@ export function planMemory(definition: FunctionDefinition, uses: Uses, summary: 
 
   const flow = new PointerFlow(definition, uses.restarts, callees);
   const escapes = findEscapes(flow, plan);
+  // What outlives a `try` need not outlive the function that it is written in.
+  if (definition.isGuarded) plan.errors.length = 0;
   const extents = findExtents(flow, escapes);
   const regionOf = ({ object, extent }: Site): Region => {
     const holder = escapes.get(object);

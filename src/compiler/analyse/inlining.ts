@@ -73,7 +73,8 @@ class Copier {
 
   expand({ callee, type, span }: ExpressionOf<"call">, operands: Expression[], outer: Span | undefined): Expression {
     const frame: Frame = { values: new Map(), blame: outer ?? (callee.isLibrary ? span : undefined) };
-    this.hasFailed ||= callee.environment !== undefined || holdsPointers(type) || isLarge(type);
+    this.hasFailed ||=
+      callee.environment !== undefined || callee.isGuarded === true || holdsPointers(type) || isLarge(type);
     const steps = callee.parameters.flatMap((parameter, index) => {
       const operand = operands[index];
       if (parameter.isAssigned || !isStable(operand)) return [this.#define(parameter, operand, frame)];

@@ -6,6 +6,7 @@ import { utf8Bytes } from "../syntax/literals.ts";
 import type { Expression, Statement } from "../tree.ts";
 import { arrayOf, I32, I64, INVALID, SIZE, TEXT, type Type, VOID, VOID_POINTER } from "../types.ts";
 import { argumentRole, type Call, hasArgumentCount } from "./calls.ts";
+import { problemType, raiseAgain } from "./catching/statements.ts";
 import { cast, convert, mismatch, sequence, toCondition, toInteger } from "./conversions.ts";
 import { castEnum } from "./enums/variants.ts";
 import { checkExpression, checkValue, usable } from "./expressions.ts";
@@ -177,6 +178,8 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
     error: taking(1, Infinity, (syntax, scope) => {
       const { arguments: operands, span } = syntax;
       const message = operands.length > 1 ? checkFormatted(operands, span, scope) : checkValue(operands[0], scope);
+      if (message.type.kind === "struct" && message.type === problemType(scope))
+        return raiseAgain(message, span, scope);
       return intrinsic("error", VOID, span, convert(message, TEXT, "An error's message", scope));
     }),
     // C's ways to end the process would end the host, so they are faults.

@@ -155,6 +155,7 @@ function checkBody(syntax: ast.FunctionDefinition, scope: Scope, functions?: Hea
       );
     }
   }
+  for (const rewrite of scope.owner.rewrites ?? []) rewrite();
   if (scope.owner.appendsInLoop) lowerAppends(definition.body);
   lowerFunction(definition);
 }

@@ -19,6 +19,7 @@ import { addHeader, addLink } from "./linking.ts";
 import { type Checker, type CheckOptions, type Module, Scope } from "./scope.ts";
 
 const PRELUDE = ["stdlib/prelude/console.zpy", "stdlib/prelude/string.zpy"];
+const PROBLEMS = "stdlib/faults/problem.zpy";
 
 /** Checks a file and all that it imports. `sources` is filled as they are read, so that it holds them after an error too. */
 export function checkProgram(
@@ -63,6 +64,7 @@ function checkOnce(
     instanceCount: 0,
     calleeNumbers: new Map(),
     genericWarnings: new Set(),
+    problems: () => loadModule(PROBLEMS, embedded[PROBLEMS], true, checker) as Module,
     prelude: () => {
       prelude ??= PRELUDE.flatMap((name) => loadModule(name, embedded[name], true, checker) ?? []);
       return prelude;

@@ -52,6 +52,8 @@ export interface Checker {
   readonly genericWarnings: Set<string>;
   /** The always-available functions, which are written in Zippy and loaded on first use. */
   prelude(): Module[];
+  /** What `catch` and `defer` are built on, which is loaded in the same way. */
+  problems(): Module;
 }
 
 export type TopLevel = { span: Span } & (
@@ -108,6 +110,10 @@ export interface FunctionState {
   /** Each is reported once. */
   unknownNames?: Set<string>;
   appendsInLoop?: boolean;
+  /** The statements of a `defer` are being checked. */
+  isDeferred?: boolean;
+  /** Lowers each `try` and `defer`, inner ones first, once the whole body is checked. */
+  rewrites?: (() => void)[];
   /** A statement had an error, and may have been meant as a `return`. */
   hasGaps?: boolean;
   /** What ends a function that returns a value, if that is an expression. */

@@ -5,6 +5,7 @@ import type * as ast from "../syntax/ast.ts";
 import type { Branch, Expression, Statement, StatementOf, Variable } from "../tree.ts";
 import { describeType, I32, VOID } from "../types.ts";
 import { appendedVariable } from "./appends.ts";
+import { checkDefer, checkTry, refuseJumpFromDefer } from "./catching/statements.ts";
 import { convert, mismatch, toCondition } from "./conversions.ts";
 import { checkMatch } from "./enums/match.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
@@ -21,7 +22,8 @@ import { assign, checkLocal } from "./variables.ts";
 
 export function checkBlock(statements: ast.Statement[], scope: Scope): Statement[] {
   const out: Statement[] = [];
-  for (const statement of statements) {
+  for (const [index, statement] of statements.entries()) {
+    if (statement.kind === "defer") return [...out, checkDefer(statement, statements.slice(index + 1), scope)];
     if (statement.kind === "variable") checkLocal(statement, scope, out);
     else if (statement.kind === "function") checkLocal(asVariable(statement, scope), scope, out);
     else out.push(checkStatement(statement, scope));
@@ -51,6 +53,8 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
       return checkSet(syntax, scope);
     case "update":
       return checkUpdate(syntax, scope);
+    case "try":
+      return checkTry(syntax, scope);
     case "match":
       return checkMatch(syntax, scope);
     case "each":
@@ -71,10 +75,12 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
     case "scope":
       return { kind: "block", span, body: checkBlock(syntax.body, scope.child()) };
     case "return":
+      if (scope.owner.isDeferred) refuseJumpFromDefer("return", span, scope);
       return checkReturn(syntax, scope);
     case "break":
     case "continue":
-      if (scope.owner.loopDepth === 0)
+      if (scope.owner.loopDepth === 0 && scope.owner.isDeferred) refuseJumpFromDefer(syntax.kind, span, scope);
+      else if (scope.owner.loopDepth === 0)
         scope.report(problems.misplacedForm(span, `\`${syntax.kind}\``, "outside a loop"));
       return { kind: syntax.kind, span };
     case "evaluate":

@@ -15,6 +15,7 @@ import {
   type Type,
   VOID,
 } from "../types.ts";
+import { problemType } from "./catching/statements.ts";
 import { checkValue } from "./expressions.ts";
 import { type GenericType, instantiateType, isGenericFunction } from "./generics/instances.ts";
 import { headersMayDeclare } from "./header-names.ts";
@@ -167,6 +168,7 @@ function resolveNamed(type: Named, scope: Scope): Type {
   const generic = genericTypeNamed(type, scope);
   const isHeaders = generic?.module.isLibrary && !qualifier && headersMayDeclare(name, module);
   if (generic && !isHeaders) return instantiateType(generic, [], span, scope);
+  if (name === "Problem" && !qualifier && !headersMayDeclare(name, module)) return problemType(scope);
   if (name === "function" && !qualifier) {
     const hint = "Declare it at top level, as in `(defunptr compare int a:int b:int)`, and use that name as the type.";
     scope.report(problems.cannotInfer(span, "this function", hint));

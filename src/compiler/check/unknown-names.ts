@@ -32,6 +32,7 @@ const FOREIGN_NAMES = table({
   foreach: "each",
   "switch case": "match",
   default: "else",
+  finally: "defer",
 });
 
 const FOREIGN_TYPES = table({

@@ -3,6 +3,7 @@ import type { Expression, ExpressionOf } from "../tree.ts";
 import { BOOL, C_TEXT, F64, functionType, I32, isSpellable, type Type } from "../types.ts";
 import { type Body, effectsOf, tight, type Value } from "./body.ts";
 import { emitOperands } from "./expressions.ts";
+import { emitGuardedCall } from "./guarded-calls.ts";
 import { callerOf } from "./value-calls.ts";
 
 /** `abs` of the least integer is undefined in C. The others are slow as calls, and keep a loop from vectorising. */
@@ -23,6 +24,7 @@ const CAPTURED_OUTPUT = /^(f?printf|f?puts|f?putc|putchar|fwrite)$/;
 export function emitCall(expression: ExpressionOf<"call">, body: Body): Value {
   const { callee, type, span } = expression;
   const { unit, facts, definition } = body;
+  if (callee.isGuarded) return emitGuardedCall(expression, body);
   const isRecursive = facts.cycle?.has(callee) ?? false;
   const effects = unit.analysis.effectsOfCall(callee, definition) & ORDERED;
   const location = effects & FAULTS ? body.at(span) : "NULL";

@@ -1,5 +1,6 @@
 import type { Program } from "../tree.ts";
 import { emitAdapter, emitFunction } from "./functions.ts";
+import { emitGuardedEntry } from "./guarded-calls.ts";
 import { commentText } from "./literals.ts";
 import { runtimeFor, warningSettings } from "./runtime.ts";
 import type { Unit } from "./unit.ts";
@@ -12,6 +13,9 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
   const adapters = [...analysis.closures]
     .filter((closure) => unit.needsAdapter(closure))
     .map((closure) => emitAdapter(closure, unit));
+  const guardedEntries = analysis.functions.flatMap((definition) =>
+    definition.isGuarded ? emitGuardedEntry(definition, unit) : [],
+  );
   const entries = emitEntries();
   const globals = emitGlobals(unit);
   const own = [
@@ -20,6 +24,7 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
     ...unit.statics,
     ...functions.map(({ prototype }) => prototype),
     ...adapters,
+    ...guardedEntries,
     ...functions.map(({ code }) => code),
     ...entries,
   ];

@@ -124,7 +124,11 @@ function checkedPointer(access: Expression, pointer: Expression, body: Body): Va
     const { code, type, effects } = value.code.length > 60 ? body.spill(value) : value;
     return { code: `ZPY_POINTING(${code}, ${body.at(access.span)})`, type, effects: effects | FAULTS };
   }
-  const needsNoCheck = isCaptures || pointer.kind === "address" || body.proofs.unchecked.has(access);
+  const needsNoCheck =
+    isCaptures ||
+    (access.kind === "dereference" && access.isProven) ||
+    pointer.kind === "address" ||
+    body.proofs.unchecked.has(access);
   return needsNoCheck ? value : nonNull(value, body.at(access.span), body);
 }
 

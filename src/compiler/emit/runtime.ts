@@ -20,6 +20,7 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   },
   { header: "lending.h", sign: /ZPY_TEXT_LOAN/, sources: [] },
   { header: "interrupts.h", sign: /zpy_(poll|is_interrupted|check_interrupt)\b/, sources: [] },
+  { header: "catching.h", sign: /zpy_(try|caught)\b/, sources: [] },
   { header: "ranges.h", sign: /zpy_range/, sources: [] },
   { header: "simd.h", sign: /ZPY_VERSIONS/, sources: ["simd.c"] },
   { header: "output.h", sign: /zpy_(f?printf|f?put[sc]|putchar|fwrite)\b/, sources: [] },

@@ -107,6 +107,8 @@ export type Statement = { span: Span; documentation?: string } & (
   | { kind: "range"; counter: Name; first: Expression; last: Expression; body: Statement[] }
   | { kind: "each"; item: Binding; source: Expression; body: Statement[] }
   | { kind: "match"; subject: Expression; arms: Arm[] }
+  | { kind: "try"; body: Statement[]; problem?: Name; handler: Statement[] }
+  | { kind: "defer"; body: Statement[] }
   | { kind: "while"; condition: Expression; body: Statement[] }
   | { kind: "scope"; body: Statement[] }
   | { kind: "return"; value?: Expression }

@@ -42,7 +42,7 @@ export function innerBlock(opener: List, headLength: number, parser: Parser): Bl
   return { body, end: { file: opener.file, start: opener.end - 1, end: opener.end } };
 }
 
-function markedBody(opener: List, keyword: string, cursor: Cursor, parser: Parser): Statement[] {
+export function markedBody(opener: List, keyword: string, cursor: Cursor, parser: Parser): Statement[] {
   parser.enter(opener);
   cursor.open.push(keyword);
   const body = parseStatements(cursor, parser);

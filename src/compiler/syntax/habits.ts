@@ -33,6 +33,8 @@ const FOREIGN_BLOCKS: ReadonlyMap<string, string> = new Map([
   ...["elseif", "elsif"].map((word) => [word, "elif"] as const),
   ...["loop", "until"].map((word) => [word, "while"] as const),
   ...["dotimes", "dolist", "foreach"].map((word) => [word, "each"] as const),
+  ["except", "catch"],
+  ["finally", "defer"],
   ...["do", "progn", "begin"].map((word) => [word, "((…) (…))"] as const),
   ...["fn", "function", "func"].map((word) => [word, "lambda"] as const),
 ]);

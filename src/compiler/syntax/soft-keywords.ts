@@ -50,6 +50,7 @@ export class SoftKeywords {
   /** Even where its word is taken, a list that could not be a call is the form. `cursor` stands just after it. */
   startsForm(list: List, word: string, cursor: Cursor): boolean {
     if (!SOFT_KEYWORDS.has(word)) return false;
+    if (word === "try" && headOf(cursor.peek()) === "catch" && !this.isTaken("catch")) return true;
     return !this.isTaken(word) || list.items.some(holdsStatement) || this.#isClosedLater(word, cursor);
   }
 

@@ -1,6 +1,7 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Statement } from "./ast.ts";
 import { conditionOf, FOR_USAGE, innerBlock, parseBlock, parseIf } from "./blocks.ts";
+import { parseDefer, parseTry } from "./catching.ts";
 import { parseDefinition, parseModuleForm } from "./definitions.ts";
 import { parseEnum, parseMatch } from "./enums.ts";
 import { assignmentMistake, refuseBareWord, stepMistake, valueMistake } from "./habits.ts";
@@ -17,6 +18,13 @@ import { type Cursor, type Form, headOf, type List } from "./reader.ts";
 import { parseBindingWord } from "./words.ts";
 
 const EACH_USAGE = "`(each x xs …)` or `(each i (range from to) …)`";
+
+const SOFT_FORMS: Readonly<Record<string, (form: List, cursor: Cursor, parser: Parser) => Statement>> = {
+  each: parseEach,
+  match: parseMatch,
+  try: parseTry,
+  defer: parseDefer,
+};
 
 export function parseStatement(form: Form, cursor: Cursor, parser: Parser): Statement {
   if (form.kind !== "list") return refuseBareWord(form, cursor, parser);
@@ -72,8 +80,7 @@ function parseForm(form: List, head: string, cursor: Cursor, parser: Parser): St
     return { kind: "update", span: form, operator, place: parser.expression(first), value: parser.expression(second) };
   }
   if (STATEMENT_KEYWORDS.has(head)) return parseDefinition(form, head, cursor, parser);
-  if (parser.soft.startsForm(form, head, cursor))
-    return (head === "match" ? parseMatch : parseEach)(form, cursor, parser);
+  if (parser.soft.startsForm(form, head, cursor)) return SOFT_FORMS[head](form, cursor, parser);
   const assignment = assignmentMistake(form);
   if (assignment) return parser.refuse(assignment, form);
   if (form.items.every((item) => item.kind === "list")) {

@@ -102,7 +102,7 @@ export const syntaxEntries = {
     message: `This \`${marker}\` has no open \`${keyword}\` to belong to.`,
     hint: marker.startsWith("end")
       ? `A block that holds its body inside its parentheses needs no \`(${marker})\`.`
-      : `It follows the \`if\`, and does not stand inside it: \`(if condition …) (${marker} …)\`.`,
+      : `It follows the \`${keyword}\`, and does not stand inside it: \`(${keyword === "if" ? "if condition" : keyword} …) (${marker} …)\`.`,
   }),
   malformedForm: (span: Span, keyword: string, usage: string): Wording => ({
     span,

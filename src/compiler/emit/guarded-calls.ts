@@ -1,0 +1,48 @@
+import { ORDERED } from "../analyse/effects.ts";
+import type { ExpressionOf, FunctionDefinition } from "../tree.ts";
+import type { Body, Value } from "./body.ts";
+import { emitOperands } from "./expressions.ts";
+import { cFunction } from "./functions.ts";
+import type { Unit } from "./unit.ts";
+import { generated, type Line } from "./writer.ts";
+
+/** A guarded function is called through `zpy_try`, which passes on one pointer, so its arguments travel in a struct. */
+
+function entryName(definition: FunctionDefinition, unit: Unit): string {
+  return unit.functionName(definition).replace(/^zf_/, "zg_");
+}
+
+export function emitGuardedCall(expression: ExpressionOf<"call">, body: Body): Value {
+  const { callee, type, span } = expression;
+  const { memory, cycle } = body.facts;
+  const name = entryName(callee, body.unit);
+  const caller = [
+    "zpy",
+    cycle?.has(callee) ? "zpy_stack + ZPY_TRY_COST" : "zpy->stack_limit",
+    body.region(memory.keptRegions.get(expression)),
+    body.at(span),
+  ];
+  const operands = emitOperands(expression.arguments, body).map(({ code }) => code);
+  const code = `zpy_try(zpy, ${name}, &(struct ${name}){${[`{${caller.join(", ")}}`, ...operands].join(", ")}})`;
+  return { code, type, effects: ORDERED };
+}
+
+export function emitGuardedEntry(definition: FunctionDefinition, unit: Unit): Line {
+  const name = entryName(definition, unit);
+  const fields = definition.parameters.map(({ type }, index) => ` ${unit.types.declare(type, `a${index}`)};`);
+  const [context, location] = ["given->zpy_caller.zpy", "given->zpy_caller.zpy_at"];
+  const hidden = unit.hiddenArguments(definition, {
+    context,
+    stackLimit: "given->zpy_caller.zpy_stack",
+    resultRegion: "NULL",
+    argumentsRegion: "given->zpy_caller.zpy_arguments",
+    location,
+  });
+  const operands = [...hidden, ...fields.map((_, index) => `given->a${index}`)];
+  const entry = cFunction(`static int32_t ${name}(void *zpy_given)`, [
+    `ZPY_UNUSED struct ${name} *given = zpy_given;`,
+    ...unit.stackCheck(definition, context, location),
+    `return ${unit.functionName(definition)}(${operands.join(", ")});`,
+  ]);
+  return generated(`\nstruct ${name} { zpy_caller zpy_caller;${fields.join("")} };${entry}`);
+}
