@@ -44,7 +44,7 @@ test.each(fixtures)("%s", async (name) => {
 
 test("every code of the compiler has a fixture", () => {
   // `nativeOnly` is tested with the WebAssembly build.
-  const { nativeOnly: _, unsupportedType: _type, ...entries } = { ...syntaxEntries, ...nameEntries, ...typeEntries };
+  const { nativeOnly: _, ...entries } = { ...syntaxEntries, ...nameEntries, ...typeEntries };
   expect(
     Object.keys(entries)
       .map(codeOf)

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { compile } from "../../dist/bindings/index.js";
 import { buildExecutable, compileFile } from "../../dist/driver/index.js";
 import { createProject, scratchFolder } from "../support/projects.js";
 
@@ -109,6 +110,27 @@ test("a header that only mentions the words leaves them to the language", async 
       (defun main int (each i (range LIMIT) (printf "%d," (clamp (max i (min 1 LIMIT)) 0 9))))`,
   });
   expect(output).toBe("1,1,2,");
+});
+
+test("a header's values and types win over the library's generics", async () => {
+  const output = await outputOf({
+    "theirs.h": "enum { indexof = 7 };\ntypedef int Set;\nstatic int sort(int n) { return n + 1; }\n",
+    "main.zpy": `(import collections) (include "theirs.h")
+      (defun main int (let n:Set (sort indexof)) (let xs[]:int 2 1) (collections.sort xs) (printf "%d %d" n xs[0]))`,
+  });
+  expect(output).toBe("8 1");
+});
+
+test.each([
+  ["a header that is not found", '(include "elsewhere.h")', {}],
+  ["the linker", "", { allowUndeclaredCalls: true }],
+])("%s gets a word only where the language cannot have it", (_, preamble, options) => {
+  const symbolsOf = (body) =>
+    compile(`${preamble} (defun run int n:int ${body})`, { output: "c", ...options }).program.symbols.map(
+      ({ name }) => name,
+    );
+  expect(symbolsOf("(match n 1) (each n 2) (return (new (try n)))").sort()).toEqual(["each", "match", "new", "try"]);
+  expect(symbolsOf("(each i (range n) (putchar i)) (defer (putchar n)) (return (new int n)[0])")).toEqual([]);
 });
 
 test("a program that needs C's `abs` gets it only where it does", async () => {

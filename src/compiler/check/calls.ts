@@ -8,6 +8,7 @@ import type { Expression, FunctionDefinition, Variable } from "../tree.ts";
 import { describeType, type Type, UNKNOWN } from "../types.ts";
 import { softBuiltinNamed } from "./builtins.ts";
 import { checkCCall, checkForeignArguments } from "./c-calls.ts";
+import { mayBeCName } from "./contested-names.ts";
 import { convert } from "./conversions.ts";
 import { checkExpression, checkValue, valueOfMeaning } from "./expressions.ts";
 import { checkFormatted } from "./formats.ts";
@@ -17,7 +18,6 @@ import { capturesPointer } from "./generics/function-arguments.ts";
 import { type GenericType, isGenericFunction } from "./generics/instances.ts";
 import { libraryBuiltinNamed } from "./generics/type-tests.ts";
 import { specialiseCall, specialiseType } from "./generics/uses.ts";
-import { headersMayDeclare } from "./header-names.ts";
 import { callMember } from "./methods.ts";
 import { lookUp, lookUpOwn, lookUpProvided, type Meaning, resolvePath } from "./names.ts";
 import { invalid, isInvalid, type Scope } from "./scope.ts";
@@ -70,9 +70,9 @@ export function checkCall(syntax: Call, scope: Scope, expected?: Type): Expressi
 /** Whether a call of this name is left for the language to give a meaning: the program has nothing of it to call. */
 export function isLanguageWord(name: string, span: Span, scope: Scope): boolean {
   const meaning = callableNamed(name, span, scope);
-  if (meaning?.kind === "foreign") return !headersMayDeclare(name, scope.module);
-  if (meaning?.kind === "cFunction") return meaning.callee.origin === "library";
-  return meaning?.kind === "value" ? !isCallable(meaning.value) : !meaning || meaning.kind === "module";
+  if (!meaning || meaning.kind === "foreign") return !mayBeCName(name, scope.module);
+  if (meaning.kind === "cFunction") return meaning.callee.origin === "library";
+  return meaning.kind === "value" ? !isCallable(meaning.value) : meaning.kind === "module";
 }
 
 function isCallable({ type }: Expression): boolean {
@@ -84,8 +84,9 @@ function callableNamed(name: string, span: Span, scope: Scope): Meaning | undefi
   // A variable that cannot be called hides no function, so `(let len (len xs))` leaves `len` usable.
   if (meaning?.kind === "value" && !isCallable(meaning.value)) {
     const own = lookUpOwn(name, span, scope);
-    const hidden = own && own.kind !== "value" ? own : lookUpProvided(name, span, scope);
+    const hidden = own?.kind === "function" || own?.kind === "generic" ? own : lookUpProvided(name, span, scope);
     if (hidden && hidden.kind !== "foreign" && hidden.kind !== "value") return hidden;
+    if (own?.kind === "type") return own;
   }
   return meaning;
 }
@@ -95,7 +96,7 @@ function calleeNamed(name: string, span: Span, scope: Scope): Meaning {
   if (builtin && isLanguageWord(name, span, scope)) return { kind: "builtin", builtin };
   const meaning = callableNamed(name, span, scope);
   if (meaning) return meaning;
-  if (SOFT_KEYWORDS.has(name))
+  if (SOFT_KEYWORDS.has(name) && !mayBeCName(name, scope.module))
     return {
       kind: "value",
       value: scope.refuse(problems.misplacedForm(span, `\`${name}\``, "where a value is needed")),

@@ -54,7 +54,8 @@ export function checkDeclarations(statements: ast.Statement[], scope: Scope): vo
   }
 
   declaringStructs(scope.checker, () => {
-    for (const global of globals) global.fold();
+    const defined = new Set(firstOfName.keys());
+    for (const global of globals) global.fold(defined);
     for (const global of globals) global.declareType();
     for (const statement of signatures) declareSignature(statement, scope);
     for (const struct of structs) struct.declareMembers();

@@ -7,6 +7,7 @@ import { BOOL, CHAR, F32, F64, I32, I64, TEXT, type Type, U32, U64, UNKNOWN, VOI
 import { replacementOf } from "./c-replacements.ts";
 import { checkCall } from "./calls.ts";
 import { wrap } from "./constants.ts";
+import { mayBeCName } from "./contested-names.ts";
 import { decay } from "./conversions.ts";
 import { checkVariant, namesEnum } from "./enums/variants.ts";
 import { checkLambda, settleResult } from "./functions.ts";
@@ -47,6 +48,10 @@ export function checkExpression(syntax: ast.Expression, scope: Scope, expected?:
     case "instance":
     case "member": {
       const meaning = resolvePath(syntax, scope);
+      // A standard module's generic gives way to a header's variable or enumerator.
+      const isContested = syntax.kind === "name" && meaning?.kind === "generic" && meaning.generic.module.isLibrary;
+      if (isContested && scope.module.hasHeaders && mayBeCName(syntax.name, scope.module, "mentioned"))
+        return valueOfMeaning({ kind: "foreign", name: syntax.name }, span, scope);
       if (meaning) return valueOfMeaning(meaning, span, scope, expected);
       if (syntax.kind !== "member")
         return scope.refuse(problems.notAValue(span, "a method or a field with types after it"));

@@ -3,6 +3,7 @@ import type * as ast from "../syntax/ast.ts";
 import type { Expression, Global } from "../tree.ts";
 import { INVALID, isSpellable, PRIMITIVE_TYPES, type Type } from "../types.ts";
 import { isLibraryConstant } from "./c-library.ts";
+import { isLanguageWord } from "./calls.ts";
 import { constructionIn } from "./methods.ts";
 import type { Scope, TopLevel } from "./scope.ts";
 import { defaultValue } from "./structs.ts";
@@ -33,22 +34,23 @@ export class GlobalDeclaration {
     this.#isRepeat = earlier !== undefined;
   }
 
-  /** Constants come first, since a fixed array's length may be one. */
-  fold(): void {
+  /** Constants come first, since a fixed array's length may be one. `defined` names all that is yet to be declared. */
+  fold(defined: ReadonlySet<string>): void {
     const { keyword, type, values } = this.#syntax;
     const hasPlainType = !type || (type.kind === "named" && PRIMITIVE_TYPES.has(type.name));
-    if (keyword !== "const" || !hasPlainType || !values.every((value) => this.#needsNoDeclarations(value))) return;
+    if (keyword !== "const" || !hasPlainType || !values.every((value) => this.#needsNoDeclarations(value, defined)))
+      return;
     const initialised = checkInitialiser(this.#syntax, undefined, this.#scope);
     this.#declare(initialised.type);
     this.#initial = initialised.value;
     this.entry.constant = foldedValue(this.#syntax, initialised.value);
   }
 
-  #needsNoDeclarations(value: ast.Expression): boolean {
+  #needsNoDeclarations(value: ast.Expression, defined: ReadonlySet<string>): boolean {
     const { values, imports } = this.#scope.module;
     switch (value.kind) {
       case "operation":
-        return value.operands.every((operand) => this.#needsNoDeclarations(operand));
+        return value.operands.every((operand) => this.#needsNoDeclarations(operand, defined));
       case "name": {
         const own = values.get(value.name);
         if (own) return own.kind === "global" && own.constant !== undefined;
@@ -60,9 +62,13 @@ export class GlobalDeclaration {
         return value.object.kind === "name" && imports.has(value.object.name);
       case "call": {
         const [type, ...rest] = value.arguments;
+        const { callee } = value;
+        const isExtreme = callee.kind === "name" && ["min", "max", "clamp"].includes(callee.name);
+        if (isExtreme && !defined.has(callee.name) && isLanguageWord(callee.name, callee.span, this.#scope))
+          return value.arguments.every((operand) => this.#needsNoDeclarations(operand, defined));
         const isBuiltin = value.callee.kind === "name" && ["cast", "sizeof"].includes(value.callee.name);
         const isPrimitive = type?.kind === "name" && PRIMITIVE_TYPES.has(type.name);
-        return isBuiltin && isPrimitive && rest.every((operand) => this.#needsNoDeclarations(operand));
+        return isBuiltin && isPrimitive && rest.every((operand) => this.#needsNoDeclarations(operand, defined));
       }
       default:
         return ["integer", "float", "character", "boolean"].includes(value.kind);

@@ -13,8 +13,8 @@ import type { Program } from "../tree.ts";
 import { VOID } from "../types.ts";
 import { AbsWidths } from "./abs-widths.ts";
 import { CLibrary } from "./c-library.ts";
+import { mayBeCName } from "./contested-names.ts";
 import { checkDeclarations } from "./declarations.ts";
-import { headersMayDeclare } from "./header-names.ts";
 import { addHeader, addLink } from "./linking.ts";
 import { type Checker, type CheckOptions, type Module, Scope } from "./scope.ts";
 
@@ -30,20 +30,30 @@ export function checkProgram(
   sources: SourceFile[],
 ): Program | undefined {
   const file = decodeSource(path, source, reporter);
-  const absWidths = new AbsWidths();
-  const program = checkOnce(file, { options, reporter, sources, absWidths });
-  for (const fallback of program ? [] : absWidths.fallbacks(reporter.sorted())) {
-    const retried = reporter.retry((trial) =>
-      checkOnce(file, { options, reporter: trial, sources: [], absWidths: fallback }),
-    );
-    if (retried) return retried;
+  const first = { absWidths: new AbsWidths(), doubts: { favourC: false, haveArisen: false } };
+  const program = checkOnce(file, { options, reporter, sources, ...first });
+  if (program) return program;
+  // The program may count on C's meaning of a word that the language has too.
+  const fallbacks = first.absWidths.fallbacks(reporter.sorted()).map((absWidths) => ({ ...first, absWidths }));
+  if (first.doubts.haveArisen) {
+    const doubts = { favourC: true, haveArisen: true };
+    for (const absWidths of [new AbsWidths(), new AbsWidths(() => true)]) fallbacks.push({ absWidths, doubts });
   }
-  return program;
+  for (const fallback of fallbacks) {
+    const read: SourceFile[] = [];
+    const retried = reporter.retry((trial) =>
+      checkOnce(file, { options, reporter: trial, sources: read, ...fallback }),
+    );
+    if (!retried) continue;
+    sources.splice(0, sources.length, ...read);
+    return retried;
+  }
+  return undefined;
 }
 
 function checkOnce(
   file: SourceFile,
-  setting: Pick<Checker, "options" | "reporter" | "sources" | "absWidths">,
+  setting: Pick<Checker, "options" | "reporter" | "sources" | "absWidths" | "doubts">,
 ): Program | undefined {
   let prelude: Module[] | undefined;
   const checker: Checker = {
@@ -53,7 +63,7 @@ function checkOnce(
     importing: [],
     initialiser: synthesise("initialise", { file, start: 0, end: 0 }, [], VOID, []),
     headers: [],
-    headerNames: new Map(),
+    headerWords: new Map(),
     links: [],
     uncheckedBodies: new Map(),
     awaitingResult: new Set(),
@@ -134,8 +144,7 @@ function checkModule(file: SourceFile, isLibrary: boolean, checker: Checker): Mo
   const statements = parseModule(file, checker.reporter, (word, preamble) => {
     follow(preamble);
     return (
-      [...module.imports.values()].some((imported) => imported.module.exports.has(word)) ||
-      headersMayDeclare(word, module)
+      [...module.imports.values()].some((imported) => imported.module.exports.has(word)) || mayBeCName(word, module)
     );
   });
   if (!statements) return undefined;

@@ -6,10 +6,10 @@ import type * as ast from "../syntax/ast.ts";
 import type { CFunction, Expression, FunctionDefinition } from "../tree.ts";
 import { isSpellable, type Type } from "../types.ts";
 import { type Builtin, builtinNamed } from "./builtins.ts";
+import { mayBeCName } from "./contested-names.ts";
 import { knownFunction } from "./generics/function-arguments.ts";
 import type { Generic } from "./generics/instances.ts";
 import { withTypeArguments } from "./generics/uses.ts";
-import { headersMayDeclare } from "./header-names.ts";
 import { hasMethod } from "./methods.ts";
 import { type Module, preludeOf, type Scope, type TopLevel } from "./scope.ts";
 import { unknownName } from "./unknown-names.ts";
@@ -76,7 +76,7 @@ export function importerOf(
   );
   // The standard modules' generics have common names, which give way to those of other modules and of headers.
   const firm = all.filter(([, { module }]) => !module.isLibrary || module.exports.get(name)?.kind !== "generic");
-  const found = firm.length === 0 && all.length > 0 && (accepts || !headersMayDeclare(name, scope.module)) ? all : firm;
+  const found = firm.length === 0 && all.length > 0 && (accepts || !mayBeCName(name, scope.module)) ? all : firm;
   if (found.length > 1) {
     const qualified = found.map(([qualifier]) => `${qualifier}.${name}`);
     scope.report(problems.ambiguousName(span, qualified));

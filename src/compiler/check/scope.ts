@@ -7,6 +7,7 @@ import type { CFunction, Export, Expression, FunctionDefinition, Global, Header,
 import { INVALID, type Type } from "../types.ts";
 import type { AbsWidths } from "./abs-widths.ts";
 import type { CLibrary } from "./c-library.ts";
+import type { Doubts, HeaderWords } from "./contested-names.ts";
 import { type Generic, type Instance, withUses } from "./generics/instances.ts";
 import type { StructDeclaration } from "./structs.ts";
 
@@ -29,7 +30,8 @@ export interface Checker {
   readonly initialiser: FunctionDefinition;
   readonly headers: Header[];
   /** What each header seems to declare, once asked. One that cannot be read has `undefined`. */
-  readonly headerNames: Map<Header, ReadonlySet<string> | undefined>;
+  readonly headerWords: Map<Header, HeaderWords | undefined>;
+  readonly doubts: Doubts;
   readonly links: Link[];
   readonly absWidths: AbsWidths;
   /** Checks the body of each function that has not had its turn. */

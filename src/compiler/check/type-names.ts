@@ -16,9 +16,9 @@ import {
   VOID,
 } from "../types.ts";
 import { problemType } from "./catching/statements.ts";
+import { mayBeCName } from "./contested-names.ts";
 import { checkValue } from "./expressions.ts";
 import { type GenericType, instantiateType, isGenericFunction } from "./generics/instances.ts";
-import { headersMayDeclare } from "./header-names.ts";
 import { importerOf, lookUpLocal } from "./names.ts";
 import { isInvalid, type Module, type ModuleExport, preludeOf, type Scope, type TopLevel } from "./scope.ts";
 import { closestType, moduleWithType } from "./unknown-names.ts";
@@ -166,9 +166,9 @@ function resolveNamed(type: Named, scope: Scope): Type {
   const known = qualifier ? exportedType(imported, name) : knownType(name, span, scope);
   if (known) return known;
   const generic = genericTypeNamed(type, scope);
-  const isHeaders = generic?.module.isLibrary && !qualifier && headersMayDeclare(name, module);
+  const isHeaders = generic?.module.isLibrary && !qualifier && mayBeCName(name, module);
   if (generic && !isHeaders) return instantiateType(generic, [], span, scope);
-  if (name === "Problem" && !qualifier && !headersMayDeclare(name, module)) return problemType(scope);
+  if (name === "Problem" && !qualifier && !mayBeCName(name, module)) return problemType(scope);
   if (name === "function" && !qualifier) {
     const hint = "Declare it at top level, as in `(defunptr compare int a:int b:int)`, and use that name as the type.";
     scope.report(problems.cannotInfer(span, "this function", hint));
