@@ -8,6 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import { smallModule, startDevServer } from "./dev-server.js";
+import { hasZig } from "./zig.js";
 
 const repository = fileURLToPath(new URL("..", import.meta.url));
 const require = createRequire(import.meta.url);
@@ -70,18 +71,19 @@ async function medians(rounds, ...measurements) {
 async function saveToResult(parent) {
   const cwd = createFolder(parent, { "package.json": '{ "type": "module" }', "empty.c": EMPTY_ADDON });
   const include = `-I${require("node-api-headers").include_dir}`;
-  const server = await startDevServer(cwd);
+  const folders = hasZig
+    ? { system: cwd, zig: createFolder(parent, { "package.json": '{ "type": "module" }' }) }
+    : { system: cwd };
+  const servers = await Promise.all(
+    Object.entries(folders).map(([toolchain, root]) => startDevServer(root, { toolchain })),
+  );
+  const compileEmpty = () =>
+    execa("cc", ["-O3", "-shared", "-fPIC", include, "empty.c", "-o", join(parent, "empty.node")], { cwd });
   try {
-    return await medians(
-      15,
-      (round) => sleep(150).then(() => time(() => server.save(round + 1))),
-      () =>
-        time(() =>
-          execa("cc", ["-O3", "-shared", "-fPIC", include, "empty.c", "-o", join(parent, "empty.node")], { cwd }),
-        ),
-    );
+    const saves = servers.map((server) => (round) => sleep(150).then(() => time(() => server.save(round + 1))));
+    return await medians(15, () => time(compileEmpty), ...saves);
   } finally {
-    await server.close();
+    await Promise.all(servers.map((server) => server.close()));
   }
 }
 
@@ -114,11 +116,12 @@ export async function measureDevLoop() {
     mkdirSync(join(parent, "node_modules"));
     symlinkSync(repository, join(parent, "node_modules/unplugin-zippy"), "junction");
     symlinkSync(dirname(require.resolve("node-addon-api")), join(parent, "node_modules/node-addon-api"), "junction");
-    const [save, bareCc] = await saveToResult(parent);
+    const [bareCc, save, saveWithZig] = await saveToResult(parent);
     const [one, twenty, plain] = await coldBuilds(parent);
     const [cached, emptyStart] = await cachedImport(parent);
     return [
       ["save to new result in Vite", save, "cc -O3 -shared of an empty addon", bareCc, 3],
+      ...(saveWithZig ? [["save to new result, with Zig", saveWithZig, "the system's compiler", save, 1.5]] : []),
       ["first build, empty cache", one, "cmake-js build of a node-addon-api addon", plain, 1.5],
       ["twenty modules, empty cache", twenty, "one module", one, 3],
       ["cached import through the loader", cached, "an empty Node start", emptyStart, 2],

@@ -25,7 +25,7 @@ export const smallModule = (version) => `(defun fib int n:int)
 `;
 
 /** A Vite dev server in `root`. `save` edits the module, and resolves to its exports once an importer sees the edit. */
-export async function startDevServer(root) {
+export async function startDevServer(root, options = {}) {
   const file = join(root, "small.zpy");
   writeFileSync(file, smallModule(0));
   writeFileSync(join(root, "entry.js"), 'export * from "./small.zpy";');
@@ -34,7 +34,7 @@ export async function startDevServer(root) {
     configFile: false,
     logLevel: "error",
     server: { middlewareMode: true, ws: false },
-    plugins: [zippy({ cacheDir: "node_modules/.cache/zippy" })],
+    plugins: [zippy({ cacheDir: "node_modules/.cache/zippy", ...options })],
   });
   await server.ssrLoadModule("/entry.js");
   return {

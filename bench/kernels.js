@@ -6,6 +6,7 @@ import asc from "assemblyscript/asc";
 import { inputs } from "./kernels/inputs.js";
 import * as javascript from "./kernels/kernels.js";
 import { benchFile, buildBaseline, race, report, require, scratch, summarise } from "./measure.js";
+import { hasZig } from "./zig.js";
 import { importZippy } from "./zippy.js";
 
 async function buildAssemblyScript() {
@@ -64,6 +65,7 @@ function timePython(expected) {
 
 const zippy = await importZippy("kernels/kernels.zpy");
 const wasm = await importZippy("kernels/kernels.zpy", { runtime: "wasm" });
+const zig = hasZig && (await importZippy("kernels/kernels.zpy", { toolchain: "zig" }));
 const c = require(buildBaseline("kernels/kernels.c"));
 const assembly = await buildAssemblyScript();
 
@@ -77,6 +79,7 @@ for (const [name, { title, calls = 1, isVoid }] of Object.entries(inputs)) {
     javascript: prepare(javascript, name),
     assemblyscript: prepareInWasm(assembly, name),
     wasm: prepare(wasm, name),
+    ...(zig && { zig: prepare(zig, name) }),
   };
   const expected = prepared.c.call();
   for (const [contender, { call, arrays }] of Object.entries(prepared)) {

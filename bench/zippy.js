@@ -8,7 +8,7 @@ import { benchFile, scratch } from "./measure.js";
 export async function importZippy(path, options = {}) {
   const file = benchFile(path);
   const built = await buildModule(file, resolveSettings(dirname(file), { dts: false, ...options }));
-  const module = join(scratch, `${options.runtime ?? "native"}.mjs`);
+  const module = join(scratch, `${built.addons[0].name}.mjs`);
   writeFileSync(module, moduleCode(built));
   return import(pathToFileURL(module));
 }
