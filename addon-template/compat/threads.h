@@ -1,6 +1,7 @@
 /* C11's threads on POSIX's, for the systems that lack them: macOS, MinGW, and glibc before 2.28. */
 #ifndef ZPY_COMPAT_THREADS_H
 #define ZPY_COMPAT_THREADS_H
+#pragma GCC system_header
 
 #include <errno.h>
 #include <stdint.h>
@@ -17,6 +18,10 @@
 #ifndef __cplusplus
 #define thread_local _Thread_local
 #endif
+/* C23 has these in <stdlib.h> too, where new headers declare them even for an old glibc. */
+#define once_flag zpy_once_flag
+#define call_once zpy_call_once
+#undef ONCE_FLAG_INIT
 #define ONCE_FLAG_INIT PTHREAD_ONCE_INIT
 #define TSS_DTOR_ITERATIONS 4
 

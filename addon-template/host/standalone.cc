@@ -14,6 +14,12 @@ void operator delete[](void *memory) noexcept { free(memory); }
 void operator delete(void *memory, size_t) noexcept { free(memory); }
 void operator delete[](void *memory, size_t) noexcept { free(memory); }
 
+#ifdef __APPLE__
+// The compiler exports these whatever the visibility, and Zig's linker takes no list of exports.
+__asm__(".private_extern __Znwm\n.private_extern __Znam\n.private_extern __ZdlPv\n.private_extern __ZdaPv\n"
+        ".private_extern __ZdlPvm\n.private_extern __ZdaPvm");
+#endif
+
 extern "C" void __cxa_pure_virtual() { abort(); }
 
 #endif

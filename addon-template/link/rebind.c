@@ -226,9 +226,7 @@ static void rebind_table(Process *process, void *addon, const Object *object, in
 
 static void rebind_all(Process *process) {
   claim_for_program(process);
-  Object *self = NULL;
-  for (size_t i = 0; i < process->count; i++)
-    if (process->objects[i].dynamic == _DYNAMIC) self = &process->objects[i];
+  Object *self = holder_of(process, UNRELATED, (void *)(uintptr_t)rebind_all);
   void *addon = self ? dlopen(self->image.dlpi_name, RTLD_LAZY | RTLD_NOLOAD) : NULL;
   if (!addon) return;
   claim(process, self, LINKED);
@@ -241,7 +239,7 @@ static void rebind_all(Process *process) {
 
   /* The addon is linked to be initialised first, so that the libraries' constructors find their calls rebound. Opening
      each library runs those now, as the addon's other constructors may expect. musl has run them already. */
-  for (const Elf64_Dyn *entry = _DYNAMIC; entry->d_tag != DT_NULL; entry++) {
+  for (const Elf64_Dyn *entry = self->dynamic; entry->d_tag != DT_NULL; entry++) {
     void *library =
         entry->d_tag == DT_NEEDED ? dlopen(string_in(self, entry->d_un.d_val), RTLD_LAZY | RTLD_NOLOAD) : NULL;
     if (library) dlclose(library);

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, isAbsolute, join, parse, relative, resolve, sep } from "node:path";
+import { dirname, join, parse, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const PACKAGE_ROOT = resolve(fileURLToPath(import.meta.url), "../../..");
@@ -44,10 +44,10 @@ export function environmentVariable(name: string): string | undefined {
 
 const isAscii = (text: string): boolean => /^[ -~]*$/.test(text);
 
-/** MinGW's linker may fail on a path outside ASCII. Where only the folders above `cwd` are, a relative path does. */
+/** MinGW's tools may fail on a path outside ASCII. Where only the folders above `cwd` are, a relative path works. */
 export function plainPath(cwd: string, path: string): string {
   const near = relative(cwd, path);
-  return isAscii(path) || !isAscii(near) || isAbsolute(near) ? path : `.${sep}${near}`;
+  return isAscii(path) || !isAscii(near) || /^[-@]/.test(near) ? path : near;
 }
 
 /** The temporary folder, or the system's own if its path has a character that CMake, Make, a shell or MinGW trips on. */

@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { readIfPresent } from "./cache/stamps.ts";
+import { isMusl } from "./loading/libc.ts";
 
 /** A kind of machine that an addon runs on. Plain data: `platforms/` says how each system's files are made. */
 export interface Target {
@@ -28,14 +27,7 @@ const KNOWN: Target[] = [
   WASM,
 ];
 
-/** A system with glibc may have musl installed too, so what counts is the loader of this very process. */
-function runsOnMusl(): boolean {
-  const loader = `ld-musl-${process.arch === "x64" ? "x86_64" : "aarch64"}.so.1`;
-  if (process.platform !== "linux" || !existsSync(`/lib/${loader}`)) return false;
-  return !/\/(libc\.so\.6|libc-2\.\d+\.so)$/m.test(readIfPresent("/proc/self/maps")?.toString() ?? "");
-}
-
-const here = `${process.platform}-${process.arch}${runsOnMusl() ? "-musl" : ""}`;
+const here = `${process.platform}-${process.arch}${isMusl() ? "-musl" : ""}`;
 
 export const THIS_MACHINE: Target = KNOWN.find(({ name }) => name === here) ?? {
   name: here,

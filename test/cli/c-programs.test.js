@@ -11,6 +11,7 @@ const PROGRAMS = [
   { name: "graphics", needs: [], links: ["graphics.c"] },
   { name: "collisions", needs: [], links: [] },
   { name: "iso", needs: [], links: ["-pthread"] },
+  { name: "threads", needs: [], links: ["-pthread"] },
   { name: "posix", needs: [], links: [] },
   { name: "prelude", needs: [], links: [] },
   { name: "zlib", needs: ["/usr/include/zlib.h"], links: ["-lz"] },

@@ -3,8 +3,10 @@ import { buildEntries } from "../../dist/diagnostics/catalogue/build.js";
 import { codeOf } from "../../dist/diagnostics/diagnostic.js";
 import { BuildError, buildExecutable, buildModule, compileFile, resolveSettings } from "../../dist/driver/index.js";
 import zippy from "../../dist/plugin/rollup.js";
-import { findTool, testWith, testWithWasm } from "../support/optional-tools.js";
+import { findTool, testInCiWith, testWith, testWithWasm } from "../support/optional-tools.js";
 import { createProject, folderOfTools, returning, sharedCache, wrappedCompiler } from "../support/projects.js";
+import { tools } from "../support/shipping-tools.js";
+import { onlyNodeAndZig } from "../support/zig.js";
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -88,15 +90,22 @@ test.each(Object.keys(cases))("%s", async (code) => {
   await expect(`${text}\n`).toMatchFileSnapshot(`messages/${code}.txt`);
 });
 
-testWith("clang", "clang++")("Clang's errors get the same codes and lines as GCC's", async () => {
-  const outline = ({ diagnostics }) =>
-    diagnostics.map(({ code, span }) => [code, span.file.path, span.file.lineAt(span.start)]);
+const outline = ({ diagnostics }) =>
+  diagnostics.map(({ code, span }) => [code, span.file.path, span.file.lineAt(span.start)]);
+
+async function expectErrorsLikeGccs(env) {
   for (const scenario of Object.values(fromC)) {
     const expected = outline(await provoke(scenario));
-    expect(outline(await provoke({ ...scenario, env: () => ({ CC: "clang" }) }))).toEqual(expected);
+    expect(outline(await provoke({ ...scenario, env }))).toEqual(expected);
     vi.unstubAllEnvs();
   }
-});
+}
+
+testWith("clang", "clang++")("Clang's errors get the same codes and lines as GCC's", () =>
+  expectErrorsLikeGccs(() => ({ CC: "clang" })),
+);
+
+testInCiWith(tools.zig)("and so do Zig's", () => expectErrorsLikeGccs(() => ({ PATH: onlyNodeAndZig() })));
 
 test.each([
   ["A C++ compiler", ["cc", "as", "cmake", "make"], {}, "sudo apt install g++"],

@@ -2,10 +2,11 @@ import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
 import { problems } from "../../diagnostics/catalogue/index.ts";
+import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { readIfPresent, statIfPresent } from "../../driver/cache/stamps.ts";
 import type { BuiltModule } from "../../driver/cached-module.ts";
 import { BuildError, reasonOf } from "../../driver/error.ts";
-import { moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
+import { COPY_LIMIT, copySize, moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
 import { checkOption } from "../../driver/options.ts";
 import { resolveSettings } from "../../driver/settings.ts";
 import { addCompilerFlags, type CompilerFlags, collect } from "../compilation.ts";
@@ -44,12 +45,18 @@ export function addAddon(program: Command): void {
       process.exitCode = await interruptibly(async (signal) => {
         const settings = resolveSettings(".", { targets, cflags, debug, toolchain, dts: false });
         const built = await buildModule(source, settings, signal);
-        report(built.warnings);
+        report([...built.warnings, ...sizeWarnings(source, built)]);
         writeFolder(output, built);
         return 0;
       });
     },
   );
+}
+
+function sizeWarnings(source: string, built: BuiltModule): Diagnostic[] {
+  const size = copySize(built);
+  const hint = "An app that bundles this folder must leave it external.";
+  return size > COPY_LIMIT ? [{ ...problems.addonTooLarge(source, size, COPY_LIMIT), hint }] : [];
 }
 
 function filesInTheWay(folder: string): string[] {

@@ -29,10 +29,15 @@ const CMAKE_LISTS = join(PACKAGE_ROOT, "CMakeLists.txt");
 const underWay = new Map<string, Promise<Product[]>>();
 let templateDigest: string | undefined;
 
-/** The template, the toolchain and the target, as part of a cache key. */
+function codeThatChoosesFlags(): string[] {
+  const folders = ["host", "platforms", "steps", "toolchains"].map((name) => join(PACKAGE_ROOT, "dist/driver", name));
+  return folders.flatMap(filesUnder).filter((path) => path.endsWith(".js"));
+}
+
+/** The template, our own flags, the toolchain and the target, as part of a cache key. */
 export function basisOf(toolchain: Toolchain, settings: Settings): unknown {
   templateDigest ??= digest(
-    [CMAKE_LISTS, ...filesUnder(TEMPLATE), ...nodeHeaders()]
+    [CMAKE_LISTS, ...filesUnder(TEMPLATE), ...nodeHeaders(), ...codeThatChoosesFlags()]
       .map((file) => `${basename(file)} ${digest(readFileSync(file))}`)
       .join("\n"),
   );

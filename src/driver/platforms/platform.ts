@@ -7,15 +7,20 @@ export interface HostUnit {
   flags: string[];
 }
 
-export interface AddonLink {
+export interface Link {
+  /** The user's own arguments to the linker. */
+  given: readonly string[];
+  /** Whether it holds the platform's sources `forSharedLibraries`. */
+  rebinds: boolean;
+}
+
+export interface AddonLink extends Link {
   settings: Settings;
   /** The host: one static library, or objects. */
   host: string[];
   template: string;
   /** The name of the file to be made. */
   name: string;
-  /** Whether the user's arguments may bring in a shared library. */
-  mayLinkShared: boolean;
 }
 
 /** How code is compiled and linked for one operating system. */
@@ -32,7 +37,7 @@ export interface Platform {
   /** Makes an addon that holds the whole host, exports only its entry points, and leaves only Node-API undefined. */
   addonFlags: Record<Linker, (link: AddonLink) => string[]>;
   /** Does to the linked file what the linker has no flag for. Gives the symbols that it should have refused. */
-  finish?: Partial<Record<Linker, (file: string, link: AddonLink) => string[]>>;
+  finish?: Partial<Record<Linker, (file: string, link: Link) => string[]>>;
   /** Leaves out unused code and, unless they are wanted, symbols. */
   trimmingFlags(linker: Linker, keepsSymbols: boolean): string[];
   /** These come after the user's libraries. */

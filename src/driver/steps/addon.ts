@@ -92,7 +92,7 @@ function link(job: Job, objects: CacheRecord[]): Promise<CacheRecord> {
     const { linker } = toolchain;
     const file = join(folder, name);
     const template = templateFor(folder);
-    const parts = { settings, host: host.map(pathOf), template, name, mayLinkShared: mayLinkShared(job) };
+    const parts = { settings, host: host.map(pathOf), template, name, given: extras, rebinds: mayLinkShared(job) };
     const args = [
       ...[
         ...code.map(pathOf),

@@ -4,7 +4,7 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { CompiledFile } from "../compile-file.ts";
 import { BuildError, isSystemError, reasonOf } from "../error.ts";
 import { FLAGS, projectFlags } from "../flags.ts";
-import { plainTemporaryFolder } from "../paths.ts";
+import { plainPath, plainTemporaryFolder } from "../paths.ts";
 import { platformOf } from "../platforms/index.ts";
 import { type Options, resolveSettings } from "../settings.ts";
 import { THIS_MACHINE } from "../targets.ts";
@@ -53,9 +53,15 @@ export async function buildExecutable(
         ...projectFlags(settings),
         ...libraryArguments(job),
       ],
-      ...[...lastHeaderFlags(job, templateFor(folder)), ...platform.libraries[toolchain.linker], "-o", program],
+      ...[
+        ...lastHeaderFlags(job, plainPath(settings.root, templateFor(folder))),
+        ...platform.libraries[toolchain.linker],
+        "-o",
+        program,
+      ],
     ];
     await linkOrThrow(job, { args, activity: `compiling ${compiled.path}`, folder });
+    platform.finish?.[toolchain.linker]?.(program, { given: args, rebinds: false });
     // A rename cannot cross file systems.
     copyFileSync(program, arrival);
     try {

@@ -5,7 +5,7 @@ import { cachedStep, type Made } from "../cache/store.ts";
 import { withFiles } from "../error.ts";
 import { FLAGS, languageFlags, projectFlags } from "../flags.ts";
 import { basisOf } from "../host/index.ts";
-import { TEMPLATE } from "../paths.ts";
+import { plainPath, TEMPLATE } from "../paths.ts";
 import { templateFor } from "../template.ts";
 import { placesSearched, prerequisites } from "./includes.ts";
 import { compileOrThrow, type Job, runCompiler } from "./job.ts";
@@ -20,10 +20,10 @@ export async function baseFlags({ settings, toolchain, platform }: Job, folder: 
   return [...flags, ...(toolchain.compileFlags?.(flags) ?? [])];
 }
 
-/** These come after the user's own folders of headers. */
+/** These come after the user's own folders of headers. `compat` must precede the system's. */
 export function lastHeaderFlags({ toolchain }: Job, template: string): string[] {
   const installed = toolchain.folders?.headers ?? [];
-  return ["-isystem", join(template, "compat"), ...installed.flatMap((folder) => ["-idirafter", folder])];
+  return [`-I${join(template, "compat")}`, ...installed.flatMap((folder) => ["-idirafter", folder])];
 }
 
 export function compileObject(job: Job, source: Source): Promise<CacheRecord> {
@@ -40,20 +40,14 @@ export function compileObject(job: Job, source: Source): Promise<CacheRecord> {
 async function makeObject(job: Job, source: Source, ownFlags: string[], folder: string): Promise<Made> {
   const { compiled, settings, toolchain } = job;
   const { root, debug } = settings;
-  const template = templateFor(folder);
-  const [object, rule] = [join(folder, "code.o"), join(folder, "code.d")];
+  const [work, template] = [folder, templateFor(folder)].map((path) => plainPath(root, path));
   const flags = [...(await baseFlags(job, folder)), "-pipe", ...ownFlags, ...lastHeaderFlags(job, template)];
-  const maps = { ...(!debug && { [root]: ".", [template]: "addon-template" }), [folder]: "." };
+  const maps = { ...(!debug && { [root]: ".", [template]: "addon-template" }), [work]: "." };
   const places = Object.entries(maps).map(([from, to]) => `-ffile-prefix-map=${from}=${to}`);
-  const args = [
-    `-I${join(template, "include")}`,
-    ...places,
-    ...flags,
-    "-MT",
-    "code",
-    placeOf(source, job, folder, template),
-  ];
+  if (source.kind === "program") writeFileSync(join(folder, "program.c"), compiled.program.c);
+  const args = [`-I${join(template, "include")}`, ...places, ...flags, "-MT", "code", pathOf(source, work, template)];
 
+  const object = join(folder, "code.o");
   const headers = compiled.program.headers.map(({ name }) => name);
   const isOurs = (path: string): boolean => [folder, TEMPLATE].some((ours) => resolve(root, path).startsWith(ours));
   const inputsOf = (text: string): string[] => {
@@ -63,9 +57,9 @@ async function makeObject(job: Job, source: Source, ownFlags: string[], folder: 
   const activity = `compiling ${source.kind === "linked" ? posix.normalize(source.path) : compiled.path}`;
   const compile = (words: string[]): Promise<string> => compileOrThrow(job, { args: words, activity, folder });
   try {
-    const recorded = [...args, "-MD", "-MF", rule];
+    const recorded = [...args, "-MD", "-MF", join(work, "code.d")];
     if (toolchain.reloadsSplats && !debug) await compileWithoutSplatLoads(compile, recorded, flags, object);
-    else await compile([...recorded, "-c", "-o", object]);
+    else await compile([...recorded, "-c", "-o", plainPath(root, object)]);
   } catch (error) {
     // The mistake may lie in a header that no message names, so watchers need them all.
     const { stdout } = await runCompiler(job, { args: [...args, "-MM", "-MG"], folder });
@@ -74,12 +68,10 @@ async function makeObject(job: Job, source: Source, ownFlags: string[], folder: 
       inputsOf(stdout).map((path) => resolve(root, path)),
     );
   }
-  return { files: [object], inputs: inputsOf(readFileSync(rule, "utf8")) };
+  return { files: [object], inputs: inputsOf(readFileSync(join(folder, "code.d"), "utf8")) };
 }
 
-function placeOf(source: Source, { compiled }: Job, folder: string, template: string): string {
-  if (source.kind !== "program") return source.kind === "linked" ? source.path : join(template, source.path);
-  const path = join(folder, "program.c");
-  writeFileSync(path, compiled.program.c);
-  return path;
+function pathOf(source: Source, work: string, template: string): string {
+  if (source.kind === "program") return join(work, "program.c");
+  return source.kind === "linked" ? source.path : join(template, source.path);
 }

@@ -1,1 +1,0 @@
-export type { Addon } from "../cached-module.ts";
