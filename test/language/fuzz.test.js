@@ -3,6 +3,7 @@ import { Script } from "node:vm";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
+import { DiskFiles } from "../../dist/driver/disk-files.js";
 import { mutate, seeded } from "../support/mutations.js";
 import { programs } from "../support/programs.js";
 import { repository } from "../support/projects.js";
@@ -11,9 +12,7 @@ import { repository } from "../support/projects.js";
 const RUNS = Number(process.env.FUZZ_RUNS ?? 400);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
-const sources = programs
-  .filter(({ needs, fault }) => needs.length === 0 && !fault)
-  .map(({ source }) => source.replace(/ *\/\/>.*/g, ""));
+const sources = programs.filter(({ name, needs }) => !name.startsWith("fault-") && needs.every((need) => need === "imports"));
 
 test("a mutated program gives errors, or C and JavaScript that compile", { timeout: RUNS * 500 }, async () => {
   const random = seeded(SEED);
@@ -25,9 +24,10 @@ test("a mutated program gives errors, or C and JavaScript that compile", { timeo
   ];
   let accepted = 0;
   for (let run = 0; run < RUNS; run++) {
-    let source = mutate(sources[random(sources.length)], random);
+    const { source: original, folder } = sources[random(sources.length)];
+    let source = mutate(original.replace(/ *\/\/>.*/g, ""), random);
     if (random(3) === 0) source = mutate(source, random);
-    const { diagnostics, program } = compile(source);
+    const { diagnostics, program } = compile(source, { files: new DiskFiles(folder) });
     const messages = renderDiagnostics(diagnostics);
     expect(messages, source).not.toMatch(/too-intricate|`undefined`|\[object /);
     expect(/\berror\[/.test(messages), source).toBe(!program);

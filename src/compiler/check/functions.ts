@@ -155,8 +155,8 @@ function checkBody(syntax: ast.FunctionDefinition, scope: Scope, functions?: Hea
       );
     }
   }
-  for (const rewrite of scope.owner.rewrites ?? []) rewrite();
   if (scope.owner.appendsInLoop) lowerAppends(definition.body);
+  for (const rewrite of scope.owner.rewrites ?? []) rewrite();
   lowerFunction(definition);
 }
 

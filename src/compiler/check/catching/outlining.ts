@@ -16,7 +16,6 @@ import {
 import type { Expression, Statement, Variable } from "../../tree.ts";
 import { BOOL, I32, isSpellable, pointerTo, VOID } from "../../types.ts";
 import { changedPlace, isIntrinsic, walk, walkExpression } from "../../walk.ts";
-import { lowerAppends } from "../appends.ts";
 import type { Scope } from "../scope.ts";
 
 /**
@@ -37,7 +36,7 @@ export interface Guarded {
 }
 
 export function guard(body: Statement[], keyword: "try" | "defer", span: Span, scope: Scope): Guarded {
-  const { definition, appendsInLoop } = scope.owner;
+  const { definition } = scope.owner;
   const steps: Statement[] = [];
   const ends = completes(body);
   const result =
@@ -46,7 +45,6 @@ export function guard(body: Statement[], keyword: "try" | "defer", span: Span, s
   if (result && exits.has("return")) steps.push(define(result, { kind: "zero", type: result.type, span }));
   if (ends) body.push(leaving("end", span));
   const inputs = passVariables(body, keyword, scope);
-  if (appendsInLoop) lowerAppends(body);
   const name = `${definition.name}_${keyword === "try" ? "try" : "after_defer"}`;
   const guarded = {
     ...synthesise(name, span, [...inputs.keys()], I32, body),

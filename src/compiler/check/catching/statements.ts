@@ -55,7 +55,7 @@ export function checkDefer(syntax: ast.StatementOf<"defer">, rest: ast.Statement
   const deferred = block(checkBlock(syntax.body, scope.child()), span);
   Object.assign(owner, { loopDepth, isDeferred });
   const body = checkBlock(rest, scope);
-  const standIn = block(body, span);
+  const standIn = block([when(constant(BOOL, 0n, span), [deferred]), block(body, span)], span);
   owner.rewrites ??= [];
   owner.rewrites.push(() => {
     const { steps, hasFaulted, resume } = guard(body, "defer", span, scope);
