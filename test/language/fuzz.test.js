@@ -12,7 +12,9 @@ import { repository } from "../support/projects.js";
 const RUNS = Number(process.env.FUZZ_RUNS ?? 400);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
-const sources = programs.filter(({ name, needs }) => !name.startsWith("fault-") && needs.every((need) => need === "imports"));
+const sources = programs.filter(
+  ({ name, needs }) => !name.startsWith("fault-") && needs.every((need) => need === "imports"),
+);
 
 test("a mutated program gives errors, or C and JavaScript that compile", { timeout: RUNS * 500 }, async () => {
   const random = seeded(SEED);

@@ -13,6 +13,7 @@ import {
   type FloatType,
   I32,
   type IntegerType,
+  isEnum,
   isScalar,
   isStringPointer,
   pointerTo,
@@ -216,6 +217,8 @@ function mismatchHint(value: Expression, to: Type): string | undefined {
     return `Make one: \`(String ${text})\`.`;
   if (to.kind === "struct" && to.isString)
     return 'Text is a `char[]`. The library\'s growable string is a `string*`, made by `(String "…")`.';
+  if ((isEnum(from) && isScalar(to)) || (from.kind === "integer" && isEnum(to)))
+    return `A variant's position converts only by a cast: \`(cast ${describeType(to)} ${text})\`.`;
   if (isScalar(from) && (to.key === C_TEXT.key || to.key === TEXT.key))
     return `To make text of it, write \`(format "${from === CHAR ? "%c" : from.kind === "float" ? "%g" : "%d"}" ${text})\`.`;
   if (to.kind === "pointer" && to.to.key === from.key && isPlace(value)) return `Pass its address: \`&${text}\`.`;

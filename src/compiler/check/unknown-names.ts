@@ -105,9 +105,13 @@ function explain(name: string, span: Span, scope: Scope, isCalled: boolean): Dia
     (module) =>
       isCalled && [" ", "<"].some((end) => embedded[`stdlib/${module}.zpy`].includes(`\n(defun ${name}${end}`)),
   );
+  const owner = [...scope.checker.structs.values()]
+    .map(({ type }) => type)
+    .find(({ variants }) => variants?.some((variant) => variant.name === name));
   let hint: string | undefined;
   if (struct?.kind === "struct" && (struct.fields.has(name) || struct.methods.has(name)))
     hint = `Write \`self.${name}\`.`;
+  else if (owner) hint = `A variant is named with its enum: \`${owner.generic?.name ?? owner.name}.${name}\`.`;
   else if (name === "self") hint = "Only a `defun` inside a struct has `self`.";
   else if (STANDARD_MODULES.includes(name)) hint = `Import it first: \`(import ${name})\`.`;
   else if (exporter && !suggestion) hint = `The standard module \`${exporter}\` has it: \`(import ${exporter})\`.`;

@@ -17,7 +17,7 @@ import {
 } from "../../types.ts";
 import { conversion, convert, decay, mismatch, promote } from "../conversions.ts";
 import { checkValue } from "../expressions.ts";
-import { type Reading, snapshotOf } from "../forms/once.ts";
+import { evaluatedOnce, type Reading } from "../forms/once.ts";
 import { resolvePath } from "../names.ts";
 import { comparison } from "../operators.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
@@ -31,8 +31,7 @@ export function checkMatch(syntax: ast.StatementOf<"match">, scope: Scope): Stat
   const { span } = syntax;
   const steps: Statement[] = [];
   const value = checkSubject(syntax.subject, scope);
-  const isPlain = value.kind === "variable" && !value.variable.isAddressed;
-  const matcher = new Matcher(isPlain ? () => ({ ...value }) : snapshotOf(value, "subject", steps), scope);
+  const matcher = new Matcher(evaluatedOnce(value, "subject", steps), scope);
   const branches: Branch[] = [];
   let fallback: { span: Span; body: Statement[] } | undefined;
   for (const arm of syntax.arms) {

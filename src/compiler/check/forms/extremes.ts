@@ -8,7 +8,7 @@ import { commonType, conversion, mismatch, promote, sequence } from "../conversi
 import { checkValue } from "../expressions.ts";
 import { binary, comparison, conditional } from "../operators.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
-import { evaluatedOnce, type Reading } from "./once.ts";
+import { evaluatedOnce, isRepeatable, type Reading, snapshotOf } from "./once.ts";
 
 /** `min`, `max`, `clamp` and `abs`, for any numbers. */
 
@@ -54,9 +54,8 @@ export function checkExtremes(syntax: Call, whichAt: (index: number) => Extreme,
   const common = types.reduce(commonType, I32);
   const isKnown = types.every(isScalar) || common === F64;
   const steps: Statement[] = [];
-  const [first, ...rest] = values.map((value) =>
-    evaluatedOnce(isKnown ? conversion(value, common) : value, "operand", steps),
-  );
+  const keep = values.every(isRepeatable) ? evaluatedOnce : snapshotOf;
+  const [first, ...rest] = values.map((value) => keep(isKnown ? conversion(value, common) : value, "operand", steps));
   let result = first();
   rest.forEach((operand, index) => {
     const best = index === 0 ? first : evaluatedOnce(result, "best", steps);

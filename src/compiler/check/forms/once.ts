@@ -8,10 +8,9 @@ import { isIntrinsic, walkExpression } from "../../walk.ts";
 /** Gives a fresh node each time, since proofs and memory plans are about particular nodes. */
 export type Reading = () => Expression;
 
-/** Evaluates `value` among `steps`. Nothing that runs between there and a reading may be a statement of the user's. */
+/** As `snapshotOf`, where nothing that runs before the last reading can change a variable. */
 export function evaluatedOnce(value: Expression, name: string, steps: Statement[]): Reading {
-  const isSteady = value.kind === "variable" && !value.variable.isAddressed && value.type.kind === "integer";
-  return isSteady ? () => ({ ...value }) : snapshotOf(value, name, steps);
+  return value.kind === "variable" ? () => ({ ...value }) : snapshotOf(value, name, steps);
 }
 
 /** Evaluates `value` among `steps`, and keeps it whatever runs later. */
