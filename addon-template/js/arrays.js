@@ -1,4 +1,5 @@
 import { KEPT, reading, restore } from "./lending.js";
+import { fillNested } from "./nesting.js";
 import { pathOf, refusal, typedLength, typedName } from "./refusals.js";
 import { reserve, setWord, wire, wordAt } from "./wire.js";
 
@@ -64,8 +65,11 @@ export function slotted(number, elementOf) {
     },
     get(start, length) {
       const element = elementOf();
+      /** @type {unknown[]} */
       const items = [];
-      for (let i = 0; i < length; i++) items.push(element.get(start + i * element.size));
+      fillNested(() => {
+        for (let i = 0; i < length; i++) items.push(element.get(start + i * element.size));
+      });
       return items;
     },
     restore(source, before, after, updated) {

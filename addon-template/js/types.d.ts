@@ -40,6 +40,20 @@ interface StructCodec extends Codec {
   fields(): [string, Codec][];
 }
 
+/** For what a box may hold, which is made before it is read, and changed in place. */
+interface ContentCodec<Checked = Value> extends Codec<Checked> {
+  create(): object;
+  fill(target: Value, at: number): void;
+  update(before: Checked, after: Value, updated: Set<object>): void;
+}
+
+interface CheckedCollection {
+  $source: Value;
+  entries: unknown[][];
+  keys: unknown[];
+  values: unknown[];
+}
+
 /** How the elements of a loan cross. `number` is its index in the module's C. */
 interface Kind<Items = Value> {
   number: number;

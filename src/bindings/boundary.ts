@@ -14,7 +14,8 @@ import {
 import { problems } from "../diagnostics/catalogue/index.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import type { Span } from "../diagnostics/source.ts";
-import { acceptsPlainObject, crossingOf, type Direction, isHandle, obstacleTo } from "./crossings.ts";
+import { functionsToCross } from "./collections.ts";
+import { acceptsPlainObject, crossingOf, type Direction, isHandle, isRecord, obstacleTo } from "./crossings.ts";
 
 /** One way into the module. JavaScript names it by its index. */
 export type Entry = {
@@ -62,7 +63,7 @@ export class Boundary {
   /** The exported structs that can cross, so that their types can be named. */
   readonly structs: StructType[] = [];
   readonly initialiser: Entry;
-  readonly #reached = new Set<string>();
+  readonly #reached = new Map<string, Type>();
   readonly #span: Span;
 
   constructor({ initialiser, exports }: Program, reporter: Reporter) {
@@ -76,10 +77,11 @@ export class Boundary {
 
   /** The functions that the entries call. */
   roots(): FunctionDefinition[] {
-    return this.entries.flatMap((entry) => [
+    const called = this.entries.flatMap((entry) => [
       ...("definition" in entry ? [entry.definition] : []),
       ...(entry.kind === "constructor" && entry.struct.defaults ? [entry.struct.defaults] : []),
     ]);
+    return [...called, ...[...this.#reached.values()].flatMap(functionsToCross)];
   }
 
   /** Gives the reason where the export cannot be used. */
@@ -104,7 +106,7 @@ export class Boundary {
     const struct = entry.type.kind === "struct" ? entry.type : undefined;
     if (struct && !obstacleTo(struct, "out")) this.structs.push(struct);
     const definition = struct?.methods.get("init");
-    if (!struct || !definition) return undefined;
+    if (!struct || !definition || !isRecord(struct)) return undefined;
     const result = pointerTo(struct);
     const handle = this.#handle(result);
     const parameters = definition.parameters.slice(1);
@@ -147,7 +149,7 @@ export class Boundary {
   /** What comes in may be copied back, so a type is prepared for both directions as far as it can cross them. */
   #reach(type: Type): void {
     if (type === VOID || this.#reached.has(type.key)) return;
-    this.#reached.add(type.key);
+    this.#reached.set(type.key, type);
     if (isHandle(type)) this.#handle(type);
     else if (type.kind === "function") this.#function(type);
     for (const [part] of crossingOf(type).parts?.(type, "in") ?? []) {
@@ -167,7 +169,7 @@ export class Boundary {
     for (const field of struct.fields.values()) {
       const common = { name: `${struct.name}.${field.name}`, span: field.span ?? this.#span, struct, field };
       // A struct within a struct is reached in place, through a handle of its own.
-      const result = field.type.kind === "struct" ? pointerTo(field.type) : field.type;
+      const result = isRecord(field.type) ? pointerTo(field.type) : field.type;
       handle.fields.push({
         field,
         getter: this.#callable({ kind: "getter", ...common, parameters: [self], result }),

@@ -1,17 +1,29 @@
 import { cFunction } from "../compiler/emit/functions.ts";
 import { identifierOf } from "../compiler/emit/names.ts";
 import type { Unit } from "../compiler/emit/unit.ts";
+import type { FunctionDefinition } from "../compiler/tree.ts";
 import {
   carriesHandles,
   describeType,
+  ENUM_TAG,
+  type EnumType,
   type FunctionType,
   holdsPointers,
+  I32,
+  isEnum,
   type PointerType,
+  type StructType,
   type Type,
   VOID,
 } from "../compiler/types.ts";
+import { type Collection, collectionOf } from "./collections.ts";
 import { mayBeLent } from "./conduct.ts";
 import { crossingOf, FIRST_SLOT, obstacleTo, slotBytes, slotOffsets, typedArrayOf } from "./crossings.ts";
+
+type Role = "take" | "give";
+
+/** How a converter starts whose values may hold others of its type without end. */
+const NESTING = ["zpy_context *zpy = call->context;", "zpy_check_stack(zpy->stack_limit, NULL);"];
 
 /** The C functions that move a module's compound values on and off the wire, each written once, when first needed. */
 export class CConverters {
@@ -50,23 +62,96 @@ export class CConverters {
     return name;
   }
 
-  #converter(role: "take" | "give", type: Type): string {
+  #converter(role: Role, type: Type): string {
     const heading = (name: string): string =>
       `void ${name}(ZPY_UNUSED zpy_call *call, ZPY_UNUSED size_t at, void *place)`;
     return this.#once(role, type, heading, () => {
       const cast = `ZPY_UNUSED ${this.spell(type, "*value")} = place;`;
+      const collection = collectionOf(type);
       if (type.kind !== "struct") return [cast, this[role](type, "(*value)", "at")];
-      const fields = [...type.fields.values()];
-      const offsets = slotOffsets(
-        fields.map((field) => field.type),
-        0,
-      );
-      const member = (name: string): string => `value->${this.#unit.types.fieldName(type, name)}`;
-      return [
-        cast,
-        ...fields.map((field, index) => this[role](field.type, member(field.name), `at + ${offsets[index]}`)),
-      ];
+      if (collection)
+        return [cast, ...(role === "take" ? this.#takeEntries(type, collection) : this.#giveEntries(collection))];
+      return [cast, ...(isEnum(type) ? this.#variant(role, type) : this.#fields(role, type))];
     });
+  }
+
+  member(type: StructType, value: string, name: string): string {
+    return `${value === "*value" ? "value->" : `${value}.`}${this.#unit.types.fieldName(type, name)}`;
+  }
+
+  #fields(role: Role, type: StructType): string[] {
+    const fields = [...type.fields.values()];
+    const offsets = slotOffsets(
+      fields.map((field) => field.type),
+      0,
+    );
+    return fields.map((field, index) =>
+      this[role](field.type, this.member(type, "*value", field.name), `at + ${offsets[index]}`),
+    );
+  }
+
+  /** JavaScript has checked the tag. The payload is zeroed first, so the value is whole even if taking it faults. */
+  #variant(role: Role, type: EnumType): string[] {
+    const tag = this.member(type, "*value", ENUM_TAG);
+    const cases = type.variants.flatMap(({ payload }, position) =>
+      payload
+        ? [`case ${position}: ${this[role](payload.type, this.member(type, "*value", payload.name), "at + 8")} break;`]
+        : [],
+    );
+    return [
+      ...(role === "take" ? ["ZPY_MEMSET(value, 0, sizeof *value);"] : []),
+      this[role](I32, tag, "at"),
+      ...(cases.length > 0 ? [`switch (${tag}) {`, ...cases, "}"] : []),
+    ];
+  }
+
+  #call(definition: FunctionDefinition, operands: string[], region: string, lead = ""): string[] {
+    const regions = { resultRegion: region, argumentsRegion: region };
+    const [checks, code] = this.#unit.callFromOutside(definition, operands, {
+      context: "zpy",
+      location: "NULL",
+      ...regions,
+    });
+    return [...checks, `${lead}${code};`];
+  }
+
+  #takeEntries({ defaults }: StructType, { parts, insert }: Collection): string[] {
+    const offsets = slotOffsets(parts, 0);
+    const names = parts.map((_, index) => `a${index}`);
+    const step = [
+      ...parts.flatMap((part, index) => [
+        `${this.spell(part, names[index])};`,
+        this.take(part, names[index], `entry + ${offsets[index]}`),
+      ]),
+      ...this.#call(insert, ["value", ...names], "call->into"),
+    ];
+    return [
+      ...NESTING,
+      ...(defaults ? this.#call(defaults, [], "call->into", "*value = ") : ["ZPY_MEMSET(value, 0, sizeof *value);"]),
+      `for (size_t entry = zpy_word(call, at), left = zpy_word(call, at + 4); left--; entry += ${offsets[parts.length]}) {`,
+      ...step.map((line) => `  ${line}`),
+      "}",
+    ];
+  }
+
+  #giveEntries({ parts, lists }: Collection): string[] {
+    const offsets = slotOffsets(parts, 0);
+    const size = offsets[parts.length];
+    return [
+      ...NESTING,
+      "zpy_region lists;",
+      "zpy_open(zpy, &lists);",
+      ...lists.flatMap((list, index) =>
+        this.#call(list, ["value"], "&lists", `${this.spell(list.result, `a${index}`)} = `),
+      ),
+      `size_t entry = zpy_reserve(call, (uint64_t)a0.len * ${size});`,
+      "zpy_set_word(call, at, (uint32_t)entry);",
+      "zpy_set_word(call, at + 4, (uint32_t)a0.len);",
+      `for (int32_t i = 0; i < a0.len; i++, entry += ${size}) {`,
+      ...parts.map((part, index) => `  ${this.give(part, `a${index}.data[i]`, `entry + ${offsets[index]}`)}`),
+      "}",
+      "zpy_close(zpy, &lists);",
+    ];
   }
 
   taker(type: Type): string {

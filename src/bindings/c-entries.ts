@@ -3,11 +3,11 @@ import { identifierOf } from "../compiler/emit/names.ts";
 import { locationLiteral, type Unit } from "../compiler/emit/unit.ts";
 import { generated, type Line } from "../compiler/emit/writer.ts";
 import type { FunctionDefinition } from "../compiler/tree.ts";
-import { carriesHandles, holdsPointers, VOID } from "../compiler/types.ts";
+import { holdsPointers, VOID } from "../compiler/types.ts";
 import { type Entry, RELEASE_INDEX } from "./boundary.ts";
 import type { CConverters } from "./c-converters.ts";
 import { type Conduct, mayBeLent } from "./conduct.ts";
-import { crossingOf, FIRST_SLOT, slotBytes, slotOffsets } from "./crossings.ts";
+import { carriesHandles, crossingOf, FIRST_SLOT, isRecord, slotBytes, slotOffsets } from "./crossings.ts";
 
 const HEAP = "&zpy->lasting";
 const SCRATCH = "call->scratch";
@@ -106,7 +106,7 @@ function actionOf(
   const { name, type } = entry.field;
   const field = `a0->${unit.types.fieldName(struct, name)}`;
   const actions = ["zpy_nonnull(a0, NULL);"];
-  if (entry.kind === "getter") return { actions, value: type.kind === "struct" ? `(&${field})` : field };
+  if (entry.kind === "getter") return { actions, value: isRecord(type) ? `(&${field})` : field };
   actions.push(c.take(type, field, offsets[1]));
   if (unit.analysis.pinsPointers && holdsPointers(type)) actions.push(`zpy_pin(zpy, &${field}, sizeof ${field});`);
   return { actions, value: "" };

@@ -1,6 +1,7 @@
 import { identifierOf, NameSet } from "../compiler/emit/names.ts";
 import {
   describeType,
+  type EnumType,
   type FunctionType,
   type PointerType,
   type StructType,
@@ -14,6 +15,7 @@ import {
   crossingOf,
   isCyclic,
   isFlat,
+  isOptional,
   obstacleTo,
   slotOffsets,
   typedArrayOf,
@@ -35,6 +37,8 @@ export class Codecs {
   readonly #names = new NameSet();
   readonly #known = new Map<string, string>();
   readonly #codecs = new Map<string, string>();
+  /** By the struct of a variant's fields, that variant's name. */
+  readonly #kinds = new Map<string, string>();
   readonly #signatures: string[] = [];
   readonly #pending: (() => void)[] = [];
 
@@ -94,7 +98,27 @@ export class Codecs {
     return name;
   }
 
+  /** The codecs of an enum's variants, with a gap for each that has no fields. */
+  payloads({ variants }: EnumType): string {
+    const codecs = variants.map(({ name, payload }) => {
+      if (payload) this.#kinds.set(payload.type.key, name);
+      return payload ? this.of(payload.type) : "undefined";
+    });
+    return codecs.join(", ");
+  }
+
+  box(type: PointerType): string {
+    const converters = this.#converters;
+    return `box(${converters.elementNumber(type.to)}, ${converters.pointerNumber(type)}, () => ${this.of(type.to)})`;
+  }
+
   struct(type: StructType): string {
+    const kind = this.#kinds.get(type.key);
+    const nullable = [...type.fields.values()].filter((field) => isOptional(field.type));
+    const checks = kind
+      ? nullable.map(({ name }) => `checkPresent(value, "${name}", where, index, field);`)
+      : [`checkObject("${describeType(type)}", value, where, index, field);`];
+    const tag = (indent: string): string => (kind ? `\n${indent}kind: "${kind}",` : "");
     const fields = [...type.fields.values()].map((field) => ({ name: field.name, codec: this.of(field.type) }));
     const offsets = slotOffsets(
       [...type.fields.values()].map((field) => field.type),
@@ -107,15 +131,14 @@ export class Codecs {
     return `{
   size: ${Math.max(8, offsets[fields.length])},
   fields: () => [${fields.map(({ name, codec }) => `["${name}", ${codec}]`).join(", ")}],
-  check(value, where, index, field = "", lending) {
-    checkObject("${type.name}", value, where, index, field);
+  check(value, where, index, field = "", lending) {${checks.map((check) => `\n    ${check}`).join("")}
     return {
-      $source: value,${each((name, codec) => `      ${keyOf(name)}: ${codec}.check(value.${name}, where, index, field + ".${name}", lending),`)}
+      $source: value,${tag("      ")}${each((name, codec) => `      ${keyOf(name)}: ${codec}.check(value.${name}, where, index, field + ".${name}", lending),`)}
     };
   },
   put(at, value) {${each((name, codec, at) => `    ${codec}.put(${at}, value.${name});`)}
   },
-  get: (at) => ({${each((name, codec, at) => `    ${keyOf(name)}: ${codec}.get(${at}),`)}
+  get: (at) => ({${tag("    ")}${each((name, codec, at) => `    ${keyOf(name)}: ${codec}.get(${at}),`)}
   }),
   restore: (...change) => restoreStruct(${this.of(type)}.fields(), ...change),
 }`;

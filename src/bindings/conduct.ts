@@ -1,8 +1,9 @@
 import type { Analysis } from "../compiler/analyse/analysis.ts";
 import { CONSULTS_HEAP, CONTEXT, FAULTS, PRINTS, STATEFUL } from "../compiler/analyse/effects.ts";
-import { carriesHandles, holdsPointers, type Type, VOID } from "../compiler/types.ts";
+import { holdsPointers, type Type, VOID } from "../compiler/types.ts";
 import type { Boundary, Entry } from "./boundary.ts";
-import { crossingOf, FIRST_SLOT, isFlat, slotBytes, slotOffsets } from "./crossings.ts";
+import { functionsToCross } from "./collections.ts";
+import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, reachableFrom, slotBytes, slotOffsets } from "./crossings.ts";
 
 /** What an entry does with its arguments and with the module, which decides how much its binding must do. */
 export interface Conduct {
@@ -41,7 +42,7 @@ function hasHandles({ parameters, result }: Entry): boolean {
 function hasDepth(type: Type): boolean {
   if (type.kind === "array") return holdsPointers(type.element);
   return type.kind === "pointer"
-    ? holdsPointers(type.to) && crossingOf(type).shortcut === "handle"
+    ? holdsPointers(type.to) && crossingOf(type).shortcut !== "text"
     : type.kind === "struct" && holdsPointers(type);
 }
 
@@ -66,7 +67,8 @@ function conductOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Conduct 
   const definition = "definition" in entry ? entry.definition : undefined;
   const summary = definition && analysis.summaryOf(definition);
   const defaults = entry.kind === "constructor" ? entry.struct.defaults : undefined;
-  const effects = [definition, defaults].reduce(
+  const crossers = reachableFrom([result, ...parameters.map(({ type }) => type)]).flatMap(functionsToCross);
+  const effects = [definition, defaults, ...crossers].reduce(
     (all, callee) => all | (callee ? analysis.effectsOfCall(callee) : 0),
     0,
   );
@@ -98,7 +100,7 @@ function conductOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Conduct 
 
 /** Whether a value of this type may come as something that is copied in and back. */
 export function mayBeLent(type: Type): boolean {
-  if (type.kind === "struct") return [...type.fields.values()].some((field) => mayBeLent(field.type));
-  if (type.kind === "fixed") return mayBeLent(type.element);
-  return (type.kind === "array" || type.kind === "pointer") && crossingOf(type).shortcut !== "text";
+  return reachableFrom([type]).some(
+    (part) => (part.kind === "array" || part.kind === "pointer") && crossingOf(part).shortcut !== "text",
+  );
 }

@@ -3,9 +3,12 @@ import {
   type ArrayType,
   CHAR,
   describeType,
+  ENUM_TAG,
+  type EnumType,
   type FixedType,
   type FunctionType,
   type IntegerType,
+  isEnum,
   isNumber,
   isStringPointer,
   type PointerType,
@@ -15,6 +18,7 @@ import {
 } from "../compiler/types.ts";
 import type { CConverters } from "./c-converters.ts";
 import type { Codecs } from "./codecs.ts";
+import { collectionOf } from "./collections.ts";
 import type { TypeNames } from "./type-names.ts";
 
 /** The one table of how each type crosses. A row gives its C, its JavaScript and its TypeScript side by side. */
@@ -176,6 +180,66 @@ const STRUCT: Crossing<StructType> = {
   typescript: (type, direction, ts) => ts.struct(type, direction),
 };
 
+const quotedKinds = ({ variants }: EnumType): string => variants.map(({ name }) => `"${name}"`).join(", ");
+
+/** An enum with no fields. */
+const CHOICE: Crossing<EnumType> = {
+  shortcut: "flat",
+  take: (type, place, at, c) => `${c.member(type, place, ENUM_TAG)} = ZPY_SLOT(int32_t, call, ${at});`,
+  give: (type, value, at, c) => `ZPY_SLOT(int32_t, call, ${at}) = ${c.member(type, value, ENUM_TAG)};`,
+  codec: (type) => `choice([${quotedKinds(type)}])`,
+  typescript: (type, direction, ts) => ts.struct(type, direction),
+};
+
+export const payloadsOf = ({ variants }: EnumType): StructType[] =>
+  variants.flatMap(({ payload }) => payload?.type ?? []);
+
+/** Any other enum: a slot for its tag, and then those of one variant's fields. */
+const VARIANTS: Crossing<EnumType> = {
+  ...STRUCT,
+  slotBytes: (type) => 8 + Math.max(...payloadsOf(type).map(slotBytes)),
+  parts: (type, direction) =>
+    payloadsOf(type).flatMap(({ fields }) =>
+      [...fields.values()].map(({ type }): [Type, Direction] => [type, direction]),
+    ),
+  obstacle: (type) =>
+    payloadsOf(type).some(({ fields }) => fields.has("kind"))
+      ? `a variant of \`${describeType(type)}\` has a field \`kind\`, where JavaScript has the variant's name`
+      : undefined,
+  codec: (type, js) =>
+    `variants("${describeType(type)}", ${slotBytes(type)}, [${quotedKinds(type)}], () => [${js.payloads(type)}])`,
+};
+
+const partsOfCollection = (type: Type): readonly Type[] => collectionOf(type)?.parts ?? [];
+
+/** The library's `Map` or `Set`. */
+const COLLECTION: Crossing<StructType> = {
+  take: STRUCT.take,
+  give: STRUCT.give,
+  parts: (type, direction) => partsOfCollection(type).map((part) => [part, direction]),
+  codec: (type, js) =>
+    `collection(() => [${partsOfCollection(type)
+      .map((part) => js.of(part))
+      .join(", ")}])`,
+  // A program may have a `Map` of its own.
+  typescript: (type, direction, ts, isReadOnly) => {
+    const parts = partsOfCollection(type).map((part) => ts.member(part, direction, isReadOnly));
+    return `globalThis.${isReadOnly ? "Readonly" : ""}${type.generic?.name}<${parts.join(", ")}>`;
+  },
+};
+
+/** A pointer to an enum or a collection, which have no fields for a handle to show. It crosses as what it points to. */
+const BOX: Crossing<PointerType> = {
+  isNullable: true,
+  parts: ({ to }, direction) => [[to, direction]],
+  obstacle: ({ to }) =>
+    rowOf(to) === CHOICE ? `\`${describeType(to)}\` is a string there, which nothing can point to` : undefined,
+  take: (_, place, at) => `${place} = zpy_take_array(call, ${at}).data;`,
+  give: (type, value, at, c) => `zpy_give_box(call, ${at}, ${value}, ${c.element(type.to)}, ${c.pointerNumber(type)});`,
+  codec: (type, js) => js.box(type),
+  typescript: ({ to }, direction, ts, isReadOnly) => ts.of(to, direction, isReadOnly),
+};
+
 /** A pointer to a struct, or to a type that only C knows, whose handle has no fields. */
 const HANDLE: Crossing<PointerType> = {
   shortcut: "handle",
@@ -223,9 +287,11 @@ function rowOf(type: Type): Crossing<never> | undefined {
       if (type.to === CHAR) return C_STRING;
       if (isNumber(type.to)) return NUMBER_POINTER;
       if (isStringPointer(type)) return LIBRARY_STRING;
+      if (type.to.kind === "struct" && !isRecord(type.to)) return BOX;
       return type.to.kind === "struct" || type.to.kind === "foreign" ? HANDLE : undefined;
     case "struct":
-      return STRUCT;
+      if (isEnum(type)) return payloadsOf(type).length > 0 ? VARIANTS : CHOICE;
+      return collectionOf(type) ? COLLECTION : STRUCT;
     case "function":
       return FUNCTION;
     default:
@@ -255,6 +321,16 @@ export function acceptsPlainObject({ to }: PointerType): boolean {
   return to.kind === "struct" && !obstacleTo(to, "in");
 }
 
+/** Whether it is a struct that crosses field by field. */
+export function isRecord(type: Type): boolean {
+  return rowOf(type) === STRUCT;
+}
+
+/** Whether a field or an element of this type may be null. */
+export function isOptional(type: Type): boolean {
+  return type.kind === "function" || crossingOf(type).isNullable === true;
+}
+
 export function isHandle(type: Type): type is PointerType {
   return rowOf(type) === HANDLE;
 }
@@ -269,6 +345,11 @@ export function reachableFrom(roots: readonly Type[]): Type[] {
   return [...types.values()];
 }
 
+/** Whether JavaScript, given a value of this type, can keep native memory alive through it. */
+export function carriesHandles(type: Type): boolean {
+  return reachableFrom([type]).some((part) => part.kind === "function" || isHandle(part));
+}
+
 /** Whether the fields of such a handle may lead back to its object. */
 export function isCyclic({ to }: PointerType): boolean {
   const fields = to.kind === "struct" ? [...to.fields.values()] : [];
@@ -277,9 +358,9 @@ export function isCyclic({ to }: PointerType): boolean {
 
 /** Whether it fits in its slots, with nothing after them. */
 export function isFlat(type: Type): boolean {
-  return type.kind === "struct"
-    ? [...type.fields.values()].every((field) => isFlat(field.type))
-    : crossingOf(type).shortcut === "flat";
+  const row = crossingOf(type);
+  if (type.kind !== "struct" || !row.parts) return row.shortcut === "flat";
+  return !collectionOf(type) && row.parts(type, "in").every(([part]) => isFlat(part));
 }
 
 export function slotBytes(type: Type): number {

@@ -1,7 +1,7 @@
-import { describeType, type Type } from "../compiler/types.ts";
+import { describeType, type EnumType, isEnum, type Type } from "../compiler/types.ts";
 import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
 import type { Conduct } from "./conduct.ts";
-import { crossingOf, isHandle } from "./crossings.ts";
+import { crossingOf, type Direction, isHandle, isRecord, payloadsOf } from "./crossings.ts";
 import { type Shape, TypeNames } from "./type-names.ts";
 
 /** It spells out what it needs of an `AbortSignal`, since a project may have neither the DOM's types nor Node's. */
@@ -141,7 +141,7 @@ function membersOf({ type, fields, methods }: HandleClass, ts: TypeNames): strin
   for (const { field, getter, setter } of fields) {
     const name = memberName(field.name);
     const inner =
-      typeof getter !== "string" && field.type.kind === "struct" && isHandle(getter.result)
+      typeof getter !== "string" && isRecord(field.type) && isHandle(getter.result)
         ? ts.handle(getter.result)
         : undefined;
     const output = typeof getter === "string" ? "never" : (inner ?? ts.member(field.type, "out"));
@@ -192,12 +192,27 @@ function methodFormsOf({ fields, methods }: HandleClass, ts: TypeNames): string[
   return block([...(taken.has("async") ? [] : background), ...(taken.has("with") ? [] : limited)]);
 }
 
+function declareUnion(name: string, type: EnumType, direction: Direction, ts: TypeNames): string[] {
+  const isChoice = payloadsOf(type).length === 0;
+  const arms = type.variants.flatMap(({ name: kind, payload, documentation }) => {
+    if (isChoice) return [...documented(documentation, "  "), `  | "${kind}"`];
+    // An editor shows the comment of a property, and not that of a union's member.
+    const fields = [...(payload?.type.fields.values() ?? [])].map(
+      (field) => `; ${field.name}: ${ts.member(field.type, direction)}`,
+    );
+    const note = documented(documentation).map((line) => `${line} `);
+    return [`  | { ${note.join("\n")}kind: "${kind}"${fields.join("")} }`];
+  });
+  return [...documented(type.documentation), `export type ${name} =`, `${arms.join("\n")};`];
+}
+
 function declareShape({ name, struct, direction }: Shape, hasHandles: boolean, ts: TypeNames): string[] {
+  if (isEnum(struct)) return declareUnion(name, struct, direction, ts);
   const fields = [...struct.fields.values()].flatMap((field) => [
     ...documented(field.documentation, "  "),
     `  ${ts.property(field, direction)};`,
   ]);
   // Keeps out the handle of another struct that happens to have these fields.
-  const tag = hasHandles ? [`  readonly [Symbol.toStringTag]?: "${struct.name}";`] : [];
+  const tag = hasHandles ? [`  readonly [Symbol.toStringTag]?: "${describeType(struct)}";`] : [];
   return [...documented(struct.documentation), `export interface ${name} {`, ...fields, ...tag, "}"];
 }

@@ -1,11 +1,11 @@
 import type { Expression } from "../compiler/tree.ts";
-import { CHAR, carriesHandles, describeType, SIZE, VOID } from "../compiler/types.ts";
+import { CHAR, describeType, SIZE, VOID } from "../compiler/types.ts";
 import { lineOf } from "../diagnostics/source.ts";
 import type { ModuleBody } from "./api.ts";
 import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
 import { type Codecs, keyOf } from "./codecs.ts";
 import type { Conduct } from "./conduct.ts";
-import { crossingOf, FIRST_SLOT, isFlat, isHandle, reachableFrom, slotOffsets } from "./crossings.ts";
+import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, isHandle, reachableFrom, slotOffsets } from "./crossings.ts";
 import { runtimeFor } from "./js-runtime.ts";
 
 /** The host has a function for one typed array and one for a few. */

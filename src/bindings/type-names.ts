@@ -1,8 +1,9 @@
 import { identifierOf, NameSet } from "../compiler/emit/names.ts";
 import { describeType, type Field, type PointerType, type StructType, type Type, VOID } from "../compiler/types.ts";
 import type { Entry } from "./boundary.ts";
+import { collectionOf } from "./collections.ts";
 import type { Conduct } from "./conduct.ts";
-import { crossingOf, type Direction } from "./crossings.ts";
+import { crossingOf, type Direction, isOptional } from "./crossings.ts";
 
 const RESERVED: ReadonlySet<string> = new Set(
   `break case catch class const continue debugger default delete do else enum export extends false finally for function
@@ -59,8 +60,7 @@ export class TypeNames {
   }
 
   property({ name, type }: Field, direction: Direction): string {
-    const isOptional = direction === "in" && (type.kind === "function" || crossingOf(type).isNullable);
-    return `${name}${isOptional ? "?" : ""}: ${this.member(type, direction)}`;
+    return `${name}${direction === "in" && isOptional(type) ? "?" : ""}: ${this.member(type, direction)}`;
   }
 
   result(type: Type, direction: Direction): string {
@@ -115,6 +115,7 @@ export class TypeNames {
 }
 
 function acceptsMore(type: Type, countsUndefined: boolean): boolean {
+  if (collectionOf(type)) return true;
   if (type.kind === "struct")
     return [...type.fields.values()].some((field) => acceptsMore(field.type, countsUndefined));
   const row = crossingOf(type);

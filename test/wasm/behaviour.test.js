@@ -87,6 +87,23 @@ testWithWasm("a module needs no more than the language itself and a console, as 
   expect(() => module.exports.shout({ name: "néé" }, "")).toThrow("at most 3 bytes");
 });
 
+testWithWasm("large handles that are dropped are collected unasked", async () => {
+  const project = createProject({
+    "large.zpy": "(struct Large (def bytes:u8[]) (defun init void (set self.bytes (array u8 (<< 64 20)))))",
+    "run.js": `import { Large } from "./large.js";
+      let [alive, most] = [0, 0];
+      const registry = new FinalizationRegistry(() => alive--);
+      for (let turn = 0; turn < 100; turn++) {
+        registry.register(new Large());
+        most = Math.max(most, ++alive);
+        await new Promise(setImmediate);
+      }
+      console.log(most);`,
+  });
+  project.write("large.js", await codeOf(project.path("large.zpy"), project.root, { runtime: "wasm" }));
+  expect(Number((await project.node(["run.js"])).all)).toBeLessThan(12);
+});
+
 testWithWasm("fib, with its JavaScript, is under 10 KB gzipped", async () => {
   const project = createProject({ "fib.zpy": FIB });
   const { outputFiles } = await build({

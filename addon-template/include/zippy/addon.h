@@ -19,6 +19,7 @@ size_t zpy_reserve(zpy_call *call, uint64_t bytes);
 
 /* Starts a message whose slots end at `end`. */
 ZPY_INLINE void zpy_begin(zpy_call *call, size_t end) {
+  call->boxes = NULL;
   call->used = end <= call->capacity ? end : ZPY_SLOTS;
   if (ZPY_UNLIKELY(call->used < end)) zpy_reserve(call, end - ZPY_SLOTS);
 }
@@ -52,6 +53,8 @@ ZPY_INLINE zpy_array zpy_take_array(zpy_call *call, size_t at) {
   if (ZPY_UNLIKELY(word <= 0)) return word ? zpy_loaned(call, (uint32_t)~word) : (zpy_array){NULL, 0, 0};
   return zpy_viewed(call, (size_t)word - 1);
 }
+
+void zpy_give_box(zpy_call *call, size_t at, void *pointer, const zpy_element *element, int32_t type);
 
 void *zpy_take_handle(zpy_call *call, size_t at);
 void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type);

@@ -92,6 +92,8 @@ struct zpy_call {
   uint32_t loan_count;
   struct zpy_original *originals;
   uint32_t original_count;
+  /* Those that are on their way to the wire. */
+  struct zpy_boxes *boxes;
   bool is_giving_loans, is_returning_text;
   /* Why `grow` failed, for a host that knows of another reason than memory. */
   zpy_fault_code shortage;

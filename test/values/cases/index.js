@@ -1,5 +1,6 @@
 import arrays from "./arrays.js";
 import background from "./background.js";
+import enums from "./enums.js";
 import escapes from "./escapes.js";
 import faults from "./faults.js";
 import functions from "./functions.js";
@@ -28,6 +29,7 @@ export const cases = [
   text,
   arrays,
   structs,
+  enums,
   names,
   handles,
   functions,

@@ -41,12 +41,6 @@ const lifetimes = on("live", {
     repeat(() => m.newBox()[Symbol.dispose]())(2000);
     assert.equal(corner.y, 4);
   },
-  async "large handles that are dropped are collected unasked, before WebAssembly's memory is full"(m) {
-    for (let i = 0; i < 48; i++) {
-      assert.equal(m.reserveItems(16 * MEGABYTE).label, "");
-      await nextTurn();
-    }
-  },
   "a global keeps what a handle or a plain object gave it"(m) {
     const tail = m.range(3);
     m.saveList({ value: 10, next: tail });

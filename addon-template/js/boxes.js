@@ -1,0 +1,43 @@
+import { reading } from "./lending.js";
+import { boxes, fillNested } from "./nesting.js";
+import { reserve, setWord, wordAt } from "./wire.js";
+
+/**
+ * A pointer to an enum, a Map or a Set, which JavaScript sees as the value itself. One that goes in is lent, as an
+ * array of one. What comes out shares and cycles as the pointers do.
+ * @type {(number: number, type: number, contentOf: () => ContentCodec) => Codec<{ word: number } | null>}
+ */
+export function box(number, type, contentOf) {
+  /** @type {Kind<unknown[]>} */
+  const kind = {
+    number,
+    read: (source, where, lending) => [contentOf().check(source, where, undefined, "", lending)],
+    put([content]) {
+      const start = reserve(contentOf().size);
+      contentOf().put(start, content);
+      return start;
+    },
+    get: (start) => contentOf().get(start),
+    restore: (_source, [before], after, updated) => contentOf().update(before, after, updated),
+  };
+  return {
+    size: 8,
+    check(value, where, index, field, lending) {
+      if (value === null || value === undefined) return null;
+      // This refuses it.
+      if (typeof value !== "object") contentOf().check(value, where, index, field, lending);
+      return lending.lend(value, kind, where, index, field, type);
+    },
+    put: (at, loan) => setWord(at, loan?.word ?? 0),
+    get(at) {
+      const start = wordAt(at);
+      if (start <= 0) return start === 0 ? null : reading.originals[~start].$source;
+      const known = boxes.get(start);
+      if (known) return known;
+      const value = contentOf().create();
+      boxes.set(start, value);
+      fillNested(() => contentOf().fill(value, start));
+      return value;
+    },
+  };
+}
