@@ -76,6 +76,7 @@ int Tell(ForegroundCall *call, uint32_t event, uint32_t number, const char *text
 }
 
 // Any JavaScript may detach or shrink a buffer, so native code goes on only if all that it has borrowed is intact.
+// That comes before any other fault, which a `catch` might take.
 int Notify(zpy_call *base, zpy_event event, uint32_t number, const char *text) {
   auto *call = static_cast<ForegroundCall *>(base);
   int fault = Tell(call, event, number, text);
@@ -84,7 +85,7 @@ int Notify(zpy_call *base, zpy_event event, uint32_t number, const char *text) {
     if (before.length &&
         (!Borrow(call->env, call->arrays[i], &now) || now.data != before.data || now.length < before.length)) {
       call->loan_count = 0;
-      return fault ? fault : ZPY_BUFFER_LOST;
+      return ZPY_BUFFER_LOST;
     }
   }
   return fault;

@@ -1,5 +1,6 @@
 import { getText } from "./text.js";
-import { SLOTS, thrown, wordAt } from "./wire.js";
+import { thrown } from "./thrown.js";
+import { SLOTS, wordAt } from "./wire.js";
 
 /** By the numbers of `zpy_fault_code`. */
 const CODES = [
@@ -11,6 +12,9 @@ const CODES = [
   "OUT_OF_MEMORY",
   "ERROR",
   "EXIT",
+  "THROWN",
+  "BUFFER_LOST",
+  "INTERRUPTED",
 ];
 const THROWN = 8;
 const BUFFER_LOST = 9;
@@ -29,10 +33,11 @@ export function readFault() {
   const exitCode = wordAt(SLOTS + 4);
   const location = getText(SLOTS + 8) ?? "";
   const message = getText(SLOTS + 16) ?? "";
-  const { value } = thrown;
-  thrown.value = undefined;
+  // A callback that both threw and lost a buffer has ended the call, and its own value says most about why.
+  const id = code === THROWN ? exitCode : code === BUFFER_LOST ? thrown.latest : 0;
+  const [isThrown, value] = [thrown.values.has(id), thrown.values.get(id)];
   // Making an error may run a user's `prepareStackTrace`, so it waits until all else has been read.
-  return (entrance) => (code === THROWN ? value : errorOf(code, exitCode, location, message, entrance));
+  return (entrance) => (isThrown ? value : errorOf(code, exitCode, location, message, entrance));
 }
 
 export function fault() {
@@ -45,7 +50,7 @@ export function errorOf(code, exitCode, location, message, entrance) {
   const error =
     code === BUFFER_LOST
       ? new TypeError(message)
-      : Object.assign(new ZippyError(message), { code: `ZPY_${code === INTERRUPTED ? "INTERRUPTED" : CODES[code]}` });
+      : Object.assign(new ZippyError(message), { code: `ZPY_${CODES[code]}` });
   const colon = location.lastIndexOf(":");
   error.file = location.slice(0, colon);
   error.line = Number(location.slice(colon + 1));

@@ -3,7 +3,12 @@ import { adopt, Handle } from "./handles.js";
 import { KEPT, Lending } from "./lending.js";
 import { getPointer, putPointer } from "./pointers.js";
 import { pathOf, refusal } from "./refusals.js";
-import { events, SLOTS, setWord, wordAt } from "./wire.js";
+import { putText } from "./text.js";
+import { keepThrown, messageOfThrown, thrown } from "./thrown.js";
+import { begin, events, SLOTS, setWord, wordAt } from "./wire.js";
+
+/** In UTF-16 units, so that it fits in the bytes that `zpy_call_guest` has for it. */
+const LONGEST_MESSAGE = 1000;
 
 /**
  * The JavaScript functions that native code holds, by number.
@@ -59,6 +64,21 @@ events.forget = (id) => {
 };
 
 events.call = (id) => {
+  try {
+    callGuest(id);
+    thrown.latest = 0;
+    return false;
+  } catch (error) {
+    const message = messageOfThrown(error).slice(0, LONGEST_MESSAGE);
+    begin(0, SLOTS + 16);
+    setWord(SLOTS, keepThrown(error));
+    putText(SLOTS + 8, message);
+    return true;
+  }
+};
+
+/** @param {number} id */
+function callGuest(id) {
   const { $source: callback, type, where } = guestOf(id);
   let at = SLOTS;
   const values = type.parameters.map((codec) => {
@@ -71,7 +91,7 @@ events.call = (id) => {
   if (!result) return;
   const parameters = [{ where: `${where}'s result`, codec: result, mode: KEPT }];
   send({ operation: 0, parameters, end: SLOTS + result.size }, [value], new Lending())();
-};
+}
 
 /**
  * `typeOf` gives `{ parameters, result }` as codecs, and `signatureOf` how to call a Zippy function of this type.

@@ -39,7 +39,7 @@ function encode(start, text) {
 }
 
 /** @type {(at: number, text: string | null) => void} */
-function putText(at, text) {
+export function putText(at, text) {
   if (text === null) {
     setWord(at, 0);
     return;

@@ -91,17 +91,18 @@ export function hostWebAssembly(module, systemImports) {
       if (event !== EVENT_CALL)
         return tell(event, text ? memory().slice(text, text + number).buffer : number) ? FAULT_THROWN : 0;
       const parts = borrowed;
+      let fault = STACK_OVERFLOW;
       try {
         fetchWire(used);
         wire.used = 0;
-        if (tell(event, number)) return FAULT_THROWN;
+        const hasThrown = tell(event, number);
+        mend();
         sendWire(wire.used);
+        fault = hasThrown ? FAULT_THROWN : 0;
       } catch {
-        return STACK_OVERFLOW;
-      } finally {
         mend();
       }
-      return parts.some(isLost) ? FAULT_BUFFER_LOST : 0;
+      return parts.some(isLost) ? FAULT_BUFFER_LOST : fault;
     },
   };
   /** @type {(part: (typeof borrowed)[0]) => boolean} */

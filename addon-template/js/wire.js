@@ -71,22 +71,21 @@ export const wordAt = (at) => wire.view.getInt32(at, true);
 export const setWord = (at, word) => wire.view.setInt32(at, word, true);
 
 /**
- * What native code may ask for, by the numbers of `zpy_event`. None may run user code but `call`.
- * @type {Record<string, ((detail: Value) => void) | null>}
+ * What native code may ask for, by the numbers of `zpy_event`. None may run user code but `call`, which gives
+ * true if that has thrown.
+ * @type {Record<string, ((detail: Value) => unknown) | null>}
  */
 export const events = { call: null, forget: null, print: null, grow: growWire };
-/** @type {{ value: unknown }} */
-export const thrown = { value: undefined };
 
 /** @param {boolean} capturesOutput */
 export function openAddon(capturesOutput) {
   const names = Object.keys(events);
   $addon.open((event, detail) => {
     try {
-      events[names[event]]?.(detail);
-      return false;
+      return events[names[event]]?.(detail) === true;
     } catch (error) {
-      if (names[event] === "call") thrown.value = error;
+      // `call` catches what the callback throws, so this is its own want of stack.
+      if (names[event] === "call") throw error;
       return true;
     }
   }, capturesOutput);

@@ -87,9 +87,18 @@ zpy_call *zpy_guest_caller(zpy_context *zpy, zpy_location at) {
   return zpy->call;
 }
 
+/* The wire has the number by which JavaScript knows the value, and its message. Reporting a fault overwrites both. */
+static ZPY_NOINLINE ZPY_NORETURN void zpy_fault_thrown(zpy_call *call, zpy_location at) {
+  char message[3000];
+  size_t length = zpy_word(call, ZPY_SLOTS + 12) < sizeof message ? zpy_word(call, ZPY_SLOTS + 12) : sizeof message;
+  zpy_copy(message, call->wire + zpy_word(call, ZPY_SLOTS + 8), length);
+  zpy_raise(&(zpy_fault_report){ZPY_THROWN, (int32_t)zpy_word(call, ZPY_SLOTS), at, message, length});
+}
+
 void zpy_call_guest(zpy_call *call, const void *guest, zpy_location at) {
   zpy_flush_output(call);
   zpy_fault_code code = (zpy_fault_code)call->host->notify(call, ZPY_EVENT_CALL, ((const zpy_guest *)guest)->id, NULL);
   if (code == ZPY_STACK_OVERFLOW) zpy_fault_stack(at);
+  if (code == ZPY_THROWN) zpy_fault_thrown(call, at);
   if (code) zpy_fault(code, at, "a callback detached or shrank a buffer that is in use");
 }

@@ -51,5 +51,9 @@ bool zpy_run_guarded(zpy_call *call, const zpy_export *entry) {
 
 void zpy_release_handle(ZPY_UNUSED zpy_call *call) {}
 size_t zpy_instance_bytes(ZPY_UNUSED const zpy_instance *instance) { return 0; }
+
+/* With no callbacks, no call lies within another. */
 void zpy_instance_save(ZPY_UNUSED const zpy_instance *instance, ZPY_UNUSED zpy_checkpoint *checkpoint) {}
-void zpy_instance_restore(ZPY_UNUSED zpy_instance *instance, ZPY_UNUSED const zpy_checkpoint *checkpoint) {}
+void zpy_instance_restore(ZPY_UNUSED zpy_instance *instance, ZPY_UNUSED const zpy_checkpoint *checkpoint) {
+  zpy_only_context.handler = NULL;
+}

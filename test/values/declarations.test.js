@@ -13,7 +13,8 @@ test("tsc accepts the right uses, and refuses each wrong one", async () => {
     "uses.mts": fixture("uses.mts"),
     "tsconfig.json": JSON.stringify({ compilerOptions }),
   });
-  for (const name of ["copied", "live", "names"]) project.write(`${name}.d.mts`, declarationsOf(name));
+  for (const name of ["collections", "copied", "enums", "live", "names"])
+    project.write(`${name}.d.mts`, declarationsOf(name));
   const { all, exitCode } = await project.node([join(repository, "node_modules/typescript/bin/tsc")]);
   expect({ all, exitCode }).toEqual({ all: "", exitCode: 0 });
 });

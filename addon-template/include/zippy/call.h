@@ -116,6 +116,7 @@ typedef struct {
   zpy_context *current;
   zpy_call *call;
   zpy_region *regions;
+  struct zpy_handler *handler;
   void (*unwind)(zpy_context *, const zpy_fault_report *);
   uintptr_t stack_limit;
   int stateful_depth;

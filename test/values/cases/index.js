@@ -1,5 +1,7 @@
 import arrays from "./arrays.js";
 import background from "./background.js";
+import catching from "./catching.js";
+import collections from "./collections.js";
 import enums from "./enums.js";
 import escapes from "./escapes.js";
 import faults from "./faults.js";
@@ -30,10 +32,12 @@ export const cases = [
   arrays,
   structs,
   enums,
+  collections,
   names,
   handles,
   functions,
   faults,
+  catching,
   background,
   escapes,
   memory,
