@@ -3,37 +3,7 @@
 #include <string.h>
 #include <zippy/cleanup.h>
 #include <zippy/instance.h>
-
-/* No jump crosses a frame of V8's or of C++: JavaScript that Zippy calls has returned before its fault is raised. */
-#if defined(__wasm__)
-/* WebAssembly has no jumps. Its host calls back into the guarded part, and catches what `zpy_host_throw` throws. */
-typedef char zpy_jump;
-bool zpy_host_try(void (*run)(zpy_call *), zpy_call *call);
-ZPY_NORETURN void zpy_host_throw(void);
-#define ZPY_JUMP(jump) zpy_host_throw()
-#elif defined(__MINGW32__) && defined(__aarch64__)
-/* Clang has no built-in jump on arm64. This pair of MinGW's restores registers and unwinds nothing. */
-#define __USE_MINGW_SETJMP_NON_SEH
-#include <setjmp.h>
-typedef jmp_buf zpy_jump;
-#define ZPY_LANDED(jump) setjmp(jump)
-#define ZPY_JUMP(jump) longjmp(jump, 1)
-#elif defined(__MINGW32__) || (defined(__x86_64__) && !defined(ZPY_SANITIZED) && !defined(_MSC_VER))
-/* These save three words. Windows' own `longjmp` would also unwind through every frame of a full stack. */
-typedef void *zpy_jump[5];
-#define ZPY_LANDED(jump) __builtin_setjmp(jump)
-#define ZPY_JUMP(jump) __builtin_longjmp(jump, 1)
-#else
-#include <setjmp.h>
-typedef jmp_buf zpy_jump;
-#ifdef _MSC_VER
-#define ZPY_LANDED(jump) setjmp(jump)
-#define ZPY_JUMP(jump) longjmp(jump, 1)
-#else
-#define ZPY_LANDED(jump) _setjmp(jump)
-#define ZPY_JUMP(jump) _longjmp(jump, 1)
-#endif
-#endif
+#include <zippy/jumps.h>
 
 typedef struct {
   zpy_closer close;
@@ -111,9 +81,19 @@ static ZPY_NOINLINE void zpy_unwind(zpy_context *zpy, const zpy_fault_report *re
   zpy_leave(zpy, report);
 }
 
+#ifdef __wasm__
+static void zpy_overflow(ZPY_UNUSED zpy_call *call) { zpy_fault_stack(NULL); }
+#endif
+
 static ZPY_NOINLINE bool zpy_catch(zpy_call *call, const zpy_export *entry) {
 #ifdef __wasm__
-  return zpy_host_try(entry->run, call);
+  zpy_context *zpy = call->context;
+  struct zpy_handler *outer = zpy->handler;
+  bool has_faulted = zpy_host_try(entry->run, call);
+  if (zpy->handler == outer) return has_faulted;
+  /* The engine's own stack ran out on the way into a `try`, so the fault was offered to a handler that is gone. */
+  zpy->handler = outer;
+  return zpy_host_try(zpy_overflow, call);
 #else
   if (ZPY_LANDED(call->guard->jump)) return true;
   entry->run(call);
