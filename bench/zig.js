@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { delimiter, dirname } from "node:path";
+import { resolveSettings } from "../dist/driver/settings.js";
 import { THIS_MACHINE } from "../dist/driver/targets.js";
 import { locateZig } from "../dist/driver/toolchains/zig.js";
 import { tools } from "../test/support/shipping-tools.js";
@@ -8,4 +9,4 @@ import { tools } from "../test/support/shipping-tools.js";
 if (existsSync(tools.zig)) process.env.PATH += delimiter + dirname(tools.zig);
 
 /** Without Zig, the benchmark leaves out its figures. */
-export const hasZig = locateZig(THIS_MACHINE, process.cwd()) !== undefined;
+export const hasZig = locateZig(THIS_MACHINE, resolveSettings(".")) !== undefined;

@@ -2,8 +2,8 @@ import { linkSync, lstatSync, mkdirSync, readFileSync, symlinkSync } from "node:
 import { readFile } from "node:fs/promises";
 import { describe, expect, test } from "vitest";
 import { commandProject, printed } from "../support/commands.js";
-import { testWith } from "../support/optional-tools.js";
-import { eventually, listen, repository, scratchFolder, wrappedCompiler } from "../support/projects.js";
+import { findTool, testWith } from "../support/optional-tools.js";
+import { eventually, folderOfTools, listen, repository, scratchFolder, wrappedCompiler } from "../support/projects.js";
 
 const HELLO = '(defun main int (printstr "hello\\n"))\n';
 const { version } = JSON.parse(readFileSync(`${repository}/package.json`, "utf8"));
@@ -212,6 +212,25 @@ describe("zpy check", () => {
     );
     expect((await zpy(["check", "absent.zpy", "good.zpy"])).exitCode).toBe(1);
   });
+});
+
+test("where a program cannot run from the temporary folder, zpy run says what to change", async () => {
+  // The system gives the same refusal for this as for a noexec mount, which only root could make.
+  const CC = wrappedCompiler('cc "$@" && for output; do :; done && exec chmod a-x "$output"');
+  const { stderr, exitCode } = await commandProject({ "main.zpy": HELLO }).zpy(["run", "main.zpy"], { env: { CC } });
+  expect(stderr).toMatch(/permission denied\.\n.*noexec mount\. Set TMPDIR to another folder/);
+  expect(exitCode).toBe(1);
+});
+
+test("zpy doctor lists every target, with the way to what is missing, and writes nothing", async () => {
+  const project = commandProject();
+  const PATH = folderOfTools(Object.fromEntries(["cc", "c++", "as", "ld"].map((name) => [name, findTool(name)])));
+  const { stdout, exitCode } = await project.zpy(["doctor"], { env: { PATH } });
+  expect(stdout).toMatch(/^\S+ \(here\) +yes +cc /m);
+  expect(stdout).toMatch(/^darwin-arm64 +no .*\n +Install Zig.*@zigc\/cli$/m);
+  expect(stdout.match(/^\S+.* (yes|no) /gm)).toHaveLength(9);
+  expect([exitCode, project.files()]).toEqual([0, []]);
+  expect((await project.zpy(["doctor"], { env: { PATH: "" } })).exitCode).toBe(1);
 });
 
 test.each([

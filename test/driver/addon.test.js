@@ -4,7 +4,8 @@ import { execa } from "execa";
 import { expect, test } from "vitest";
 import { buildExecutable, buildModule, compileFile, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { bundle } from "../support/bundlers.js";
-import { findTool, testWith } from "../support/optional-tools.js";
+import { commandProject, printed } from "../support/commands.js";
+import { findTool, testInCiWith, testWith } from "../support/optional-tools.js";
 import {
   createProject,
   folderOfTools,
@@ -102,6 +103,23 @@ testWith(
   expect(stdout, all).toBe("1115");
   await expectSelfContained(onlyAddon(project.path("cache")), project);
 });
+
+testInCiWith("readelf", "nm")("with neither builder's tools, the host is compiled directly", async () => {
+  const project = createProject("with-c");
+  const PATH = folderOfTools(Object.fromEntries(["cc", "c++", "as", "ld"].map((name) => [name, findTool(name)])));
+  const { stdout, all } = await project.run("main.js", { env: { PATH, ZIPPY_CACHE_DIR: project.path("cache") } });
+  expect(stdout, all).toBe("1111");
+  await expectSelfContained(onlyAddon(project.path("cache")), project);
+});
+
+testInCiWith("g++")(
+  "a debug build links where the C++ library's assertions are on, as they are from GCC 15",
+  async () => {
+    const project = commandProject({ "value.zpy": returning(1) });
+    const env = { CXX: "g++ -D_GLIBCXX_ASSERTIONS" };
+    expect(await project.zpy(["addon", "-g", "value.zpy", "-o", "out"], { env })).toMatchObject(printed(""));
+  },
+);
 
 testWith("gdb")("with debug, gdb shows the .zpy line from any working directory", async () => {
   const project = createProject("app");

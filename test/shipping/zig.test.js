@@ -5,7 +5,7 @@ import { expect } from "vitest";
 import { commandProject, printed } from "../support/commands.js";
 import { findTool, testInCiWith } from "../support/optional-tools.js";
 import { expectedOutput } from "../support/programs.js";
-import { folderOfTools, repository, returning } from "../support/projects.js";
+import { folderOfTools, PRINT_VALUE, repository, returning } from "../support/projects.js";
 import { tools } from "../support/shipping-tools.js";
 import { onlyNodeAndZig } from "../support/zig.js";
 import { CHECKS } from "./inspections.js";
@@ -78,6 +78,14 @@ test("/usr/include/zlib.h")("Zig is found in the project, and finds this machine
   expect(await project.zpy(["run", "main.zpy"], options)).toMatchObject(expected);
 });
 
+test()("with no home folder, Zig keeps its libraries in the build cache", async () => {
+  const project = commandProject({ "value.zpy": returning(5), "main.js": PRINT_VALUE });
+  const env = { PATH: onlyNodeAndZig(), HOME: "/dev/null", XDG_CACHE_HOME: "", ZIG_GLOBAL_CACHE_DIR: undefined };
+  const { stdout, all } = await project.run("main.js", { env: { ...env, ZIPPY_CACHE_DIR: project.path("cache") } });
+  expect(stdout, all).toBe("5");
+  expect(readdirSync(project.path("cache"))).toContain("zig");
+});
+
 test()("zpypkg's script compiles with Zig where there is no cc", async () => {
   const shell = Object.fromEntries(["sh", "mktemp", "rm", "mv"].map((name) => [name, findTool(name)]));
   const env = { PATH: folderOfTools({ ...shell, zig: tools.zig }) };
@@ -96,8 +104,8 @@ test("clang")("auto keeps the system's compiler where it works, and doctor shows
   const clang = project.path("clang");
   project.write("clang", `#!/bin/sh\nexec "${findTool("clang")}" -fuse-ld=absent "$@"\n`);
   await execa("chmod", ["+x", clang]);
-  const report = async (more) => {
-    const { stdout, exitCode } = await project.zpy(["doctor"], { env: { PATH: folderOfTools(more) } });
+  const report = async (programs, env) => {
+    const { stdout, exitCode } = await project.zpy(["doctor"], { env: { PATH: folderOfTools(programs), ...env } });
     return {
       exitCode,
       ...Object.fromEntries(
@@ -113,7 +121,10 @@ test("clang")("auto keeps the system's compiler where it works, and doctor shows
   });
   expect(await report({ ...system, clang })).toMatchObject({ exitCode: 0, wasm: "no Zig," });
   expect(await report({ cc: system.cc, zig: tools.zig })).toMatchObject({ "linux-x64": "yes Zig" });
-  expect(await report({})).toMatchObject({ exitCode: 1, "linux-x64": "no A" });
+  expect(await report({ ...system, zig: tools.zig }, { CC: clang })).toMatchObject({
+    exitCode: 1,
+    "linux-x64": "no The",
+  });
 });
 
 for (const [target, check] of Object.entries(CHECKS)) {

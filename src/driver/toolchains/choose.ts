@@ -36,7 +36,7 @@ const trials = new Map<string, Promise<string | undefined>>();
 export async function chooseToolchain(target: Target, settings: Settings, needs: Needs): Promise<Toolchain> {
   const invalid = checkOption("toolchain", settings.toolchain, "ZIPPY_TOOLCHAIN");
   if (invalid.length > 0) throw new BuildError(invalid);
-  if (settings.toolchain !== "zig") refuseAbsentChoice(target, needs);
+  if (settings.toolchain !== "zig") refuseAbsentChoice(target, settings, needs);
 
   const candidates = locateToolchains(target, settings);
   const reasons: Diagnostic[] = [];
@@ -50,17 +50,18 @@ export async function chooseToolchain(target: Target, settings: Settings, needs:
     const failure = isInDoubt && toolchain.linker !== "zig" ? await tryOnce(toolchain, settings, needs) : undefined;
     if (failure === undefined) return toolchain;
     reasons.push(explainTrial(failure, toolchain, settings));
+    // A compiler that the user named is not silently replaced by another.
+    if (chosenCompiler("CC", target)) break;
   }
   // Whatever is missing may be installed while this process lives.
   for (const { identity } of candidates) trials.delete(JSON.stringify(identity));
   throw new BuildError([reasons[0] ?? missingCompiler("C", target, settings)]);
 }
 
-/** A compiler that the user named is not silently replaced by another. */
-function refuseAbsentChoice(target: Target, needs: Needs): void {
+function refuseAbsentChoice(target: Target, settings: Settings, needs: Needs): void {
   const [CC, CXX] = [chosenCompiler("CC", target), chosenCompiler("CXX", target)];
   if (!CC && !CXX) return;
-  const found = locateSystem(target, "");
+  const found = locateSystem(target, settings);
   const [name, value] = found ? (["CXX", needs.cxx && !found.cxx && CXX] as const) : (["CC", CC] as const);
   if (value) throw new BuildError([problems.missingChosenCompiler(compilerVariable(name, target), value)]);
 }

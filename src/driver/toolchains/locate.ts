@@ -13,7 +13,8 @@ const LOCATORS: Record<string, Locator[]> = {
 };
 
 /** The installed toolchains that the settings allow for a target, best first. */
-export function locateToolchains(target: Target, { toolchain, root }: Settings): Toolchain[] {
+export function locateToolchains(target: Target, settings: Settings): Toolchain[] {
+  const { toolchain } = settings;
   const locators = Object.hasOwn(LOCATORS, toolchain) ? LOCATORS[toolchain] : [];
-  return locators.flatMap((locate) => locate(target, root) ?? []);
+  return locators.flatMap((locate) => locate(target, settings) ?? []);
 }

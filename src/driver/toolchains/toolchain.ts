@@ -1,4 +1,4 @@
-import type { BuilderName } from "../settings.ts";
+import type { BuilderName, Settings } from "../settings.ts";
 import type { Target } from "../targets.ts";
 import type { Command } from "../tools/programs.ts";
 
@@ -34,5 +34,5 @@ export interface Toolchain {
   withoutHelpers?: string[];
 }
 
-/** A kind of compiler: it gives the toolchain that it has for a target, in the project at `root`. */
-export type Locator = (target: Target, root: string) => Toolchain | undefined;
+/** A kind of compiler: it gives the toolchain that it has for a target. */
+export type Locator = (target: Target, settings: Settings) => Toolchain | undefined;
