@@ -3,6 +3,7 @@ import { checkOptions } from "../driver/options.ts";
 import type { Options } from "../driver/settings.ts";
 import { NOT_FOR_COVERAGE } from "./coverage.ts";
 import { codeOf, type Reply, replySync, requestFor } from "./loader/load.ts";
+import { localOptions } from "./local-options.ts";
 
 interface Context {
   supportsStaticESM: boolean;
@@ -16,8 +17,7 @@ interface Transformer {
 }
 
 function createTransformer(given?: Options): Transformer {
-  // Tests run on this machine, whatever the project ships for.
-  const options = { ...checkOptions(given), targets: undefined };
+  const options = localOptions(checkOptions(given));
   const replyFor = (file: string, { supportsStaticESM }: Context): Reply =>
     replySync(requestFor(file, supportsStaticESM ? "esm" : "cjs", options));
   return {

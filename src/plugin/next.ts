@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { checkOptions } from "../driver/options.ts";
 import { type Options, resolveSettings } from "../driver/settings.ts";
+import { localOptions } from "./local-options.ts";
 import { placeAddons } from "./next/addons.ts";
 import { nextVersion } from "./next/installed.ts";
 import { type LoaderOptions, stringifyOptions } from "./next/loader-options.ts";
@@ -15,7 +16,7 @@ interface NextConfig {
   compiler?: { runAfterProductionCompile?(build: { projectDir: string; distDir: string }): Promise<void> };
   outputFileTracingRoot?: string;
   turbopack?: { root?: string; rules?: Record<string, unknown> };
-  webpack?: ((config: WebpackConfig, context: { nextRuntime?: string }) => WebpackConfig) | null;
+  webpack?: ((config: WebpackConfig, context: { dev: boolean; nextRuntime?: string }) => WebpackConfig) | null;
 }
 
 interface WebpackConfig {
@@ -57,7 +58,7 @@ function extended(config: NextConfig, options: Options): NextConfig {
     },
     webpack(webpackConfig, context) {
       if (context.nextRuntime === "edge") webpackConfig.module.rules.push({ test: ZIPPY_FILE, ...loaderFor("edge") });
-      else webpackConfig.plugins.push(webpackPlugin(options));
+      else webpackConfig.plugins.push(webpackPlugin(context.dev ? localOptions(options) : options));
       return webpack ? webpack(webpackConfig, context) : webpackConfig;
     },
   };

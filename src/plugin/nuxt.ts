@@ -2,6 +2,7 @@ import type { Plugin } from "vite";
 import { checkOptions } from "../driver/options.ts";
 import type { Options } from "../driver/settings.ts";
 import { rollupHooks } from "./hooks/rollup.ts";
+import { localOptions } from "./local-options.ts";
 import { namesEdge, Project, ZIPPY_FILE } from "./project.ts";
 import vitePlugin from "./vite.ts";
 
@@ -36,7 +37,7 @@ function setUp(inline: Options | undefined, nuxt: Nuxt): void {
 
 function addToNitro(nitro: Nitro, root: string, options: Options): void {
   nitro.hooks.hook("rollup:before", ({ options: { dev, node, exportConditions } }, config) => {
-    const project = dev ? Project.forDevelopment(root, options) : new Project(root, options);
+    const project = new Project(root, dev ? localOptions(options) : options, dev);
     const host = !dev && (!node || namesEdge(exportConditions)) ? "edge" : "node";
     config.plugins.unshift({ name: "zippy", ...rollupHooks(options, { project, host }) });
   });

@@ -39,12 +39,6 @@ export class Project {
     this.#filter = createFilter(options.include, options.exclude, { resolve: this.settings.root });
   }
 
-  /** Served code runs on this machine, and an edit should not wait for cross compilers. */
-  static forDevelopment(root: string, options: Options, quick = true): Project {
-    const isLocal = options.targets?.some((name) => name !== "wasm");
-    return new Project(root, isLocal ? { ...options, targets: undefined } : options, quick);
-  }
-
   handles(id: string): boolean {
     return ZIPPY_FILE.test(id) && this.#filter(id);
   }

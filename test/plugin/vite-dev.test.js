@@ -200,24 +200,29 @@ test("a page may read the source with ?raw", async () => {
   expect(existsSync(project.path("value.d.zpy.ts"))).toBe(false);
 });
 
+/** Gives a function that imports with-c's module afresh, and calls it. */
+async function serveTotal(project, plugins) {
+  const server = await createServer({ root: project.root, configFile: false, logLevel: "silent", server: { middlewareMode: true, ws: false }, plugins });
+  onTestFinished(() => server.close());
+  await eventually(() => expect(server.watcher.getWatched()[project.path("include")]).toContain("inner.h"));
+  return async () => (await server.ssrLoadModule("/total.zpy")).total();
+}
+
 test("one plugin serves two servers, and each follows edits", async () => {
   const plugins = [zippy({ cacheDir: sharedCache })];
-  const served = [];
-  for (const project of [createProject("with-c"), createProject("with-c")]) {
-    const server = await createServer({
-      root: project.root,
-      configFile: false,
-      logLevel: "silent",
-      server: { middlewareMode: true, ws: false },
-      plugins,
-    });
-    onTestFinished(() => server.close());
-    await eventually(() => expect(server.watcher.getWatched()[project.path("include")]).toContain("inner.h"));
-    served.push({ project, total: async () => (await server.ssrLoadModule("/total.zpy")).total() });
-  }
-  for (const { project, total } of served) {
+  const projects = [createProject("with-c"), createProject("with-c")];
+  const totals = [await serveTotal(projects[0], plugins), await serveTotal(projects[1], plugins)];
+  for (const [index, total] of totals.entries()) {
     expect(await total()).toBe(1111);
-    project.edit("include/inner.h", "10", "20");
+    projects[index].edit("include/inner.h", "10", "20");
     await eventually(async () => expect(await total()).toBe(1121));
   }
+});
+
+test("a module that another plugin loads as the server starts follows edits too", async () => {
+  const project = createProject("with-c");
+  const eager = { name: "eager", configureServer: async (server) => void (await server.ssrLoadModule("/total.zpy")) };
+  const total = await serveTotal(project, [eager, zippy({ cacheDir: sharedCache })]);
+  project.edit("include/inner.h", "10", "20");
+  await eventually(async () => expect(await total()).toBe(1121));
 });

@@ -4,6 +4,7 @@ import { build, createServer, preview } from "vite";
 import { expect, onTestFinished } from "vitest";
 import zippy from "../../dist/plugin/vite.js";
 import { visit as visitUrl } from "../support/browser.js";
+import { bundle } from "../support/bundlers.js";
 import { testInCiWith, testWith, WASM_TOOLS } from "../support/optional-tools.js";
 import { createProject, eventually, largeModule, repository, sharedCache } from "../support/projects.js";
 
@@ -136,4 +137,11 @@ testInCiWith("chromium", ...WASM_TOOLS)("a module over 8 MB runs in a page and i
   const { shows } = await visit(await preview(configFor(project)));
   await shows("#page", /^98 ZPY_DIV/);
   await shows("#worker", "99");
+});
+
+testInCiWith(...WASM_TOOLS)("a format with no top-level await is warned of a module over 8 MB", async () => {
+  const project = createProject({ ...largeModule(9), "main.js": 'export { at } from "./large.zpy";' });
+  const warningsFor = async (format) =>
+    (await bundle("esbuild", project, { platform: "browser", format, write: false })).warnings.map(({ id }) => id);
+  expect([await warningsFor("iife"), await warningsFor("esm")]).toEqual([["wasm-too-large"], []]);
 });

@@ -8,7 +8,7 @@ export function isMusl(): boolean {
   try {
     if (!fs.existsSync(`/lib/ld-musl-${process.arch === "arm64" ? "aarch64" : "x86_64"}.so.1`)) return false;
     // Either C library can be installed beside the other.
-    return !/\/libc(\.so\.6|-2\.\d+\.so)$/m.test(fs.readFileSync("/proc/self/maps", "latin1"));
+    return !/\/libc(\.so\.6|-2\.\d+\.so)$/m.test(fs.readFileSync("/proc/self/maps", "utf8"));
   } catch {
     return !fs.existsSync("/etc/ld.so.cache");
   }

@@ -6,6 +6,7 @@ import { pathFromUrl } from "../../driver/module-code.ts";
 import type { Options } from "../../driver/settings.ts";
 import { loadForBundle } from "../bundled-module.ts";
 import { codeOf, replySync, requestFor } from "../loader/load.ts";
+import { localOptions } from "../local-options.ts";
 import { Project, ZIPPY_FILE } from "../project.ts";
 
 type Loaded = { contents: string; loader: "js" } | { contents: Uint8Array; loader: "file" } | undefined;
@@ -29,7 +30,7 @@ export function setUpBun(builder: BunBuilder, options: Options): void {
   if (builder.config) return setUpBundler(builder, builder.config, options);
   // `require` refuses a plugin that answers with a promise.
   builder.onLoad({ filter: ZIPPY_FILE }, ({ path }) => ({
-    contents: codeOf(replySync(requestFor(path, "esm", options))),
+    contents: codeOf(replySync(requestFor(path, "esm", localOptions(options)))),
     loader: "js",
   }));
 }

@@ -2,6 +2,7 @@ import type { Environment, Plugin, ResolvedConfig } from "vite";
 import type { Options } from "../../driver/settings.ts";
 import { toBundled } from "../bundled-module.ts";
 import { NOT_FOR_COVERAGE } from "../coverage.ts";
+import { localOptions } from "../local-options.ts";
 import { type Host, namesEdge, Project, ZIPPY_FILE } from "../project.ts";
 import { createBundling, report } from "./rollup.ts";
 import { HotModules } from "./vite-hot.ts";
@@ -33,11 +34,14 @@ export function viteHooks(options: Options): Partial<Plugin> & VitestHooks {
       // Vite bundles a web worker apart from the page, with none of the page's plugins.
       worker: { plugins: () => [{ name: "zippy", ...viteHooks(options) }] },
     }),
-    configureServer(server) {
+    configureServer: {
+      // Cloudflare's plugin, for one, loads modules in its own hook.
+      order: "pre",
+      handler(server) {
       const { project, hot } = useOf(server.config);
       const shown = new Map<string, string>();
       for (const side of new Set([project, project.for("page")])) hot.set(side, new HotModules(side, server, shown));
-    },
+    }},
     // Vitest's module cache goes by the `.zpy` file's own text, and knows nothing of what that imports or includes.
     configureVitest: (context) =>
       context.experimental_defineCacheKeyGenerator?.(({ id }) => (ZIPPY_FILE.test(id) ? false : undefined)),
@@ -68,7 +72,7 @@ export function viteHooks(options: Options): Partial<Plugin> & VitestHooks {
 function projectFor({ root, command }: ResolvedConfig, options: Options): Project {
   if (command === "build") return new Project(root, options);
   // Tests and their benchmarks should run the code that ships.
-  return Project.forDevelopment(root, options, !process.env.VITEST);
+  return new Project(root, localOptions(options), !process.env.VITEST);
 }
 
 function hostOf(environment: Environment): Host {

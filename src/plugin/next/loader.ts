@@ -6,6 +6,7 @@ import { pathBesideModule } from "../../driver/module-code.ts";
 import { projectPath } from "../../driver/paths.ts";
 import { type Bundler, loadForBundle } from "../bundled-module.ts";
 import { type LoaderContext, reportToLoader } from "../hooks/loader-context.ts";
+import { localOptions } from "../local-options.ts";
 import { Project } from "../project.ts";
 import { ADDON_FOLDER } from "./addons.ts";
 import { inferredWorkspace } from "./installed.ts";
@@ -24,7 +25,7 @@ export default async function load(this: Context, source: string): Promise<strin
   const given = this.getOptions();
   const options = parseOptions(given.options);
   const isDevelopment = this.mode === "development";
-  const project = isDevelopment ? Project.forDevelopment(root, options) : new Project(root, options);
+  const project = new Project(root, isDevelopment ? localOptions(options) : options, isDevelopment);
   if (!project.handles(file)) return source;
 
   const bundler = given.host === "edge" ? forEdge(file, given) : forTurbopack(project, file, given, isDevelopment);
