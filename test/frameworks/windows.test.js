@@ -16,21 +16,25 @@ async function built(files) {
   return { project, addon: `out/${addon}`, run };
 }
 
-testOnWindows("a build can write an addon again while it is loaded, and leaves no pile of old ones", async () => {
+testOnWindows("a build can write or delete an addon that is loaded, and leaves no pile of old ones", async () => {
   const { project, addon, run } = await built({
-    "again.js": `import { readFileSync, writeFileSync } from "node:fs";
-      import { protectLoadedAddon } from "./node_modules/unplugin-zippy/dist/plugin/output-files.js";
-      const [, , addon] = process.argv, bytes = readFileSync(addon);
+    "again.js": `import { readFileSync, rmSync, writeFileSync } from "node:fs";
+      import { protectLoadedAddon, releaseAddonsIn } from "./node_modules/unplugin-zippy/dist/plugin/output-files.js";
+      const [, , addon, action] = process.argv, bytes = readFileSync(addon);
       await import("./out/bin/main.mjs");
       try { writeFileSync(addon, bytes); } catch { console.log("refused"); }
-      for (let build = 0; build < 3; build++) {
-        protectLoadedAddon(addon);
+      if (action === "write") {
+        protectLoadedAddon(addon, "cache");
         writeFileSync(addon, bytes);
-      }`,
+      } else {
+        releaseAddonsIn("out", "cache");
+        rmSync("out", { recursive: true });
+      }
+      console.log("done");`,
   });
-  for (let time = 0; time < 2; time++) {
-    expect(await run("again.js", addon)).toBe("7\nrefused");
-    expect(readdirSync(project.path("out")).filter((name) => name.endsWith(".old"))).toHaveLength(1);
+  for (const action of ["write", "write", "delete"]) {
+    expect(await run("again.js", addon, action)).toBe("7\nrefused\ndone");
+    expect(readdirSync(project.path("cache/in-use"))).toHaveLength(1);
   }
 });
 

@@ -202,7 +202,13 @@ test("a page may read the source with ?raw", async () => {
 
 /** Gives a function that imports with-c's module afresh, and calls it. */
 async function serveTotal(project, plugins) {
-  const server = await createServer({ root: project.root, configFile: false, logLevel: "silent", server: { middlewareMode: true, ws: false }, plugins });
+  const server = await createServer({
+    root: project.root,
+    configFile: false,
+    logLevel: "silent",
+    server: { middlewareMode: true, ws: false },
+    plugins,
+  });
   onTestFinished(() => server.close());
   await eventually(() => expect(server.watcher.getWatched()[project.path("include")]).toContain("inner.h"));
   return async () => (await server.ssrLoadModule("/total.zpy")).total();

@@ -142,6 +142,9 @@ testInCiWith("chromium", ...WASM_TOOLS)("a module over 8 MB runs in a page and i
 testInCiWith(...WASM_TOOLS)("a format with no top-level await is warned of a module over 8 MB", async () => {
   const project = createProject({ ...largeModule(9), "main.js": 'export { at } from "./large.zpy";' });
   const warningsFor = async (format) =>
-    (await bundle("esbuild", project, { platform: "browser", format, write: false })).warnings.map(({ id }) => id);
-  expect([await warningsFor("iife"), await warningsFor("esm")]).toEqual([["wasm-too-large"], []]);
+    (await bundle("esbuild", project, { platform: "browser", format, write: false })).warnings.map(({ text }) => text);
+  expect([await warningsFor("iife"), await warningsFor("esm")]).toEqual([
+    [expect.stringMatching(/large\.zpy is 9 MB.*\[wasm-too-large\]/)],
+    [],
+  ]);
 });

@@ -47,7 +47,7 @@ export function setUpEsbuild(build: PluginBuild, options: Options): void {
     if (!addon) return undefined;
     if (addon.target === "wasm") return { contents: readFileSync(addon.path), loader: "copy" };
     // tsup, for one, asks esbuild not to write, and then writes the files itself.
-    earlierCopies(project, config, addon).forEach(protectLoadedAddon);
+    for (const copy of earlierCopies(project, config, addon)) protectLoadedAddon(copy, project.settings.cacheDir);
     return { contents: readFileSync(addon.path), loader: "file" };
   });
 }

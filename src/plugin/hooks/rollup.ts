@@ -68,7 +68,7 @@ export function report(context: Context, project: Project, id: string, { code, d
 /** Puts addons at the top of the output folder, and tells each chunk the way there. */
 export function createBundling() {
   // One plugin may serve several builds, so a file has assets for each of its hosts.
-  const assetsById = new Map<string, { fileName: string; source: Buffer }[]>();
+  const assetsById = new Map<string, { fileName: string; source: Buffer; cacheDir: string }[]>();
   const keyOf = (context: Context, id: string): string => `${context.environment?.name}:${id}`;
 
   async function bundle(context: Context, project: Project, id: string, host: Host, canAwait = true): Promise<string> {
@@ -81,7 +81,11 @@ export function createBundling() {
     for (const file of bundled.files) context.addWatchFile(file);
     assetsById.set(
       keyOf(context, id),
-      bundled.assets.map(({ name, path }) => ({ fileName: name, source: readFileSync(path) })),
+      bundled.assets.map(({ name, path }) => ({
+        fileName: name,
+        source: readFileSync(path),
+        cacheDir: project.settings.cacheDir,
+      })),
     );
     return report(context, project, id, bundled);
   }
@@ -113,8 +117,8 @@ export function createBundling() {
       handler(this: Context, { dir, file }: Output, files: Bundle, isWrite: boolean): void {
         const ids = Object.values(files).flatMap((output) => (output.type === "chunk" ? output.moduleIds : []));
         const assets = ids.flatMap((id) => assetsById.get(keyOf(this, id)) ?? []);
-        for (const asset of new Map(assets.map((asset) => [asset.fileName, asset])).values()) {
-          if (isWrite) protectLoadedAddon(resolve(dir ?? dirname(file ?? "."), asset.fileName));
+        for (const { cacheDir, ...asset } of new Map(assets.map((asset) => [asset.fileName, asset])).values()) {
+          if (isWrite) protectLoadedAddon(resolve(dir ?? dirname(file ?? "."), asset.fileName), cacheDir);
           if (!(asset.fileName in files)) this.emitFile({ type: "asset", ...asset });
         }
       },

@@ -1,8 +1,10 @@
+import { resolve } from "node:path";
 import type { Environment, Plugin, ResolvedConfig } from "vite";
 import type { Options } from "../../driver/settings.ts";
 import { toBundled } from "../bundled-module.ts";
 import { NOT_FOR_COVERAGE } from "../coverage.ts";
 import { localOptions } from "../local-options.ts";
+import { releaseAddonsIn } from "../output-files.ts";
 import { type Host, namesEdge, Project, ZIPPY_FILE } from "../project.ts";
 import { createBundling, report } from "./rollup.ts";
 import { HotModules } from "./vite-hot.ts";
@@ -29,6 +31,11 @@ export function viteHooks(options: Options): Partial<Plugin> & VitestHooks {
   }
   return {
     ...hooks,
+    buildStart() {
+      const config = this.environment.getTopLevelConfig();
+      const outDir = resolve(config.root, this.environment.config.build.outDir);
+      if (config.command === "build") releaseAddonsIn(outDir, useOf(config).project.settings.cacheDir);
+    },
     config: async (given, environment) => ({
       ...(await (await import("./vite-packages.ts")).configForPackages(given, environment)),
       // Vite bundles a web worker apart from the page, with none of the page's plugins.
@@ -38,10 +45,11 @@ export function viteHooks(options: Options): Partial<Plugin> & VitestHooks {
       // Cloudflare's plugin, for one, loads modules in its own hook.
       order: "pre",
       handler(server) {
-      const { project, hot } = useOf(server.config);
-      const shown = new Map<string, string>();
-      for (const side of new Set([project, project.for("page")])) hot.set(side, new HotModules(side, server, shown));
-    }},
+        const { project, hot } = useOf(server.config);
+        const shown = new Map<string, string>();
+        for (const side of new Set([project, project.for("page")])) hot.set(side, new HotModules(side, server, shown));
+      },
+    },
     // Vitest's module cache goes by the `.zpy` file's own text, and knows nothing of what that imports or includes.
     configureVitest: (context) =>
       context.experimental_defineCacheKeyGenerator?.(({ id }) => (ZIPPY_FILE.test(id) ? false : undefined)),
@@ -51,7 +59,7 @@ export function viteHooks(options: Options): Partial<Plugin> & VitestHooks {
         const config = this.environment.getTopLevelConfig();
         const { project, hot } = useOf(config);
         if (!project.handles(id)) return null;
-        const host = hostOf(this.environment);
+        const host = hostOf(this.environment, options);
         if (config.command === "build") return bundle(this, project, id, host, canAwait(this.environment));
 
         const side = project.for(host);
@@ -75,13 +83,13 @@ function projectFor({ root, command }: ResolvedConfig, options: Options): Projec
   return new Project(root, localOptions(options), !process.env.VITEST);
 }
 
-function hostOf(environment: Environment): Host {
+function hostOf(environment: Environment, { runtime }: Options): Host {
   const { config, name } = environment;
   if (config.consumer === "server") {
     const isWorker = name === "ssr" && environment.getTopLevelConfig().ssr.target === "webworker";
     return isWorker || namesEdge(config.resolve.conditions) ? "edge" : "node";
   }
-  if (!clientIsBrowser(config)) return "node";
+  if (runtime !== "wasm" && !clientIsBrowser(config)) return "node";
   return config.isWorker ? "worker" : "page";
 }
 
@@ -98,6 +106,9 @@ function clientIsBrowser(config: Environment["config"]): boolean {
 
 function canAwait({ config: { build } }: Environment): boolean {
   const outputs = [build.rollupOptions.output].flat();
-  const formats = [...(build.lib ? (build.lib.formats ?? []) : []), ...outputs.map((output) => output?.format)];
+  const formats = [
+    ...(build.lib ? (build.lib.formats ?? ["es", "umd"]) : []),
+    ...outputs.map((output) => output?.format),
+  ];
   return formats.every((format) => format === undefined || ["es", "esm", "module"].includes(format));
 }

@@ -7,12 +7,15 @@ import { pathFromUrl } from "../../driver/module-code.ts";
 import type { Options } from "../../driver/settings.ts";
 import { type Bundler, loadForBundle } from "../bundled-module.ts";
 import { filePlaceholder, replacementsIn, specifierPlaceholder } from "../chunk-paths.ts";
+import { releaseAddonsIn } from "../output-files.ts";
 import { type Host, namesEdge, Project } from "../project.ts";
 import { reportToLoader } from "./loader-context.ts";
 
 export function webpackHooks(compiler: Compiler, options: Options): Partial<UnpluginOptions> {
   const project = new Project(compiler.context, options);
   fillPlaceholders(compiler);
+  // This comes before `output.clean` does its work.
+  compiler.hooks.emit.tap("zippy", () => releaseAddonsIn(compiler.outputPath, project.settings.cacheDir));
   return {
     // Without this, every other file would pass through unplugin's loader and be taken for JavaScript.
     loadInclude: (id) => project.handles(id),

@@ -34,7 +34,7 @@ export function placeAddons(distDir: string, settings: Settings): void {
     if (!existsSync(product)) continue;
     const bytes = readFileSync(product);
     mkdirSync(dirname(placeOf(name)), { recursive: true });
-    protectLoadedAddon(placeOf(name));
+    protectLoadedAddon(placeOf(name), settings.cacheDir);
     writeFileSync(placeOf(name), bytes);
     hashes.set(name, digest(bytes));
   }
