@@ -23,6 +23,13 @@ const MODULE = `(defunptr hook int n:int)
 	(try (callback 0))
 	(catch (set xs[0] 2)))
 
+(defun stopped void
+	(def stop:Problem)
+	(set stop.code "ZPY_INTERRUPTED")
+	(defer (+= tidied 1))
+	(try (error stop))
+	(catch (+= tidied 100)))
+
 (defun _spill void (let large (array u8 1000000)) (each i (range 0 (len large) 4096) (set large[i] 1)) (error "%d" large[0]))
 
 (defun spills int rounds:int
@@ -50,6 +57,10 @@ const seen = {
 const bytes = new Uint8Array(100000);
 const detach = () => (structuredClone(bytes.buffer, { transfer: [bytes.buffer] }), 0);
 seen.lost = [thrownBy(() => native.touch(bytes, detach)).name, native.tidyings()];
+const more = new Uint8Array(100000);
+const detachAndThrow = () => (structuredClone(more.buffer, { transfer: [more.buffer] }), throwing(0));
+seen.lostAndThrown = [thrownBy(() => native.touch(more, detachAndThrow)) !== undefined, native.tidyings()];
+seen.stopped = [thrownBy(native.stopped).code, native.tidyings()];
 const before = process.memoryUsage.rss();
 seen.spills = [native.spills(500), await native.spills.async(500)];
 seen.isFreed = process.memoryUsage.rss() - before < 200e6;
@@ -72,6 +83,8 @@ async function expectCatching(runtime) {
     nested: "none",
     tidied: 1,
     lost: ["TypeError", 1],
+    lostAndThrown: [true, 1],
+    stopped: ["ZPY_INTERRUPTED", 2],
     spills: [500, 500],
     isFreed: true,
     isDeep: [true, true],

@@ -1,10 +1,11 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
-import type { Span } from "../../../diagnostics/source.ts";
+import { type Span, textOf } from "../../../diagnostics/source.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
-import { I32, type IntegerType, isNumber, isScalar, rangeOf, type Type } from "../../types.ts";
-import type { Call } from "../calls.ts";
-import { commonType, isNullConstant } from "../conversions.ts";
+import { I32, type IntegerType, isNumber, isScalar, rangeOf, type Type, VOID_POINTER } from "../../types.ts";
+import { isPlace } from "../../walk.ts";
+import { argumentRole, type Call } from "../calls.ts";
+import { commonType, isNullConstant, mismatch } from "../conversions.ts";
 import { checkValue } from "../expressions.ts";
 import type { Scope } from "../scope.ts";
 import type { Generic } from "./instances.ts";
@@ -19,6 +20,8 @@ export class Inference {
   readonly #names: string[];
   readonly #exact = new Map<string, Type>();
   readonly #values = new Map<string, Expression[]>();
+  /** The arguments that should have a type as a part of theirs. */
+  readonly #parts: { pattern: ast.TypeExpression; value: Expression; role: () => string }[] = [];
   readonly #results: Type[] = [];
   readonly #expected = new Map<string, Type>();
   #hasErrors = false;
@@ -40,8 +43,10 @@ export class Inference {
       const value = checkValue(operand, scope);
       this.#hasErrors ||= value.type.kind === "invalid";
       const name = this.#parameterIn(pattern);
-      if (!name) this.fromType(pattern, value.type);
-      else if (!this.#values.get(name)?.push(value)) this.#values.set(name, [value]);
+      if (!name) {
+        this.fromType(pattern, value.type);
+        this.#parts.push({ pattern, value, role: argumentRole(syntax, index) });
+      } else if (!this.#values.get(name)?.push(value)) this.#values.set(name, [value]);
       return { kind: "checked", span: operand.span, value };
     });
     return { ...syntax, arguments: operands };
@@ -86,7 +91,18 @@ export class Inference {
       const isLiteralResult = result && this.#parameterIn(result) === name && values.every(isNumberLiteral);
       const adapted =
         isLiteralResult && values.length > 0 && results.length > 0 && isNumber(results[0]) ? results[0] : undefined;
-      const type = this.#exact.get(name) ?? typeOfAll(values, adapted) ?? results.shift() ?? this.#expected.get(name);
+      const argued = this.#exact.get(name) ?? typeOfAll(values, adapted);
+      const misfit = argued
+        ? undefined
+        : this.#parts.find(({ pattern, value }) => mentions(pattern, new Set([name])) && !fitsAnyPointer(value));
+      if (misfit) {
+        const { pattern, value, role } = misfit;
+        const hint =
+          pattern.kind === "pointer" && isPlace(value) ? `Pass its address: \`&${textOf(value.span)}\`.` : undefined;
+        mismatch(value, role(), `\`${describePattern(pattern)}\``, scope, hint);
+        return undefined;
+      }
+      const type = argued ?? results.shift() ?? this.#expected.get(name);
       if (!type) {
         const { text } = this.#generic.syntax.name;
         const example = this.#names.map((each) => (each === name ? "int" : "…")).join(",");
@@ -113,6 +129,15 @@ function mentions(pattern: ast.TypeExpression, names: ReadonlySet<string>): bool
   return (
     pattern.arguments?.some((argument) => mentions(argument, names)) ?? (!pattern.qualifier && names.has(pattern.name))
   );
+}
+
+function fitsAnyPointer({ type }: Expression): boolean {
+  return type.key === VOID_POINTER.key || type.kind === "foreign";
+}
+
+function describePattern(pattern: ast.TypeExpression): string {
+  if (pattern.kind === "pointer") return `${describePattern(pattern.to)}*`;
+  return "element" in pattern ? `${describePattern(pattern.element)}[]` : textOf(pattern.span);
 }
 
 function isNumberLiteral({ kind, type }: Expression): boolean {
