@@ -1,4 +1,4 @@
-// npm run bench [-- [--write] [kernels] [calls] [compiler] [builds]]
+// npm run bench [-- [--write] [kernels] [calls] [library] [forms] [compiler] [builds]]
 // With --write, a run of every part also rewrites the tables and the chart of docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -7,7 +7,7 @@ import { parseArgs } from "node:util";
 import { drawChart } from "./chart.js";
 import { measureDevLoop } from "./dev-loop.js";
 import { benchFile } from "./measure.js";
-import { buildTable, callTable, compilerTable, goalTable, kernelTable } from "./tables.js";
+import { buildTable, callTable, compilerTable, duelTable, formTable, goalTable, kernelTable } from "./tables.js";
 
 const inOwnProcess = (script) => () =>
   JSON.parse(execFileSync(process.execPath, [benchFile(script)], { stdio: ["ignore", "pipe", "inherit"] }));
@@ -15,6 +15,8 @@ const inOwnProcess = (script) => () =>
 const PARTS = {
   calls: { measure: inOwnProcess("calls.js"), show: callTable },
   kernels: { measure: inOwnProcess("kernels.js"), show: kernelTable },
+  library: { measure: inOwnProcess("library.js"), show: duelTable },
+  forms: { measure: inOwnProcess("forms.js"), show: formTable },
   compiler: { measure: inOwnProcess("compiler.js"), show: compilerTable },
   builds: { measure: measureDevLoop, show: buildTable },
 };

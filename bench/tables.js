@@ -39,6 +39,21 @@ Python takes ${timed(fib.times.python)} ms for fib(35) (${times(ratioOf(fib, "py
 
 export const callTable = (rows) => comparison("ns", rows, CALL_CONTENDERS);
 
+export function duelTable(rows) {
+  return table(
+    ["what", "ms", "baseline", "ms", "ratio"],
+    rows.map((row) => [
+      row.title,
+      timed(row.times.zippy),
+      row.baseline,
+      timed(row.times.baseline),
+      times(ratioOf(row, "baseline")),
+    ]),
+  );
+}
+
+export const formTable = ({ rows }) => duelTable(rows);
+
 export function compilerTable(rows) {
   const cells = ({ title }, { lines, time, bytes }) => [
     title,
@@ -67,7 +82,7 @@ export function buildTable(rows) {
 }
 
 /** Each goal as `[what, measured, most]`, for the parts that were run. */
-function goalsOf({ kernels, calls, compiler, builds = [] }) {
+function goalsOf({ kernels, calls, library = [], forms, compiler, builds = [] }) {
   const goals = builds.map(({ name, baseline, ratio, limit }) => [`${name}, against ${baseline}`, ratio, limit]);
   const find = (rows, wanted) => rows.find(({ name }) => name === wanted);
   for (const [name, average, worst] of kernels
@@ -104,6 +119,8 @@ function goalsOf({ kernels, calls, compiler, builds = [] }) {
       most,
     ]);
   }
+  for (const row of [...library, ...(forms?.rows ?? [])])
+    goals.push([`${row.title}, against ${row.baseline}`, ratioOf(row, "baseline"), row.limit]);
   for (const {
     title,
     sizes: [small, large],
