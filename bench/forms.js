@@ -41,4 +41,11 @@ const rows = [
   ],
 ].map(([title, ours, baseline, theirs]) => ({ title, baseline, limit: TIE, times: duel(ours, theirs) }));
 
-report({ rows });
+const CALLS = 200;
+const trying = duel(
+  repeated(CALLS, () => zippy.sumtrying(integers)),
+  repeated(CALLS, () => zippy.sumplainly(integers)),
+  1e6 / (CALLS * integers.length),
+);
+
+report({ rows, trying });

@@ -52,7 +52,13 @@ export function duelTable(rows) {
   );
 }
 
-export const formTable = ({ rows }) => duelTable(rows);
+const costOf = ({ zippy, baseline }) => zippy.time - baseline.time;
+
+export function formTable({ rows, trying }) {
+  return `${duelTable(rows)}
+
+A \`try\` that does not fault costs ${figure(costOf(trying))} ns: a loop's step takes ${timed(trying.zippy)} ns in one, and ${timed(trying.baseline)} ns without.`;
+}
 
 export function compilerTable(rows) {
   const cells = ({ title }, { lines, time, bytes }) => [
@@ -121,6 +127,7 @@ function goalsOf({ kernels, calls, library = [], forms, compiler, builds = [] })
   }
   for (const row of [...library, ...(forms?.rows ?? [])])
     goals.push([`${row.title}, against ${row.baseline}`, ratioOf(row, "baseline"), row.limit]);
+  if (forms) goals.push(["a `try` that does not fault, against 10 ns", costOf(forms.trying) / 10, 1]);
   for (const {
     title,
     sizes: [small, large],
