@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <zippy/interrupts.h>
 
 #include "resources.h"
 
@@ -22,6 +23,11 @@ typedef struct stat zpy_file_status;
 #define zpy_stream_next getc_unlocked
 #endif
 
+/* The most bytes that are read or written without asking whether the call is to stop. */
+enum { ZPY_FILE_CHUNK = 1 << 20 };
+
+#include "pipes.h"
+
 typedef enum { ZPY_FILE_IDLE, ZPY_FILE_READING, ZPY_FILE_WRITING } zpy_file_activity;
 
 typedef struct {
@@ -29,7 +35,7 @@ typedef struct {
   /* Held through each operation. */
   zpy_mutex mutex;
   FILE *stream;
-  bool can_read, can_write;
+  bool can_read, can_write, is_pipe;
   zpy_file_activity activity;
   /* The line that was last found, or 0, and where it starts. */
   int32_t line;
@@ -60,13 +66,38 @@ static void zpy_file_finish(zpy_file *file, const char *action, const char *prob
   if (problem) zpy_fault(ZPY_ERROR, at, "%s", message);
 }
 
+/* Ends the operation with a fault, if the call is to stop. */
+static void zpy_file_poll(zpy_file *file, zpy_location at) {
+  if (!zpy_is_interrupted()) return;
+  zpy_file_finish(file, NULL, NULL, at);
+  zpy_check_interrupt(at);
+}
+
+/* After a read that fell short: whether to try it again. */
+static bool zpy_file_must_retry(zpy_file *file, zpy_location at) {
+  if (!file->is_pipe || !zpy_pipe_must_retry(file->stream)) return false;
+  zpy_file_poll(file, at);
+  return true;
+}
+
+static inline int zpy_file_next(zpy_file *file, zpy_location at) {
+  int next;
+  do next = zpy_stream_next(file->stream);
+  while (next == EOF && zpy_file_must_retry(file, at));
+  return next;
+}
+
 static const char *zpy_file_problem(bool has_failed) { return has_failed ? strerror(errno) : NULL; }
 
 /* Starts an operation. C wants a flush between writing and reading, and a seek between reading and writing. */
 static zpy_file *zpy_file_begin(int64_t id, zpy_file_activity activity, zpy_location at) {
   zpy_file *file = zpy_resource_borrow(id, zpy_file_release);
   if (!file) zpy_fault(ZPY_ERROR, at, "the file is not open");
-  zpy_mutex_take(&file->mutex);
+  if (!file->is_pipe) zpy_mutex_take(&file->mutex);
+  else if (!zpy_pipe_take_turn(&file->mutex)) {
+    zpy_resource_give_back(&file->resource);
+    zpy_check_interrupt(at);
+  }
   if (activity == ZPY_FILE_READING && !file->can_read) zpy_file_finish(file, "read", "it is open only for writing", at);
   if (activity == ZPY_FILE_WRITING && !file->can_write)
     zpy_file_finish(file, "write", "it is open only for reading", at);
@@ -131,7 +162,12 @@ static bool zpy_file_is_mode(const char *mode) {
 static ZPY_UNUSED int64_t zpy_file_open(const char *path, int32_t length, const char *mode, zpy_location at) {
   zpy_path_check("open", path, length, at);
   if (!zpy_file_is_mode(mode)) zpy_path_fault("open", path, "the mode must be r, w, a, r+, w+, a+, wx or w+x", at);
-  FILE *stream = zpy_stream_open(path, mode, at);
+  bool is_pipe = !strchr(mode, 'x') && zpy_pipe_is_at(path);
+  FILE *stream = is_pipe ? zpy_pipe_open(path, mode) : zpy_stream_open(path, mode, at);
+  if (is_pipe && zpy_is_interrupted()) {
+    if (stream) fclose(stream);
+    zpy_check_interrupt(at);
+  }
   if (!stream) zpy_path_fault("open", path, strerror(errno), at);
   zpy_file_status status;
   bool is_folder = zpy_stream_status(stream, &status) == 0 && (status.st_mode & S_IFMT) == S_IFDIR;
@@ -142,6 +178,7 @@ static ZPY_UNUSED int64_t zpy_file_open(const char *path, int32_t length, const 
   }
   bool updates = strchr(mode, '+');
   *file = (zpy_file){.resource = {.release = zpy_file_release}, .mutex = ZPY_UNLOCKED, .stream = stream};
+  file->is_pipe = is_pipe;
   file->can_read = updates || *mode == 'r';
   file->can_write = updates || *mode != 'r';
   memcpy(file->path, path, (size_t)length + 1);
@@ -155,8 +192,8 @@ static ZPY_UNUSED void zpy_file_close(int64_t id, zpy_location at) {
   if (!file) return;
   zpy_resource_withdraw(&file->resource);
   zpy_closed(zpy_file_abandon, id);
-  /* Another thread may be waiting to read, with the mutex held. Only what was written makes it worth waiting for. */
-  if (!file->can_write) zpy_resource_give_back(&file->resource);
+  /* Another thread may be waiting to read, with the mutex held. Only what is buffered makes it worth waiting for. */
+  if (!file->can_write || file->is_pipe) zpy_resource_give_back(&file->resource);
   else {
     zpy_mutex_take(&file->mutex);
     zpy_file_finish(file, "write", zpy_file_problem(file->activity == ZPY_FILE_WRITING && fflush(file->stream)), at);
@@ -166,27 +203,52 @@ static ZPY_UNUSED void zpy_file_close(int64_t id, zpy_location at) {
 static ZPY_UNUSED void zpy_file_write(int64_t id, const void *bytes, int32_t length, zpy_location at) {
   zpy_file *file = zpy_file_begin(id, ZPY_FILE_WRITING, at);
   file->line = 0;
-  zpy_file_finish(file, "write",
-                  zpy_file_problem(length && fwrite(bytes, 1, (size_t)length, file->stream) < (size_t)length), at);
+  const char *next = bytes, *problem = NULL;
+  for (size_t left = (size_t)length, count; left > 0 && !problem; left -= count, next += count) {
+    count = left < ZPY_FILE_CHUNK ? left : ZPY_FILE_CHUNK;
+    problem = zpy_file_problem(file->is_pipe ? !zpy_pipe_write(file->stream, next, count)
+                                             : fwrite(next, 1, count, file->stream) < count);
+    if (problem || left > count) zpy_file_poll(file, at);
+  }
+  zpy_file_finish(file, "write", problem, at);
 }
 
 static ZPY_UNUSED void zpy_file_flush(int64_t id, zpy_location at) {
   zpy_file_finish(zpy_file_begin(id, ZPY_FILE_IDLE, at), "write", NULL, at);
 }
 
+/* Each of these two gives how many bytes it read. */
+static int32_t zpy_file_read_block(zpy_file *file, char *into, int32_t most, zpy_location at) {
+  int32_t count = 0;
+  while (count < most) {
+    if (count) zpy_file_poll(file, at);
+    size_t wanted = (size_t)(most - count < ZPY_FILE_CHUNK ? most - count : ZPY_FILE_CHUNK);
+    size_t found = fread(into + count, 1, wanted, file->stream);
+    count += (int32_t)found;
+    if (found < wanted && !zpy_file_must_retry(file, at)) break;
+  }
+  return count;
+}
+
+static int32_t zpy_file_read_line(zpy_file *file, char *into, int32_t most, zpy_location at) {
+  int32_t count = 0;
+  for (int next = 0; count < most && next != '\n' && (next = zpy_file_next(file, at)) != EOF;) {
+    into[count++] = (char)next;
+    if (count % ZPY_FILE_CHUNK == 0) zpy_file_poll(file, at);
+  }
+  return count;
+}
+
 static ZPY_UNUSED int32_t zpy_file_read(int64_t id, void *into, int32_t most, bool stops_at_line, zpy_location at) {
   zpy_file *file = zpy_file_begin(id, ZPY_FILE_READING, at);
-  int32_t count = stops_at_line || !most ? 0 : (int32_t)fread(into, 1, (size_t)most, file->stream);
-  for (int next = 0; stops_at_line && count < most && next != '\n' && (next = zpy_stream_next(file->stream)) != EOF;) {
-    ((char *)into)[count++] = (char)next;
-  }
+  int32_t count = (stops_at_line ? zpy_file_read_line : zpy_file_read_block)(file, into, most, at);
   zpy_file_finish(file, "read", zpy_file_problem(ferror(file->stream)), at);
   return count;
 }
 
 static ZPY_UNUSED bool zpy_file_at_end(int64_t id, zpy_location at) {
   zpy_file *file = zpy_file_begin(id, ZPY_FILE_READING, at);
-  bool is_at_end = ungetc(zpy_stream_next(file->stream), file->stream) == EOF;
+  bool is_at_end = ungetc(zpy_file_next(file, at), file->stream) == EOF;
   zpy_file_finish(file, "read", zpy_file_problem(ferror(file->stream)), at);
   return is_at_end;
 }
@@ -219,7 +281,8 @@ static ZPY_UNUSED int32_t zpy_file_find_line(int64_t id, int32_t number, zpy_loc
   int32_t line = goes_on ? file->line - 1 : 0;
   int64_t position = goes_on ? file->line_start : 0;
   if (zpy_stream_seek(file->stream, position, SEEK_SET)) zpy_file_finish(file, "seek in", strerror(errno), at);
-  for (int last = '\n', next; (next = zpy_stream_next(file->stream)) != EOF; last = next, position++) {
+  for (int last = '\n', next; (next = zpy_file_next(file, at)) != EOF; last = next, position++) {
+    if (position % ZPY_FILE_CHUNK == ZPY_FILE_CHUNK - 1) zpy_file_poll(file, at);
     if (last != '\n') continue;
     file->line = ++line;
     file->line_start = position;

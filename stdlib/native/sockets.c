@@ -1,5 +1,6 @@
 /* TCP for the `net` module. Sockets never block: each operation is tried, and waited for only until its deadline. */
 #include <stdio.h>
+#include <zippy/interrupts.h>
 
 #include "resources.h"
 #include "sockets_posix.h"
@@ -62,12 +63,16 @@ static ZPY_UNUSED int64_t zpy_socket_deadline(int32_t timeout, ZPY_UNUSED zpy_lo
 }
 
 /*
- * Whether the descriptor became ready before the deadline, and before the socket `id`, if any, was closed. Not every
- * system wakes a thread whose listener is shut down, so the wait is in slices.
+ * Whether the descriptor became ready before the deadline, before the socket `id`, if any, was closed, and before the
+ * call was to stop. Only the first is sure to wake the thread, so the wait is in slices.
  */
 static bool zpy_socket_wait(zpy_descriptor descriptor, int64_t id, int event, int64_t deadline) {
+#ifdef ZPY_STANDALONE
   enum { SLICE = 100 };
-  for (int64_t left; (left = deadline - zpy_net_milliseconds()) > 0;) {
+#else
+  enum { SLICE = ZPY_WAIT_SLICE };
+#endif
+  for (int64_t left; (left = deadline - zpy_net_milliseconds()) > 0 && !zpy_is_interrupted();) {
     bool is_ready = zpy_net_poll(descriptor, event, left < SLICE ? (int)left : SLICE);
     if (id && !zpy_socket_is_open(id, NULL)) break;
     if (is_ready) return true;
@@ -122,11 +127,13 @@ static int64_t zpy_socket_open(const char *host, int32_t length, int32_t port, b
       else error = zpy_socket_reach(descriptor, address, zpy_socket_share_of(deadline, address));
       if (!error) break;
       if (descriptor != ZPY_NET_NONE) zpy_net_close(descriptor);
+      if (zpy_is_interrupted()) break;
     }
     ZPY_NET(freeaddrinfo)(addresses);
     if (!error) return zpy_socket_add(descriptor, is_listener, at);
     problem = zpy_net_describe(error, description, sizeof description);
   }
+  zpy_check_interrupt(at);
   if (must_succeed) zpy_fault(ZPY_ERROR, at, "cannot %s \"%.300s\", port %d: %s", action, host, (int)port, problem);
   return 0;
 }
@@ -151,6 +158,7 @@ static ZPY_UNUSED int64_t zpy_socket_accept(int64_t id, int64_t deadline, zpy_lo
   } while (error && !zpy_net_is_exhausted(error) &&
            zpy_socket_wait(listener->descriptor, id, ZPY_NET_READABLE, deadline));
   zpy_resource_give_back(&listener->resource);
+  if (error) zpy_check_interrupt(at);
   char description[256];
   if (zpy_net_is_exhausted(error))
     zpy_fault(ZPY_ERROR, at, "cannot accept a connection: %s",
@@ -164,14 +172,18 @@ static ZPY_UNUSED bool zpy_socket_send(int64_t id, const void *bytes, int32_t le
   if (!connection) return false;
   int32_t sent = 0;
   while (sent < length) {
+    /* A peer that keeps up would let one `send` run to the end. */
+    enum { MOST = 1 << 20 };
     int32_t count = (int32_t)ZPY_NET(send)(connection->descriptor, (const char *)bytes + sent,
-                                           (uint32_t)(length - sent), ZPY_NET_NO_SIGNAL);
+                                           (uint32_t)(length - sent < MOST ? length - sent : MOST), ZPY_NET_NO_SIGNAL);
     if (count >= 0) sent += count;
     else if (!zpy_net_must_wait(zpy_net_error()) ||
              !zpy_socket_wait(connection->descriptor, id, ZPY_NET_WRITABLE, deadline))
       break;
+    if (zpy_is_interrupted()) break;
   }
   zpy_resource_give_back(&connection->resource);
+  if (sent < length) zpy_check_interrupt(at);
   return sent == length;
 }
 
@@ -188,6 +200,7 @@ static ZPY_UNUSED int32_t zpy_socket_receive(int64_t id, void *into, int32_t mos
     if (count < 0 || !zpy_socket_wait(connection->descriptor, id, ZPY_NET_READABLE, deadline)) break;
   }
   zpy_resource_give_back(&connection->resource);
+  if (count == 0) zpy_check_interrupt(at);
   return count;
 }
 

@@ -13,6 +13,11 @@ beforeAll(async () => {
   io = await load(`${passingOn("io")}
 (defun record void target:io.file name:char[] count:i64 share:f64 (io.fwrite target "%s,%03d,%.1f%%\\n" name count share))
 
+(defun triestowrite bool path:char[]
+	(try (io.writefilebytes path (array u8 100000)))
+	(catch (return false))
+	(return true))
+
 (defun openthenfail void path:char[]
 	(io.close (io.open path "w"))
 	(io.fwrite (io.open path "w") "so far")
@@ -108,8 +113,9 @@ test("a failure names the path and the cause", () => {
   for (const file of [reading, appending]) io.close(file);
 });
 
-testWith("/dev/full")("a full disk is a fault, though it shows only on closing", () => {
+testWith("/dev/full")("a full disk is a fault, which leaves nothing open even if it is caught", () => {
   expect(() => io.writefile("/dev/full", "x")).toThrow(fault("No space left on device"));
+  expect([io.triestowrite("/dev/full"), isOpenHere("/dev/full")]).toEqual([false, false]);
 });
 
 test("a closed or made-up file is never taken for an open one", () => {

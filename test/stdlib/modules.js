@@ -19,20 +19,26 @@ export function passingOn(module) {
   return `(import ${module})\n${functions.join("")}`;
 }
 
-/** Builds an addon, with every warning of the C compiler as an error, and gives its exports. */
-export async function load(source) {
+/** Builds an addon, with every warning of the C compiler as an error, and gives its CommonJS module. */
+export async function codeOf(source) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), "zippy-stdlib-")));
   try {
     writeFileSync(join(root, "caller.zpy"), source);
     const settings = resolveSettings(root, { cacheDir: sharedCache, dts: false, cflags: STRICT_FLAGS });
     const built = await buildModule(join(root, "caller.zpy"), settings);
-    const module = { exports: {} };
-    new Function("module", "exports", moduleCode(built, { format: "cjs" }))(module, module.exports);
-    return module.exports;
+    return moduleCode(built, { format: "cjs" });
   } finally {
     rmSync(root, { recursive: true, force: true });
   }
 }
+
+export function evaluate(code) {
+  const module = { exports: {} };
+  new Function("module", "exports", code)(module, module.exports);
+  return module.exports;
+}
+
+export const load = async (source) => evaluate(await codeOf(source));
 
 /** For `toThrow`: a fault with this in its message, blamed on the caller and not on the standard module. */
 export const fault = (message) =>
