@@ -11,7 +11,7 @@ function elfFlags({ settings, host, template }: AddonLink): string[] {
   return ["-shared", ...(sanitized ? [] : ["-Wl,-z,defs"]), ...exports, ...wholly(host)];
 }
 
-/** And any other system whose libraries are ELF files. link/rebind.c says why its addons must be initialised first. */
+/** link/rebind.c says why an addon that holds it must be initialised first. */
 export const linux: Platform = {
   output: "addon",
   extension: ".node",

@@ -57,15 +57,16 @@ export async function buildAddon(
 
 const isCFile = (path: string): boolean => path.endsWith(".c");
 
+const supportOf = (job: Job): string[] => (mayLinkShared(job) && job.platform.forSharedLibraries) || [];
+
 function hostOf({ toolchain, settings, compiled }: Job): Promise<Product[]> {
   return buildHost(toolchain, settings, compiled.program.isNumeric);
 }
 
 function compileObjects(job: Job): Promise<CacheRecord[]> {
-  const support = (mayLinkShared(job) && job.platform.forSharedLibraries) || [];
   const cFiles = fileArguments(job).filter(isCFile);
   const sources: Source[] = [
-    ...support.map((path) => ({ kind: "template", path }) as const),
+    ...supportOf(job).map((path) => ({ kind: "template", path }) as const),
     { kind: "program" },
     ...cFiles.map((path) => ({ kind: "linked", path }) as const),
   ];
@@ -92,14 +93,22 @@ function link(job: Job, objects: CacheRecord[]): Promise<CacheRecord> {
     const { linker } = toolchain;
     const file = join(folder, name);
     const template = templateFor(folder);
-    const parts = { settings, host: host.map(pathOf), template, name, given: extras, rebinds: mayLinkShared(job) };
+    const parts = {
+      settings,
+      host: host.map(pathOf),
+      template,
+      name,
+      given: extras,
+      rebinds: supportOf(job).length > 0,
+    };
     const args = [
-      ...[
-        ...code.map(pathOf),
-        ...platform.addonFlags[linker](parts),
-        ...platform.trimmingFlags(linker, settings.debug),
-      ],
-      ...[...(toolchain.linkFlags ?? []), ...extras, ...platform.libraries[linker], ...traceFlags(job)],
+      ...code.map(pathOf),
+      ...platform.addonFlags[linker](parts),
+      ...platform.trimmingFlags(linker, settings.debug),
+      ...(toolchain.linkFlags ?? []),
+      ...extras,
+      ...platform.libraries[linker],
+      ...traceFlags(job),
       ...["-o", plainPath(settings.root, file)],
     ];
     const trace = await linkOrThrow(job, { args, activity: `linking ${compiled.path}`, folder });

@@ -17,7 +17,7 @@ export type Source = { kind: "program" } | { kind: "linked" | "template"; path: 
 /** What any C that is compiled for the job gets before the user's own flags. It may try the compiler in `folder`. */
 export async function baseFlags({ settings, toolchain, platform }: Job, folder: string): Promise<string[]> {
   const flags = [...languageFlags("c", settings.debug), ...(await platform.compileFlags(toolchain, folder))];
-  return [...flags, ...(toolchain.compileFlags?.(flags) ?? [])];
+  return [...flags, ...(toolchain.compileFlags?.([...flags, ...settings.cflags]) ?? [])];
 }
 
 /** These come after the user's own folders of headers. `compat` must precede the system's. */

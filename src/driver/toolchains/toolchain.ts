@@ -23,7 +23,7 @@ export interface Toolchain {
   isDoubtful?: boolean;
   /** It may load a value again, after a store, to fill a vector with it. */
   reloadsSplats?: boolean;
-  /** What must follow our own flags for them to mean what they do to GCC. */
+  /** What must be added to these flags for them to mean what they do to GCC. */
   compileFlags?(flags: readonly string[]): string[];
   linkFlags?: string[];
   /** Why a link may be slow, for whoever waits for one. */
