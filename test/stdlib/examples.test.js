@@ -74,3 +74,15 @@ test("the Mandelbrot picture is black just where JavaScript finds the set", asyn
     samples.filter((at) => isInSet(at % width, Math.floor(at / width))),
   );
 });
+
+test("the calculator evaluates and differentiates a tree, and goes on after a failure", async () => {
+  const { stdout } = await example("calculator").run();
+  expect(stdout.split("\n")).toEqual([
+    "Variables: Set(1) { 'x' }",
+    `At 1: ${Math.sin(2).toFixed(4)}`,
+    `Its slope there: ${(2 * Math.cos(2) - Math.sin(2)).toFixed(4)}`,
+    (2 * Math.sin(1)).toFixed(4),
+    "No value: 0 is divided by zero",
+    (Math.sin(4) / 2).toFixed(4),
+  ]);
+});
