@@ -28,7 +28,7 @@ export const locateZig: Locator = (target, { root, cacheDir }) => {
     compileFlags: (flags) => compileFlags(flags, target),
     // Without it, Zig builds its libraries for debugging.
     linkFlags: ["-O2"],
-    slowLink: `Zig first builds its libraries for ${target.name}, once`,
+    slowLink: `the first time for ${target.name}, Zig also builds its libraries`,
     folders,
     // Zig's library takes seconds to build, and brings along its own `memcpy` and `exp`, which would hide the system's.
     withoutHelpers: target.platform === "linux" ? ["-rtlib=none"] : undefined,
