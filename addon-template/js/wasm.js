@@ -39,7 +39,12 @@ export function hostWebAssembly(module, systemImports) {
     isTorn = false;
   }
 
-  const memory = () => new Uint8Array(native.memory.buffer);
+  let memoryBytes = new Uint8Array(0);
+  /** Growing the memory empties the views of it. */
+  const memory = () => {
+    if (memoryBytes.length === 0) memoryBytes = new Uint8Array(native.memory.buffer);
+    return memoryBytes;
+  };
   /** @param {number} address */
   const allocated = (address) => {
     if (address === 0) throw new RangeError("WebAssembly's memory has no room for these arguments");
