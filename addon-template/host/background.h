@@ -66,10 +66,10 @@ public:
 private:
   void Execute() override {
     zpy_watch *watch = OwnWatch(&call_);
-    if (deadline_ < INFINITY && zpy_now() >= deadline_) return;
+    if (call_.stoppable.is_claimed.exchange(true) || (deadline_ < INFINITY && zpy_now() >= deadline_)) return;
     if (!zpy_watch_begin(watch, deadline_)) return;
-    has_started_ = !watch->is_due;
-    if (has_started_) has_faulted_ = zpy_run_in_background(&call_);
+    has_started_ = true;
+    has_faulted_ = zpy_run_in_background(&call_);
     zpy_watch_end(watch);
   }
 

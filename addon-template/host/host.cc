@@ -4,8 +4,6 @@
 #include "load.h"
 #include "stopping.h"
 
-#include <atomic>
-
 namespace {
 
 constexpr uint32_t kEventGrow = ZPY_EVENT_PRINT + 1;
@@ -267,8 +265,8 @@ Napi::Object Load(Napi::Env env, Napi::Object exports) {
   add("attach", Perform<Attach>);
   add("start", Perform<Start>);
   add("within", Perform<Within>);
-  add("stop", Perform<Stop>);
-  add("unqueue", Perform<Unqueue>);
+  add("stop", ByTicket<StopCall>);
+  add("withdraw", ByTicket<WithdrawCall>);
   add("stopBackground", Perform<StopBackground>);
   return exports;
 }

@@ -5,6 +5,7 @@
 #define NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS
 #include <napi.h>
 
+#include <atomic>
 #include <cmath>
 #include <cstdlib>
 #include <cstring>
@@ -29,6 +30,8 @@ struct Stoppable {
   zpy_watch watch = {};
   // For a call on the thread pool.
   napi_async_work work = nullptr;
+  // Set by whichever comes first: the thread that starts it, or its withdrawal.
+  std::atomic<bool> is_claimed{false};
 
   void Join(Stoppable *ring) {
     previous = ring->previous;

@@ -18,11 +18,21 @@ double NumberOf(Napi::Value value) {
   return number;
 }
 
-void StopCall(napi_env env, Stoppable *call) {
+// Keeps a call on the thread pool from starting, and tells whether that came in time. Bun and Deno leave cancelled work
+// on their queues, so it is the claim that counts.
+bool WithdrawCall(napi_env env, Stoppable *call) {
+  if (!call->work || call->is_claimed.exchange(true)) return false;
+  call->Leave();
+  (void)napi_cancel_async_work(env, call->work);
+  return true;
+}
+
+// Tells whether it has kept the call from starting.
+bool StopCall(napi_env env, Stoppable *call) {
+  if (WithdrawCall(env, call)) return true;
   call->Leave();
   zpy_watch_stop(&call->watch);
-  // This fails for a call that has started.
-  if (call->work) (void)napi_cancel_async_work(env, call->work);
+  return false;
 }
 
 // The newest go first, so that no thread which is set free finds one to start.
@@ -33,21 +43,14 @@ void StopBackgroundCalls(Addon *addon) {
   }
 }
 
-Stoppable *CallWithTicket(const Napi::CallbackInfo &info) {
+// stop(ticket) and withdraw(ticket)
+template <bool (*kAction)(napi_env, Stoppable *)> napi_value ByTicket(napi_env env, napi_callback_info raw) {
+  Napi::CallbackInfo info(env, raw);
   Stoppable *ring = &static_cast<Addon *>(info.Data())->stoppable, *call = ring->next;
   for (double ticket = NumberOf(info[0]); call != ring && call->ticket != ticket;) call = call->next;
-  return call == ring ? nullptr : call;
-}
-
-// stop(ticket)
-void Stop(const Napi::CallbackInfo &info) {
-  if (Stoppable *call = CallWithTicket(info)) StopCall(info.Env(), call);
-}
-
-// unqueue(ticket), which leaves alone a call that has started.
-void Unqueue(const Napi::CallbackInfo &info) {
-  Stoppable *call = CallWithTicket(info);
-  if (call && call->work && napi_cancel_async_work(info.Env(), call->work) == napi_ok) call->Leave();
+  napi_value result = nullptr;
+  (void)napi_get_boolean(env, call != ring && kAction(env, call), &result);
+  return result;
 }
 
 // stopBackground()

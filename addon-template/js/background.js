@@ -146,20 +146,19 @@ export async function invokeInBackground(signature, values, limits) {
   const done = isStateful ? inTurn(step) : step();
   if (limits === NO_LIMITS) return done;
 
-  // A call that waits its turn gives up at once. One that the host has settles when the host has let go of it.
+  // A call that has not started gives up at once. One that runs settles when it has stopped.
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let timer;
   /** @type {(() => void) | undefined} */
   let stopListening;
   const givenUp = new Promise((_, reject) => {
-    /** @param {(ticket: number) => void} tellHost */
+    /** @param {Host["stop"]} tellHost */
     const giveUp = (tellHost) => () => {
-      if (hasLeftLine) tellHost(ticket);
-      else reject(timedOut(signature));
+      if (!hasLeftLine || tellHost(ticket)) reject(timedOut(signature));
       hasLeftLine = true;
     };
     stopListening = signal && whenAborted(signal, giveUp($addon.stop));
-    if (timeout <= LONGEST_TIMER && !$addon.isWebAssembly) timer = setTimeout(giveUp($addon.unqueue), timeout);
+    if (timeout <= LONGEST_TIMER && !$addon.isWebAssembly) timer = setTimeout(giveUp($addon.withdraw), timeout);
   });
   return Promise.race([done, givenUp]).finally(() => {
     if (timer) clearTimeout(timer);

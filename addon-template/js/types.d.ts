@@ -168,12 +168,14 @@ interface Host {
     ticket: number,
   ): void;
   within(action: () => void, timeout: number, ticket: number): void;
-  stop(ticket: number): void;
+  /** Gives true for a call that has not started, and now never will. */
+  stop(ticket: number): boolean | void;
 }
 
 interface NativeHost extends Host {
   isWebAssembly?: undefined;
-  unqueue(ticket: number): void;
+  /** The same, but leaves alone a call that has started. */
+  withdraw(ticket: number): boolean;
   stopBackground(): void;
 }
 
