@@ -111,6 +111,10 @@ function goalsOf({ kernels, calls, library = [], forms, compiler, builds = [] })
       1,
     ]);
   }
+  if (kernels?.[0].times.zig) {
+    const ratios = kernels.map((row) => ratioOf(row, "zippy", "zig"));
+    goals.push(["kernels built by Zig against the system's compiler, geometric mean", mean(ratios), 1.2]);
+  }
   const callGoals = [
     ["add", "nodeApi", 0.6],
     ["add", "koffi", 0.5],
