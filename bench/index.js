@@ -14,6 +14,7 @@ const inOwnProcess = (script) => () =>
 
 const PARTS = {
   calls: { measure: inOwnProcess("calls.js"), show: callTable },
+  boundary: { measure: inOwnProcess("calls/boundary.js"), show: buildTable },
   kernels: { measure: inOwnProcess("kernels.js"), show: kernelTable },
   library: { measure: inOwnProcess("library.js"), show: duelTable },
   forms: { measure: inOwnProcess("forms.js"), show: formTable },
