@@ -1,7 +1,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <zippy/memory.h>
+#include <zippy/blocks.h>
 
 ZPY_API void zpy_fault_index(int64_t index, int64_t length, zpy_location at) {
   zpy_fault(ZPY_OUT_OF_BOUNDS, at, "index %lld is out of bounds for length %lld", (long long)index, (long long)length);
@@ -16,13 +16,31 @@ ZPY_API void zpy_fault_length(int64_t length, zpy_location at) {
   zpy_fault(ZPY_OUT_OF_MEMORY, at, "cannot allocate an array of %lld elements", (long long)length);
 }
 
+/* A queue drops its front by `slice`. What is left may go on growing where it lies, if it still ends the array. */
+static bool zpy_extends_queue(zpy_context *zpy, zpy_region *region, zpy_array view, size_t size) {
+  zpy_block *block = zpy_block_find(region == &zpy->lasting && zpy->heap ? zpy->heap->tree : zpy->chunks, view.data);
+  zpy_object object;
+  if (!block || !zpy_object_at(block, view.data, &object) || (*object.tag & ZPY_KIND) != ZPY_ARRAY) return false;
+  zpy_array owner = {object.start + ZPY_ALIGNMENT, 0, 0};
+  char *end = (char *)view.data + (size_t)view.len * size;
+  if (!ZPY_IS_QUEUE(owner) || ZPY_ELEMENT_SIZE(owner) != (int32_t)size || view.data == owner.data) return false;
+  if (end != (char *)owner.data + (size_t)ZPY_USED(owner) * size ||
+      size + ZPY_PADDING > (size_t)(object.start + object.bytes - end))
+    return false;
+  ZPY_USED(owner)++;
+  return true;
+}
+
 ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array array, size_t size,
                                  bool holds_pointers, zpy_location at) {
   if (array.len == INT32_MAX) zpy_fault_length((int64_t)INT32_MAX + 1, at);
+  bool is_view = array.len && !array.capacity;
+  if (is_view && zpy_extends_queue(zpy, region, array, size)) return array;
   int64_t capacity = array.len < 4 ? 8 : array.len < INT32_MAX / 2 ? 2 * array.len : INT32_MAX;
   zpy_array grown = zpy_array_new(zpy, region, capacity, size, holds_pointers, at);
   if (array.len) memcpy(grown.data, array.data, (size_t)array.len * size);
   ZPY_USED(grown) = grown.len = array.len;
+  ZPY_IS_QUEUE(grown) = is_view;
   return grown;
 }
 

@@ -1,4 +1,5 @@
 #include <stdlib.h>
+#include <string.h>
 #include <zippy/blocks.h>
 
 /* The tree is a treap. A hash of a block's address serves as its random priority. */
@@ -45,10 +46,48 @@ ZPY_API void zpy_block_delete(zpy_block **link, zpy_block *block) {
     *side = *link;
   }
   *link = lower ? lower : higher;
+  free(block->pins);
   free(block);
 }
 
 ZPY_API zpy_block *zpy_block_find(zpy_block *node, const void *pointer) {
   while (node && (uintptr_t)pointer - (uintptr_t)ZPY_BLOCK_DATA(node) >= node->bytes) node = *zpy_toward(node, pointer);
   return node;
+}
+
+static bool zpy_is_zero_word(const uint8_t *tags) {
+  uint64_t word;
+  memcpy(&word, tags, sizeof word);
+  return !word;
+}
+
+ZPY_API uint8_t *zpy_tag_at(zpy_block *block, const void *pointer) {
+  size_t offset = (size_t)((const char *)pointer - ZPY_BLOCK_DATA(block));
+  if (!block->size) return offset < block->object_bytes ? &block->tag : NULL;
+  /* A chunk's last tag is never 0, and a word of padding follows it. */
+  uint8_t *tag = ZPY_BLOCK_TAGS(block) + offset / ZPY_ALIGNMENT;
+  while (zpy_is_zero_word(tag)) tag += 8;
+  while (!*tag) tag++;
+  return *tag & ZPY_KIND ? tag : NULL;
+}
+
+ZPY_API zpy_object zpy_tagged_object(zpy_block *block, uint8_t *tag) {
+  if (!block->size) return (zpy_object){ZPY_BLOCK_DATA(block), block->object_bytes, block->object_bytes, tag};
+  const uint8_t *tags = ZPY_BLOCK_TAGS(block), *first = tag;
+  while (first - tags >= 8 && zpy_is_zero_word(first - 8)) first -= 8;
+  while (first > tags && !first[-1]) first--;
+  size_t footprint = (size_t)(tag + 1 - first) * ZPY_ALIGNMENT;
+  return (zpy_object){ZPY_BLOCK_DATA(block) + (first - tags) * ZPY_ALIGNMENT, footprint - ZPY_GAP - (*tag >> 4),
+                      footprint, tag};
+}
+
+ZPY_API bool zpy_object_at(zpy_block *block, const void *pointer, zpy_object *object) {
+  uint8_t *tag = zpy_tag_at(block, pointer);
+  if (tag) *object = zpy_tagged_object(block, tag);
+  return tag != NULL;
+}
+
+ZPY_API zpy_block *zpy_owner(zpy_context *zpy, const void *pointer) {
+  zpy_block *block = zpy_block_find(zpy->chunks, pointer);
+  return block || !zpy->heap ? block : zpy_block_find(zpy->heap->tree, pointer);
 }

@@ -16,6 +16,7 @@ typedef struct zpy_guard {
   zpy_buffer cleanups;
   /* The start of the scratch region, so that a call with a few short values needs no chunk. */
   _Alignas(ZPY_ALIGNMENT) char room[1024];
+  uint8_t room_tags[1024 / ZPY_ALIGNMENT];
 } zpy_guard;
 
 static zpy_buffer *zpy_cleanups(void) {
@@ -74,6 +75,7 @@ static ZPY_NOINLINE void zpy_leave(zpy_context *zpy, ZPY_UNUSED const zpy_fault_
 
 /* What was written before the fault is copied back. If that faults too, it is the first fault that is thrown. */
 static ZPY_NOINLINE void zpy_unwind(zpy_context *zpy, const zpy_fault_report *report) {
+  zpy->frames = NULL;
   zpy_give_fault(zpy->call, report);
   zpy->stack_limit -= ZPY_STACK_FOR_LOANS;
   zpy->unwind = zpy_leave;
@@ -106,17 +108,21 @@ ZPY_INLINE bool zpy_run_on(zpy_context *zpy, zpy_call *call, const zpy_export *e
   zpy_call *outer_call = zpy->call;
   zpy_guard guard;
   guard.cleanups = (zpy_buffer){NULL, 0, 0};
-  zpy_open(zpy, &guard.scratch);
+  zpy_frame *outer_frames = zpy->frames;
+  struct zpy_borrowed *outer_borrowed = zpy->borrowed;
+  zpy->frames = NULL;
+  zpy_open_pinned(zpy, &guard.scratch);
 #ifndef ZPY_SANITIZED
   guard.scratch.cursor = guard.room;
   guard.scratch.end = guard.room + sizeof guard.room;
+  guard.scratch.tags = (uintptr_t)guard.room_tags - (uintptr_t)guard.room / ZPY_ALIGNMENT;
 #endif
   call->context = *current = zpy;
   call->guard = &guard;
   call->at = entry->at;
   call->scratch = call->into = &guard.scratch;
   call->loan_count = 0;
-  call->is_giving_loans = call->is_returning_text = false;
+  call->is_giving_loans = call->is_returning_text = call->is_traced = false;
   zpy->call = call;
   zpy->unwind = zpy_unwind;
 
@@ -125,6 +131,10 @@ ZPY_INLINE bool zpy_run_on(zpy_context *zpy, zpy_call *call, const zpy_export *e
   if (ZPY_UNLIKELY(entry->flags & ZPY_PRINTS)) zpy_flush_output(call);
   if (ZPY_UNLIKELY(guard.cleanups.bytes)) free(guard.cleanups.bytes);
   zpy_close(zpy, &guard.scratch);
+  zpy->frames = outer_frames;
+  zpy->borrowed = outer_borrowed;
+  /* Before the next call, another thread may be given the same addresses. */
+  if (ZPY_UNLIKELY(zpy->has_released)) memset(zpy->released, zpy->has_released = false, sizeof zpy->released);
   zpy->call = outer_call;
   *current = outer_context;
   return has_faulted;

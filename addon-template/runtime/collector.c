@@ -1,130 +1,209 @@
 /*
- * Frees what no global and no handle can reach. It runs only between calls, so no stack holds a pointer. `alloc` gives
- * untyped memory, so any word that looks like a pointer into an object is taken for one.
+ * Marks and sweeps, in regions and on the heap. Nothing moves: what is freed becomes holes, which are filled again.
+ * `alloc` gives untyped memory, so any word that looks like a pointer into an object is taken for one.
  */
 #include <stdlib.h>
 #include <string.h>
-#include <zippy/instance.h>
+#include <zippy/collector.h>
 
-enum { ZPY_LEAST_GROWTH = 1024 * 1024, ZPY_LEAST_RELEASE = 64 * 1024 };
-/* A JavaScript function may hold any amount of V8's memory, so each counts for far more than its own size. */
-enum { ZPY_FEWEST_NEW_GUESTS = 8, ZPY_GUEST_WEIGHT = 4096 };
+ZPY_API void zpy_condemn(zpy_region *region) {
+  for (zpy_block *block = region->chunks; block; block = block->next) {
+    block->is_condemned = true;
+    block->marked_bytes = 0;
+  }
+}
 
-typedef struct {
-  const char *start;
-  size_t bytes;
-} zpy_extent;
-
-typedef struct {
-  zpy_heap *heap;
-  zpy_buffer pending;
-  size_t marked_bytes;
-  bool has_failed;
-} zpy_marker;
+static void zpy_read_later(zpy_marker *marker, zpy_extent extent) {
+  if (marker->pending_count == marker->pending_room) {
+    size_t room = 2 * marker->pending_room + 256;
+    zpy_extent *grown = (zpy_extent *)realloc(marker->pending, room * sizeof *grown);
+    if (!grown) {
+      marker->has_failed = true;
+      return;
+    }
+    marker->pending = grown;
+    marker->pending_room = room;
+  }
+  marker->pending[marker->pending_count++] = extent;
+}
 
 static void zpy_mark(zpy_marker *marker, uintptr_t word) {
-  zpy_block *block;
-  uint8_t *state = word ? zpy_heap_find(marker->heap, word, &block) : NULL;
-  if (!state || *state & ZPY_CELL_MARKED) return;
-  *state |= ZPY_CELL_MARKED;
-  marker->marked_bytes += block->cell_bytes;
-  zpy_extent cell = {ZPY_BLOCK_DATA(block) + (size_t)(state - ZPY_CELL_STATES(block)) * block->cell_bytes,
-                     block->cell_bytes};
-  if (block->holds_pointers && !zpy_buffer_append(&marker->pending, &cell, sizeof cell)) marker->has_failed = true;
+  enum { LOWEST_ADDRESS = 4096 };
+  const char *pointer = (const char *)(word & ~ZPY_CLOSURE_BIT);
+  if ((uintptr_t)pointer < LOWEST_ADDRESS) return;
+  zpy_block *block = marker->latest;
+  if (!block || (uintptr_t)pointer - (uintptr_t)ZPY_BLOCK_DATA(block) >= block->bytes) {
+    if (!(block = zpy_block_find(marker->chunks, pointer)) && !(block = zpy_block_find(marker->heap, pointer))) return;
+    marker->latest = block;
+  }
+  uint8_t *tag = block->is_condemned ? zpy_tag_at(block, pointer) : NULL;
+  if (!tag || *tag & ZPY_MARKED) return;
+  *tag |= ZPY_MARKED;
+  zpy_object object = zpy_tagged_object(block, tag);
+  block->marked_bytes += object.footprint;
+  marker->marked_bytes += object.footprint;
+  if (*tag & ZPY_HOLDS_POINTERS) zpy_read_later(marker, (zpy_extent){object.start, object.bytes});
 }
 
-static void zpy_mark_from(zpy_marker *marker, const void *start, size_t bytes) {
-  for (zpy_extent extent = {start, bytes};;) {
-    for (size_t at = 0; at + sizeof(uintptr_t) <= extent.bytes; at += sizeof(uintptr_t)) {
-      uintptr_t word;
-      memcpy(&word, extent.start + at, sizeof word);
-      zpy_mark(marker, word);
-    }
-    if (!marker->pending.length) return;
-    marker->pending.length -= sizeof extent;
-    memcpy(&extent, marker->pending.bytes + marker->pending.length, sizeof extent);
+#ifdef ZPY_SANITIZED
+__attribute__((no_sanitize("address")))
+#endif
+ZPY_API void zpy_mark_from(zpy_marker *marker, const void *start, size_t bytes) {
+  for (zpy_extent extent = {(const char *)start, bytes};; extent = marker->pending[--marker->pending_count]) {
+    const uintptr_t *words = (const uintptr_t *)(const void *)extent.start;
+    for (size_t i = 0; i < extent.bytes / sizeof *words; i++) zpy_mark(marker, words[i]);
+    marker->read_bytes += extent.bytes;
+    if (!marker->pending_count) return;
   }
 }
 
-static void zpy_mark_pinned(zpy_marker *marker, const zpy_cell_list *list) {
-  for (zpy_block *block = list->blocks; block; block = block->next) {
-    for (uint32_t cell = 0; cell < block->cells; cell++) {
-      const char *object = ZPY_BLOCK_DATA(block) + cell * block->cell_bytes;
-      if (ZPY_CELL_STATES(block)[cell] & ZPY_CELL_PINNED) zpy_mark_from(marker, &object, sizeof object);
+ZPY_API void zpy_mark_pinned(zpy_marker *marker, const zpy_region *region) {
+  for (zpy_block *block = region->chunks; block; block = block->next) {
+    for (size_t i = 0; block->pins && i < ZPY_PIN_COUNT(block); i++) {
+      const char *pinned = ZPY_BLOCK_DATA(block) + i * ZPY_ALIGNMENT;
+      if (block->pins[i]) zpy_mark_from(marker, &pinned, sizeof pinned);
     }
   }
 }
 
-/* If marking ran out of memory, everything is kept. */
-static void zpy_sweep(zpy_heap *heap, zpy_cell_list *list, bool keeps_all) {
-  for (zpy_block **link = &list->blocks, *block; (block = *link);) {
-    bool is_empty = true;
-    for (uint32_t cell = 0; cell < block->cells; cell++) {
-      uint8_t *state = &ZPY_CELL_STATES(block)[cell];
-      if (!*state) continue;
-      if (keeps_all || *state & ZPY_CELL_MARKED) {
-        *state &= (uint8_t)~ZPY_CELL_MARKED;
-        is_empty = false;
-      } else {
-        *state = 0;
-        heap->used_bytes -= block->cell_bytes;
-        ZPY_POISON(ZPY_BLOCK_DATA(block) + cell * block->cell_bytes, block->cell_bytes);
-      }
+/* Every object of a region that is not collected is a root. */
+static void zpy_mark_from_region(zpy_marker *marker, const zpy_region *region) {
+  for (zpy_block *block = region->chunks; block; block = block->next) {
+    uint8_t *tag = block->size ? ZPY_BLOCK_TAGS(block) : &block->tag;
+    for (uint8_t *end = tag + ZPY_PIN_COUNT(block); tag < end; tag++) {
+      if (!(*tag & ZPY_KIND) || !(*tag & ZPY_HOLDS_POINTERS)) continue;
+      zpy_object object = zpy_tagged_object(block, tag);
+      zpy_mark_from(marker, object.start, object.bytes);
     }
-    if (!is_empty) link = &block->next;
+    marker->read_bytes += ZPY_PIN_COUNT(block);
+  }
+}
+
+static void zpy_make_hole(zpy_region *region, zpy_block *chunk, size_t first, size_t end) {
+  char *start = ZPY_BLOCK_DATA(chunk) + first * ZPY_ALIGNMENT;
+  size_t bytes = (end - first) * ZPY_ALIGNMENT;
+  if (!bytes) return;
+  ZPY_BLOCK_TAGS(chunk)[end - 1] = ZPY_UNUSED_STRETCH;
+  ZPY_UNPOISON(start, bytes);
+#ifdef ZPY_COLLECTS_ALWAYS
+  memset(start, 0xDB, bytes);
+#endif
+  zpy_hole *hole = (zpy_hole *)(void *)start;
+  *hole = (zpy_hole){region->holes, (uint32_t)bytes, (uint32_t)(start - (char *)chunk)};
+  region->holes = hole;
+  ZPY_POISON(start, bytes);
+}
+
+/* Gives the bytes that are still in use. */
+static size_t zpy_sweep_block(zpy_region *region, zpy_block *block, bool keeps_all) {
+  block->is_condemned = false;
+  if (!block->marked_bytes && !keeps_all) return 0;
+  if (!block->size) {
+    block->tag &= (uint8_t)~ZPY_MARKED;
+    return block->bytes;
+  }
+  uint8_t *tags = ZPY_BLOCK_TAGS(block);
+  size_t count = block->bytes / ZPY_ALIGNMENT, kept = 0, unused_from = 0, object_from = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (!tags[i]) continue;
+    if (tags[i] & (keeps_all ? ZPY_KIND : ZPY_MARKED)) {
+      tags[i] &= (uint8_t)~ZPY_MARKED;
+      zpy_make_hole(region, block, unused_from, object_from);
+      kept += i + 1 - object_from;
+      unused_from = i + 1;
+    } else tags[i] = 0;
+    object_from = i + 1;
+  }
+  if (kept) zpy_make_hole(region, block, unused_from, count);
+  block->has_holes = true;
+  return kept * ZPY_ALIGNMENT;
+}
+
+/* `heap` is NULL for a region of the context's own. */
+static void zpy_sweep(zpy_context *zpy, zpy_heap *heap, zpy_region *region, bool keeps_all) {
+  region->cursor = region->end = NULL;
+  region->holes = NULL;
+  for (zpy_block **link = &region->chunks, *block; (block = *link);) {
+    size_t kept = zpy_sweep_block(region, block, keeps_all);
+    if (heap) heap->used_bytes += kept;
     else {
-      *link = block->next;
-      zpy_block_delete(&heap->tree, block);
+      zpy->held_bytes += kept - block->held_bytes;
+      block->held_bytes = kept;
     }
+    if (kept) {
+      link = &block->next;
+      continue;
+    }
+    *link = block->next;
+    block->next = NULL;
+    if (heap) zpy_block_delete(&heap->tree, block);
+    else zpy_release_chunks(zpy, block);
   }
-  list->current = NULL;
+  zpy_forget_bounds(zpy);
 }
 
-static void zpy_forget_guests(zpy_call *call) {
-  zpy_buffer *list = &call->instance->guests;
-  zpy_guest **guests = (zpy_guest **)(void *)list->bytes;
-  size_t kept = 0;
-  for (size_t i = 0; i < list->length / sizeof *guests; i++) {
-    zpy_block *block;
-    if (*zpy_heap_find(&call->instance->heap, (uintptr_t)guests[i], &block) & ZPY_CELL_MARKED)
-      guests[kept++] = guests[i];
-    else call->host->notify(call, ZPY_EVENT_FORGET, guests[i]->id, NULL);
-  }
-  list->length = kept * sizeof *guests;
+ZPY_API void zpy_sweep_heap(zpy_context *zpy, const zpy_marker *marker) {
+  zpy_heap *heap = zpy->heap;
+  heap->used_bytes = 0;
+  zpy_sweep(zpy, heap, &heap->region, marker->has_failed);
+  heap->live_bytes = heap->used_bytes;
 }
 
-static void zpy_collect(zpy_call *call) {
-  zpy_instance *instance = call->instance;
-  zpy_heap *heap = &instance->heap;
-  zpy_marker marker = {heap, {NULL, 0, 0}, 0, false};
-  zpy_mark_from(&marker, instance->context.globals, instance->context.globals_bytes);
-  for (int kind = 0; kind < 2; kind++) {
-    for (int size = 0; size <= ZPY_CELL_SIZES; size++) zpy_mark_pinned(&marker, &heap->lists[kind][size]);
-  }
-  instance->global_bytes = marker.marked_bytes;
-  for (uint32_t slot = 0; slot < instance->handle_slots; slot++)
-    zpy_mark_from(&marker, &instance->handles[slot].pointer, sizeof(void *));
-  /* The reply of a background call, which JavaScript has yet to read, may name any guest. */
-  if (instance->background_calls) zpy_mark_from(&marker, instance->guests.bytes, instance->guests.length);
-  free(marker.pending.bytes);
-  if (!marker.has_failed) zpy_forget_guests(call);
-  for (int kind = 0; kind < 2; kind++) {
-    for (int size = 0; size <= ZPY_CELL_SIZES; size++) zpy_sweep(heap, &heap->lists[kind][size], marker.has_failed);
-  }
-  instance->live_bytes = heap->used_bytes;
-  instance->released_bytes = instance->new_guests = 0;
+static const zpy_base_frame *zpy_find_base(const zpy_frame *frame) {
+  while (frame && frame->bytes) frame = frame->outer;
+  return (const zpy_base_frame *)(const void *)frame;
 }
 
-/* A collection takes time in proportion to what it reads, so it waits until about as much may be garbage. */
-void zpy_consider_collecting(zpy_call *call) {
-  zpy_instance *instance = call->instance;
-  size_t used = instance->heap.used_bytes;
-  size_t roots = instance->context.globals_bytes + instance->handle_slots * sizeof(zpy_handle);
-  size_t grown = used - instance->live_bytes;
-  size_t released =
-      instance->released_bytes && !instance->handle_count ? used - instance->global_bytes : instance->released_bytes;
-  bool has_grown = grown >= ZPY_LEAST_GROWTH && grown >= instance->live_bytes + roots;
-  bool has_guests =
-      instance->new_guests >= ZPY_FEWEST_NEW_GUESTS && instance->new_guests >= (used + roots) / ZPY_GUEST_WEIGHT;
-  if (has_grown || has_guests || (released >= ZPY_LEAST_RELEASE && released >= (used + roots) / 4)) zpy_collect(call);
+/* The heap never points into a region, so regions can be collected alone. Gives a measure of the work that it took. */
+static size_t zpy_collect_since(zpy_context *zpy, const zpy_base_frame *base, zpy_heap *heap) {
+  ZPY_MUST_NOT_BE_TORN();
+  zpy_marker marker = {.chunks = zpy->chunks, .heap = heap ? heap->tree : NULL};
+  size_t held_before = zpy->held_bytes;
+  zpy_region *region;
+  for (region = zpy->regions; region != base->regions; region = region->outer)
+    if (!region->is_pinned) zpy_condemn(region);
+  if (heap) {
+    zpy_condemn(&heap->region);
+    zpy_mark_pinned(&marker, &heap->region);
+    zpy_mark_from(&marker, zpy->globals, zpy->globals_bytes);
+    zpy_mark_host(zpy, &marker);
+  }
+  for (const zpy_frame *frame = zpy->frames; frame->bytes; frame = frame->outer)
+    zpy_mark_from(&marker, frame + 1, frame->bytes - sizeof *frame);
+  for (region = zpy->regions; region != base->regions; region = region->outer) {
+    if (region->is_pinned) zpy_mark_from_region(&marker, region);
+    else zpy_mark_pinned(&marker, region);
+  }
+  if (base->regions) zpy_mark_from_region(&marker, base->regions);
+  free(marker.pending);
+
+  for (region = zpy->regions; region != base->regions; region = region->outer)
+    if (!region->is_pinned) zpy_sweep(zpy, NULL, region, marker.has_failed);
+  if (heap) zpy_sweep_heap(zpy, &marker);
+  /* Where there was little garbage, something is being built, and the next collection can wait for longer. */
+  size_t work = marker.read_bytes + marker.marked_bytes / ZPY_ALIGNMENT;
+  bool is_building = zpy->held_bytes > held_before - held_before / 8;
+  zpy->allowed_bytes = zpy->held_bytes + (is_building ? 3 * work : work) + zpy->held_bytes / 4;
+  return work;
+}
+
+#ifdef ZPY_COLLECTS_ALWAYS
+/* A large collection lets some chances pass, or a test with much live data would never end. */
+static ZPY_THREAD_LOCAL size_t zpy_chances_to_pass;
+#endif
+
+ZPY_API void zpy_collect(zpy_context *zpy) {
+#ifdef ZPY_COLLECTS_ALWAYS
+  if (zpy_chances_to_pass && zpy_chances_to_pass-- && !zpy->is_collection_due) return;
+#endif
+  zpy->is_collection_due = false;
+  const zpy_base_frame *base = zpy_find_base(zpy->frames);
+  if (!base) return;
+  zpy_heap *heap = base->may_collect_heap && zpy_has_heap_alone(zpy) ? zpy->heap : NULL;
+#ifdef ZPY_COLLECTS_ALWAYS
+  zpy_chances_to_pass = zpy_collect_since(zpy, base, heap) / 4096 * 256;
+#else
+  if (heap && !zpy_has_heap_grown(heap, zpy->held_bytes + zpy->globals_bytes)) heap = NULL;
+  if (heap || zpy_have_regions_grown(zpy)) zpy_collect_since(zpy, base, heap);
+#endif
 }

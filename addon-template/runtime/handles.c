@@ -10,11 +10,17 @@ void *zpy_take_handle(zpy_call *call, size_t at) {
   return instance->handles[word - 1].pointer;
 }
 
+/* How much the heap has grown since it was last weighed. A collection may have shrunk it. */
+static size_t zpy_weigh(zpy_instance *instance) {
+  size_t before = instance->weighed_bytes, now = instance->weighed_bytes = instance->heap.used_bytes;
+  return now > before ? now - before : 0;
+}
+
 void zpy_weigh_call(zpy_instance *instance) {
   zpy_handle *handle = &instance->handles[instance->first_handle - 1];
   /* A callback may have released it. */
-  if (handle->pointer) handle->weight += instance->heap.used_bytes - instance->weighed_bytes;
-  instance->weighed_bytes = instance->heap.used_bytes;
+  size_t weight = zpy_weigh(instance);
+  if (handle->pointer) handle->weight += weight;
   instance->first_handle = 0;
 }
 
@@ -43,8 +49,7 @@ void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type) {
   if (!id) return;
   /* By its address JavaScript knows an object that it meets again. Any tag in the top bits would not fit. */
   ZPY_SLOT(double, call, at + 8) = (double)(int64_t)((uint64_t)(uintptr_t)pointer << 11 >> 11);
-  instance->handles[id - 1] = (zpy_handle){pointer, instance->heap.used_bytes - instance->weighed_bytes};
-  instance->weighed_bytes = instance->heap.used_bytes;
+  instance->handles[id - 1] = (zpy_handle){pointer, zpy_weigh(instance)};
   instance->handle_count++;
 }
 

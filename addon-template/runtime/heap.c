@@ -1,57 +1,70 @@
-#include <string.h>
-#include <zippy/blocks.h>
+/* What JavaScript holds of the heap, and its collection between calls, when no function holds a pointer. */
+#include <stdlib.h>
+#include <zippy/collector.h>
+#include <zippy/instance.h>
 
-enum { ZPY_PAGE_BYTES = 16384 };
+enum { ZPY_LEAST_RELEASE = 64 * 1024 };
+/* A JavaScript function may hold any amount of V8's memory, so each counts for far more than its own size. */
+enum { ZPY_FEWEST_NEW_GUESTS = 8, ZPY_GUEST_WEIGHT = 4096 };
 
-static const uint16_t zpy_cell_sizes[ZPY_CELL_SIZES] = {16,  32,  48,  64,  96,   128,  192,
-                                                        256, 384, 512, 768, 1024, 1536, 2048};
-
-static zpy_block *zpy_heap_block(zpy_heap *heap, int64_t cell_bytes, uint32_t cells, bool holds_pointers,
-                                 zpy_location at) {
-  zpy_block *block = zpy_block_new(&heap->tree, cell_bytes < INT64_MAX / 2 ? (cell_bytes + 1) * cells : cell_bytes, at);
-  block->cell_bytes = (size_t)cell_bytes;
-  block->cells = cells;
-  block->holds_pointers = holds_pointers;
-  return block;
+bool zpy_has_heap_alone(zpy_context *zpy) {
+  zpy_instance *instance = zpy->call->instance;
+  return zpy != &instance->context || instance->stateful_depth == 1;
 }
 
-ZPY_API void *zpy_heap_alloc(zpy_heap *heap, int64_t bytes, bool holds_pointers, zpy_location at) {
-  int size = 0;
-  while (size < ZPY_CELL_SIZES && zpy_cell_sizes[size] < bytes) size++;
-  zpy_cell_list *list = &heap->lists[holds_pointers][size];
-  if (size == ZPY_CELL_SIZES) {
-    zpy_block *block = zpy_heap_block(heap, bytes, 1, holds_pointers, at);
-    block->next = list->blocks;
-    list->blocks = block;
-    *ZPY_CELL_STATES(block) = ZPY_CELL_USED;
-    heap->used_bytes += block->cell_bytes;
-    return ZPY_BLOCK_DATA(block);
-  }
-  /* The search only moves forward, until a collection frees cells and starts it again. */
-  for (;; list->cell++) {
-    zpy_block *block = list->current;
-    if (!block || list->cell == block->cells) {
-      zpy_block **link = block ? &block->next : &list->blocks;
-      if (!*link) {
-        *link = zpy_heap_block(heap, zpy_cell_sizes[size], ZPY_PAGE_BYTES / zpy_cell_sizes[size], holds_pointers, at);
-        ZPY_POISON(ZPY_BLOCK_DATA(*link), (*link)->cells * (*link)->cell_bytes);
-      }
-      block = list->current = *link;
-      list->cell = 0;
-    }
-    if (ZPY_CELL_STATES(block)[list->cell]) continue;
-    ZPY_CELL_STATES(block)[list->cell] = ZPY_CELL_USED;
-    heap->used_bytes += block->cell_bytes;
-    char *cell = ZPY_BLOCK_DATA(block) + list->cell++ * block->cell_bytes;
-    ZPY_UNPOISON(cell, block->cell_bytes);
-    return memset(cell, 0, block->cell_bytes);
-  }
+static void zpy_mark_handles(const zpy_instance *instance, zpy_marker *marker) {
+  for (uint32_t slot = 0; slot < instance->handle_slots; slot++)
+    zpy_mark_from(marker, &instance->handles[slot].pointer, sizeof(void *));
 }
 
-ZPY_API uint8_t *zpy_heap_find(zpy_heap *heap, uintptr_t pointer, zpy_block **found) {
-  pointer &= ~ZPY_CLOSURE_BIT;
-  zpy_block *block = *found = zpy_block_find(heap->tree, (const void *)pointer);
-  if (!block) return NULL;
-  size_t cell = (pointer - (uintptr_t)ZPY_BLOCK_DATA(block)) / block->cell_bytes;
-  return cell < block->cells && ZPY_CELL_STATES(block)[cell] ? &ZPY_CELL_STATES(block)[cell] : NULL;
+/* JavaScript is told to let go of a function only between calls, so until then all are kept. */
+void zpy_mark_host(zpy_context *zpy, zpy_marker *marker) {
+  zpy_instance *instance = zpy->call->instance;
+  zpy_mark_handles(instance, marker);
+  zpy_mark_from(marker, instance->guests.bytes, instance->guests.length);
+  instance->has_kept_guests = instance->guests.length > 0;
+}
+
+static void zpy_forget_guests(zpy_call *call) {
+  zpy_buffer *list = &call->instance->guests;
+  zpy_guest **guests = (zpy_guest **)(void *)list->bytes;
+  size_t kept = 0;
+  for (size_t i = 0; i < list->length / sizeof *guests; i++) {
+    if (*zpy_tag_at(zpy_block_find(call->instance->heap.tree, guests[i]), guests[i]) & ZPY_MARKED)
+      guests[kept++] = guests[i];
+    else call->host->notify(call, ZPY_EVENT_FORGET, guests[i]->id, NULL);
+  }
+  list->length = kept * sizeof *guests;
+}
+
+static void zpy_collect_between_calls(zpy_call *call) {
+  zpy_instance *instance = call->instance;
+  zpy_heap *heap = &instance->heap;
+  ZPY_MUST_NOT_BE_TORN();
+  zpy_marker marker = {.heap = heap->tree};
+  zpy_condemn(&heap->region);
+  zpy_mark_from(&marker, instance->context.globals, instance->context.globals_bytes);
+  zpy_mark_pinned(&marker, &heap->region);
+  instance->global_bytes = marker.marked_bytes;
+  zpy_mark_handles(instance, &marker);
+  /* The reply of a background call, which JavaScript has yet to read, may name any guest. */
+  if (instance->background_calls) zpy_mark_from(&marker, instance->guests.bytes, instance->guests.length);
+  free(marker.pending);
+  if (!marker.has_failed) zpy_forget_guests(call);
+  zpy_sweep_heap(&instance->context, &marker);
+  instance->released_bytes = instance->new_guests = 0;
+  instance->has_kept_guests = false;
+}
+
+void zpy_consider_collecting(zpy_call *call) {
+  zpy_instance *instance = call->instance;
+  size_t used = instance->heap.used_bytes;
+  size_t roots = instance->context.globals_bytes + instance->handle_slots * sizeof(zpy_handle);
+  size_t unreached = used > instance->global_bytes ? used - instance->global_bytes : 0;
+  size_t released = instance->released_bytes && !instance->handle_count ? unreached : instance->released_bytes;
+  bool has_guests =
+      instance->new_guests >= ZPY_FEWEST_NEW_GUESTS && instance->new_guests >= (used + roots) / ZPY_GUEST_WEIGHT;
+  bool has_released = released >= ZPY_LEAST_RELEASE && released >= (used + roots) / 4;
+  if (zpy_has_heap_grown(&instance->heap, roots) || has_guests || instance->has_kept_guests || has_released)
+    zpy_collect_between_calls(call);
 }

@@ -75,8 +75,9 @@ void zpy_give_turn(zpy_instance *instance) {
 #ifdef __wasm__
 void zpy_instance_save(const zpy_instance *instance, zpy_checkpoint *checkpoint) {
   const zpy_context *zpy = &instance->context;
-  *checkpoint = (zpy_checkpoint){
-      zpy_current, zpy->call, zpy->regions, zpy->handler, zpy->unwind, zpy->stack_limit, instance->stateful_depth};
+  *checkpoint = (zpy_checkpoint){zpy_current,  zpy->call,        zpy->regions,
+                                 zpy->handler, zpy->frames,      zpy->borrowed,
+                                 zpy->unwind,  zpy->stack_limit, instance->stateful_depth};
 }
 
 /* The torn call's frames are still there, since nothing has moved the stack pointer back. */
@@ -86,6 +87,8 @@ void zpy_instance_restore(zpy_instance *instance, const zpy_checkpoint *checkpoi
   zpy_current = checkpoint->current;
   zpy->call = checkpoint->call;
   zpy->handler = checkpoint->handler;
+  zpy->frames = checkpoint->frames;
+  zpy->borrowed = checkpoint->borrowed;
   zpy->unwind = checkpoint->unwind;
   zpy->stack_limit = checkpoint->stack_limit;
   zpy->passed = NULL;

@@ -4,6 +4,7 @@
  */
 #include <stdlib.h>
 #include <string.h>
+#include <zippy/bounds.h>
 #include <zippy/instance.h>
 
 /* A `type` is the number of an array's element, or the number of a pointer's type inverted. */
@@ -31,8 +32,9 @@ typedef struct zpy_loan {
   bool is_written;
 } zpy_loan;
 
+/* A collection reads it, which keeps the loans alive until they have been written back. */
 static void *zpy_scratch_table(zpy_call *call, uint32_t count, size_t size) {
-  return zpy_alloc(call->context, call->scratch, (int64_t)count * (int64_t)size, false, NULL);
+  return zpy_alloc(call->context, call->scratch, (int64_t)count * (int64_t)size, true, NULL);
 }
 
 static void zpy_note_originals(zpy_call *call, const zpy_loan_row *rows, uint32_t count, uint32_t other_count) {
@@ -75,6 +77,13 @@ void zpy_take_loans(zpy_call *call, zpy_region *region) {
 }
 
 zpy_array zpy_loaned(zpy_call *call, uint32_t index) { return call->loans[index].array; }
+
+zpy_array zpy_take_traced_array(zpy_call *call, size_t at, size_t element_bytes) {
+  zpy_array array = zpy_take_array(call, at);
+  if (call->is_traced && ZPY_SLOT(int32_t, call, at) > 0)
+    zpy_borrow(call->context, call->scratch, zpy_bounds_of(array.data, (uint64_t)array.len * element_bytes, 0));
+  return array;
+}
 
 static int zpy_compare_originals(const void *left, const void *right) {
   const zpy_original *a = left, *b = right;

@@ -12,16 +12,28 @@ static int zpy_chunk_size(size_t bytes) {
   return size;
 }
 
+static void zpy_clear_tags(zpy_block *chunk, size_t used_bytes) {
+  memset(ZPY_BLOCK_TAGS(chunk), 0, used_bytes / ZPY_ALIGNMENT);
+  ZPY_BLOCK_TAGS(chunk)[chunk->bytes / ZPY_ALIGNMENT - 1] = ZPY_UNUSED_STRETCH;
+  chunk->has_holes = false;
+}
+
+static zpy_block *zpy_new_chunk(zpy_block **tree, int size, zpy_location at) {
+  size_t bytes = (size_t)ZPY_SMALLEST_CHUNK << size;
+  zpy_block *chunk = zpy_block_new(tree, (int64_t)(bytes + bytes / ZPY_ALIGNMENT + sizeof(uint64_t)), at);
+  chunk->bytes = bytes;
+  chunk->size = (uint8_t)(size + 1);
+  zpy_clear_tags(chunk, 0);
+  ZPY_POISON(ZPY_BLOCK_DATA(chunk), bytes);
+  return chunk;
+}
+
 static zpy_block *zpy_take_chunk(zpy_context *zpy, int size, zpy_location at) {
   zpy_block *chunk = zpy->spare[size];
-  if (chunk) {
-    zpy->spare[size] = chunk->next;
-    zpy->spare_bytes -= chunk->bytes;
-    return chunk;
-  }
-  chunk = zpy_block_new(&zpy->chunks, ZPY_SMALLEST_CHUNK << size, at);
-  chunk->cells = (uint32_t)size + 1;
-  ZPY_POISON(ZPY_BLOCK_DATA(chunk), chunk->bytes);
+  if (!chunk) return zpy_new_chunk(&zpy->chunks, size, at);
+  zpy->spare[size] = chunk->next;
+  zpy->spare_bytes -= chunk->bytes;
+  zpy_clear_tags(chunk, chunk->bytes);
   return chunk;
 }
 
@@ -49,46 +61,95 @@ static bool zpy_has_room_to_spare(zpy_context *zpy, size_t bytes) {
   return zpy->spare_bytes + bytes <= ZPY_MOST_SPARE_BYTES;
 }
 
-ZPY_API void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
-                               zpy_location at) {
-  if (bytes < 0) zpy_fault(ZPY_OUT_OF_MEMORY, at, "cannot allocate %lld bytes", (long long)bytes);
-  if (region == &zpy->lasting) {
-    if (!zpy->heap && !(zpy->heap = calloc(1, sizeof *zpy->heap))) zpy_fault(ZPY_OUT_OF_MEMORY, at, "out of memory");
-    return zpy_heap_alloc(zpy->heap, bytes, holds_pointers, at);
-  }
-  zpy_block *chunk;
-  if (bytes > ZPY_LARGEST_BUMP) chunk = zpy_take_large(zpy, bytes, at);
-  else {
-    /* A chunk's `cells` is its size plus one, and 0 in a block that is one large allocation. */
-    size_t footprint = zpy_footprint((size_t)bytes);
-    int size = zpy_chunk_size(footprint), doubled = region->chunks ? (int)region->chunks->cells : 0;
-    if (doubled > size) size = doubled < ZPY_CHUNK_SIZES ? doubled : ZPY_CHUNK_SIZES - 1;
-    chunk = zpy_take_chunk(zpy, size, at);
-    region->cursor = ZPY_BLOCK_DATA(chunk) + footprint;
-    region->end = ZPY_BLOCK_DATA(chunk) + chunk->bytes;
-    ZPY_UNPOISON(ZPY_BLOCK_DATA(chunk), (size_t)bytes);
-    memset(ZPY_BLOCK_DATA(chunk), 0, (size_t)bytes);
-  }
-  chunk->next = region->chunks;
-  region->chunks = chunk;
-  return ZPY_BLOCK_DATA(chunk);
+static void zpy_fill_from(zpy_region *region, zpy_block *chunk, char *start, size_t bytes) {
+  region->cursor = start;
+  region->end = start + bytes;
+  region->tags = (uintptr_t)ZPY_BLOCK_TAGS(chunk) - (uintptr_t)ZPY_BLOCK_DATA(chunk) / ZPY_ALIGNMENT;
 }
 
-ZPY_API void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
-                              zpy_location at) {
-  return zpy_alloc(zpy, region, bytes, holds_pointers, at);
+static void zpy_hold(zpy_context *zpy, zpy_block *block, size_t bytes) {
+  block->held_bytes += bytes;
+  zpy->held_bytes += bytes;
+  if (zpy_have_regions_grown(zpy)) zpy->is_collection_due = true;
+}
+
+/* A hole that is too small is given up until the next collection, but a large object does that to only a few. */
+static zpy_block *zpy_fill_hole(zpy_region *region, size_t footprint) {
+  enum { SMALL_OBJECT = 256, MOST_PASSED_OVER = 4 };
+  for (int passed = 0; region->holes && (footprint <= SMALL_OBJECT || passed < MOST_PASSED_OVER); passed++) {
+    char *start = (char *)region->holes;
+    ZPY_UNPOISON(start, sizeof(zpy_hole));
+    zpy_hole hole = *region->holes;
+    ZPY_POISON(start, sizeof(zpy_hole));
+    region->holes = hole.next;
+    if (hole.bytes < footprint) continue;
+    zpy_block *chunk = (zpy_block *)(void *)(start - hole.offset);
+    zpy_fill_from(region, chunk, start, hole.bytes);
+    return chunk;
+  }
+  return NULL;
+}
+
+/* `heap` is NULL for a region of the context's own. */
+static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
+  if (bytes > ZPY_LARGEST_BUMP) {
+    zpy_block *block = heap ? zpy_block_new(&heap->tree, bytes, at) : zpy_take_large(zpy, bytes, at);
+    block->object_bytes = (size_t)bytes;
+    block->tag = (uint8_t)tag;
+    block->next = region->chunks;
+    region->chunks = block;
+    if (!heap) zpy_hold(zpy, block, block->bytes);
+    return ZPY_BLOCK_DATA(block);
+  }
+  size_t footprint = zpy_footprint((size_t)bytes);
+  zpy_block *chunk = zpy_fill_hole(region, footprint);
+  if (!chunk) {
+    int size = zpy_chunk_size(footprint), doubled = region->chunks ? region->chunks->size : 0;
+    if (doubled > size) size = doubled < ZPY_CHUNK_SIZES ? doubled : ZPY_CHUNK_SIZES - 1;
+    chunk = heap ? zpy_new_chunk(&heap->tree, size, at) : zpy_take_chunk(zpy, size, at);
+    chunk->next = region->chunks;
+    region->chunks = chunk;
+    zpy_fill_from(region, chunk, ZPY_BLOCK_DATA(chunk), chunk->bytes);
+  }
+  if (!heap) zpy_hold(zpy, chunk, (size_t)(region->end - region->cursor));
+  return zpy_advance(region, (size_t)bytes, tag, true);
+}
+
+static ZPY_NOINLINE void *zpy_refill_heap(zpy_context *zpy, int64_t bytes, int tag, zpy_location at) {
+  if (!zpy->heap && !(zpy->heap = calloc(1, sizeof *zpy->heap))) zpy_fault(ZPY_OUT_OF_MEMORY, at, "out of memory");
+  zpy_heap *heap = zpy->heap;
+  void *object = zpy_refill(zpy, heap, &heap->region, bytes, tag, at);
+  heap->used_bytes += zpy_footprint((size_t)bytes);
+  if (zpy_has_heap_grown(heap, zpy->held_bytes + zpy->globals_bytes)) zpy->is_collection_due = true;
+  return object;
+}
+
+ZPY_API void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
+  if (bytes < 0) zpy_fault(ZPY_OUT_OF_MEMORY, at, "cannot allocate %lld bytes", (long long)bytes);
+  if (region != &zpy->lasting) return zpy_refill(zpy, NULL, region, bytes, tag, at);
+  zpy_heap *heap = zpy->heap;
+  if (!heap || !zpy_has_room(&heap->region, bytes)) return zpy_refill_heap(zpy, bytes, tag, at);
+  heap->used_bytes += zpy_footprint((size_t)bytes);
+  return zpy_advance(&heap->region, (size_t)bytes, tag, true);
+}
+
+ZPY_API void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
+  return zpy_bump(zpy, region, bytes, tag, true, at);
 }
 
 ZPY_API void zpy_release_chunks(zpy_context *zpy, zpy_block *chunks) {
+  zpy_forget_bounds(zpy);
   while (chunks) {
     zpy_block *chunk = chunks;
     chunks = chunk->next;
-    if ((!chunk->cells && zpy->frees_large_at_once) || !zpy_has_room_to_spare(zpy, chunk->bytes)) {
+    zpy->held_bytes -= chunk->held_bytes;
+    chunk->held_bytes = 0;
+    if (chunk->pins || (!chunk->size && zpy->frees_large_at_once) || !zpy_has_room_to_spare(zpy, chunk->bytes)) {
       zpy_block_delete(&zpy->chunks, chunk);
       continue;
     }
     ZPY_POISON(ZPY_BLOCK_DATA(chunk), chunk->bytes);
-    zpy_block **spare = chunk->cells ? &zpy->spare[chunk->cells - 1] : &zpy->spare_large;
+    zpy_block **spare = chunk->size ? &zpy->spare[chunk->size - 1] : &zpy->spare_large;
     chunk->next = *spare;
     *spare = chunk;
     zpy->spare_bytes += chunk->bytes;
@@ -101,13 +162,20 @@ ZPY_API void zpy_rewind(zpy_context *zpy, zpy_region *region) {
   /* Memory that is handed out again at once would hide a use of what was freed. */
   bool is_kept = false;
 #else
-  bool is_kept = newest->cells;
+  bool is_kept = newest->size && !newest->has_holes && !newest->pins && !region->holes &&
+                 region->end == ZPY_BLOCK_DATA(newest) + newest->bytes;
 #endif
   zpy_block *others = is_kept ? newest->next : newest;
-  region->chunks = is_kept ? newest : NULL;
-  region->cursor = is_kept ? ZPY_BLOCK_DATA(newest) : NULL;
-  region->end = is_kept ? region->cursor + newest->bytes : NULL;
-  if (is_kept) newest->next = NULL;
+  if (is_kept) {
+    zpy_clear_tags(newest, (size_t)(region->cursor - ZPY_BLOCK_DATA(newest)));
+    zpy_forget_bounds(zpy);
+    newest->next = NULL;
+    region->cursor = ZPY_BLOCK_DATA(newest);
+  } else {
+    region->chunks = NULL;
+    region->holes = NULL;
+    region->cursor = region->end = NULL;
+  }
   if (others) zpy_release_chunks(zpy, others);
 }
 
@@ -118,44 +186,17 @@ ZPY_API void zpy_release_spare_chunks(zpy_context *zpy) {
   zpy->spare_bytes = 0;
 }
 
-/* The block that holds `pointer`, if the memory is ours. */
-static zpy_block *zpy_owner(zpy_context *zpy, const void *pointer) {
-  zpy_block *block = zpy_block_find(zpy->chunks, pointer);
-  return block || !zpy->heap ? block : zpy_block_find(zpy->heap->tree, pointer);
-}
-
-static bool zpy_is_on_stack(const zpy_context *zpy, const void *pointer) {
-  return (uintptr_t)pointer >= zpy->stack_limit && (uintptr_t)pointer < zpy->stack_top;
-}
-
-ZPY_API void zpy_free(zpy_context *zpy, void *pointer) {
-  if (!zpy_owner(zpy, pointer) && !zpy_is_on_stack(zpy, pointer)) free(pointer);
-}
-
-#ifdef ZPY_SANITIZED
-__attribute__((no_sanitize("address")))
-#endif
-ZPY_API void *zpy_realloc(zpy_context *zpy, void *pointer, zpy_size bytes) {
-  if ((size_t)bytes != bytes) return NULL;
-  zpy_block *block = zpy_owner(zpy, pointer);
-  if (!block && !zpy_is_on_stack(zpy, pointer)) return realloc(pointer, (size_t)bytes);
-  /* The old size is not recorded, so the copy takes all that could have belonged to it. */
-  size_t left = (block ? (uintptr_t)ZPY_BLOCK_DATA(block) + block->bytes : zpy->stack_top) - (uintptr_t)pointer;
-  char *copy = (char *)malloc(bytes ? (size_t)bytes : 1);
-  size_t copied = 0;
-  for (; copy && copied < bytes && copied < left; copied++) copy[copied] = ((volatile char *)pointer)[copied];
-  zpy_pin(zpy, copy, copied);
-  return copy;
-}
-
 ZPY_API void zpy_pin(zpy_context *zpy, const void *place, size_t bytes) {
-  if (!zpy->heap || !zpy->heap->tree || zpy_is_on_stack(zpy, place) || zpy_owner(zpy, place)) return;
-  if ((uintptr_t)place - (uintptr_t)zpy->globals < zpy->globals_bytes) return;
+  if (zpy_is_on_stack(zpy, place) || (uintptr_t)place - (uintptr_t)zpy->globals < zpy->globals_bytes) return;
+  if (zpy_owner(zpy, place)) return;
   for (size_t at = 0; at + sizeof(uintptr_t) <= bytes; at += sizeof(uintptr_t)) {
     uintptr_t word;
-    zpy_block *block;
     memcpy(&word, (const char *)place + at, sizeof word);
-    uint8_t *state = zpy_heap_find(zpy->heap, word, &block);
-    if (state) *state |= ZPY_CELL_PINNED;
+    char *pointer = (char *)(word & ~ZPY_CLOSURE_BIT);
+    zpy_block *block = zpy_owner(zpy, pointer);
+    if (!block) continue;
+    if (!block->pins && !(block->pins = calloc(ZPY_PIN_COUNT(block), sizeof(bool))))
+      zpy_fault(ZPY_OUT_OF_MEMORY, NULL, "out of memory");
+    block->pins[block->size ? (pointer - ZPY_BLOCK_DATA(block)) / ZPY_ALIGNMENT : 0] = true;
   }
 }

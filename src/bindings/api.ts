@@ -1,3 +1,4 @@
+import type { UncheckedPlace } from "../compiler/lower/program.ts";
 import type { SourceFiles } from "../compiler/source-files.ts";
 import type { Link } from "../compiler/tree.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
@@ -21,9 +22,11 @@ export interface CompileOptions {
   allowUndeclaredCalls?: boolean;
   /** Copies no function into its callers, so that a debugger stops in each. */
   debug?: boolean;
+  /** With `error`, each place that is not checked is an error. Default `allow`. */
+  unchecked?: "allow" | "error";
 }
 
-export type { Link };
+export type { Link, UncheckedPlace };
 
 /** A name or a header that C must supply, and where the source first asks for it. */
 export interface Requirement {
@@ -46,6 +49,8 @@ export interface CompiledProgram {
   declarations: string;
   /** Whether it only computes with numbers and flat structs, and so needs none of the runtime but its faults. */
   isNumeric: boolean;
+  /** The places, outside the standard library, where a mistake can corrupt memory or end the process. */
+  unchecked: UncheckedPlace[];
   links: Link[];
   headers: Requirement[];
   /** Functions left to the linker or to a header. */

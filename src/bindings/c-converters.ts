@@ -50,6 +50,18 @@ export class CConverters {
     return crossingOf(type).give(type, value, String(at), this);
   }
 
+  takenArray(element: Type, at: string): string {
+    const isTraced = this.#unit.lowered.findsBounds && typedArrayOf(element);
+    return isTraced
+      ? `zpy_take_traced_array(call, ${at}, sizeof(${this.spell(element)}))`
+      : `zpy_take_array(call, ${at})`;
+  }
+
+  /** JavaScript reads through a pointer unchecked, so it must not get one that stands past the end of its array. */
+  wholeOrNull(type: PointerType, value: string): string {
+    return this.#unit.lowered.mayBeAtEnd(type) ? `zpy_whole_or_null(call->context, ${value}, sizeof *${value})` : value;
+  }
+
   #once(role: string, type: Type, heading: (name: string) => string, statements: () => string[]): string {
     const known = this.#names.get(`${role} ${type.key}`);
     if (known) return known;
@@ -203,6 +215,8 @@ export class CConverters {
     const name = this.#once("guest", type, heading, () => {
       const offsets = slotOffsets(parameters, FIRST_SLOT);
       const call = [
+        // A converter may call a collection's methods, and keeps no roots.
+        ...(this.#unit.analysis.safepoints.exist ? ["ZPY_PAUSE_COLLECTIONS;"] : []),
         "zpy_call *call = zpy_guest_caller(zpy, at);",
         `zpy_begin(call, ${offsets[parameters.length]});`,
         ...parameters.map((parameter, index) => this.give(parameter, `a${index}`, offsets[index])),

@@ -3,7 +3,7 @@ import { identifierOf } from "../compiler/emit/names.ts";
 import { locationLiteral, type Unit } from "../compiler/emit/unit.ts";
 import { generated, type Line } from "../compiler/emit/writer.ts";
 import type { FunctionDefinition } from "../compiler/tree.ts";
-import { holdsPointers, VOID } from "../compiler/types.ts";
+import { holdsPointers, isLarge, type Type, VOID } from "../compiler/types.ts";
 import { type Entry, RELEASE_INDEX } from "./boundary.ts";
 import type { CConverters } from "./c-converters.ts";
 import { type Conduct, mayBeLent } from "./conduct.ts";
@@ -48,6 +48,8 @@ function statementsOf(entry: Entry, conduct: Conduct, c: CConverters, unit: Unit
   );
   const lent = parameters.flatMap(({ type }, index) => (mayBeLent(type) ? [index] : []));
   const statements = conduct.isGuarded ? ["ZPY_UNUSED zpy_context *zpy = call->context;"] : [];
+  const givesEnds = conduct.usesHeap && unit.lowered.findsBounds;
+  if (conduct.isGuarded && (conduct.isTraced || givesEnds)) statements.push("zpy_trace_values(call);");
   if (lent.length > 0) {
     statements.push(
       `if (zpy_word(call, ZPY_LOANS)) zpy_take_loans(call, ${lent.some((index) => conduct.isKept[index]) ? HEAP : SCRATCH});`,
@@ -57,16 +59,24 @@ function statementsOf(entry: Entry, conduct: Conduct, c: CConverters, unit: Unit
     if (conduct.usesHeap && holdsPointers(type))
       statements.push(`call->into = ${conduct.isKept[index] ? HEAP : SCRATCH};`);
     if (entry.kind === "setter" && index === 1) return;
-    statements.push(`${c.spell(type, `a${index}`)};`, c.take(type, `a${index}`, offsets[index]));
+    const [declaration, place] = storageFor(type, `a${index}`, c);
+    statements.push(declaration, c.take(type, place, offsets[index]));
   });
-  const { actions, value } = actionOf(entry, conduct, offsets, c, unit);
+  const { actions, value, closing = [] } = actionOf(entry, conduct, offsets, c, unit);
   statements.push(...actions);
   if (!conduct.isFlat) statements.push(`zpy_begin(call, ${FIRST_SLOT + slotBytes(result)});`);
   if (result !== VOID && crossingOf(result).shortcut === "text")
     statements.push("call->is_returning_text = call->wants_text;");
   if (result !== VOID) statements.push(c.give(result, value, FIRST_SLOT));
   if (lent.length > 0) statements.push("if (call->loan_count) zpy_give_loans(call);");
-  return statements;
+  return [...statements, ...closing];
+}
+
+/** A variable's declaration, and the variable as a place. A large one is a pointer into the call's own memory. */
+function storageFor(type: Type, name: string, c: CConverters): [string, string] {
+  if (!isLarge(type)) return [`${c.spell(type, name)};`, name];
+  const memory = `zpy_alloc(zpy, ${SCRATCH}, sizeof *${name}, ${holdsPointers(type)}, NULL)`;
+  return [`${c.spell(type, `*${name}`)} = ${memory};`, `(*${name})`];
 }
 
 /** What the entry is for, and the value that it then gives. */
@@ -76,32 +86,44 @@ function actionOf(
   offsets: number[],
   c: CConverters,
   unit: Unit,
-): { actions: string[]; value: string } {
+): { actions: string[]; value: string; closing?: string[] } {
   const operands = entry.parameters.map((_, index) => `a${index}`);
-  const call = (definition: FunctionDefinition, all: string[], lead: string): string[] => {
-    const [checks, code] = unit.callFromOutside(definition, all, {
+  const { safepoints } = unit.analysis;
+  const callees =
+    "definition" in entry
+      ? [entry.definition, ...(entry.kind === "constructor" && entry.struct.defaults ? [entry.struct.defaults] : [])]
+      : [];
+  const collecting = callees.filter((callee) => safepoints.collects(callee));
+  // The arguments' region is not collected, so what a call makes goes in one of its own, unless C has seen it.
+  const hasOwnRegion =
+    collecting.length > 0 && callees.every((callee) => unit.analysis.summaryOf(callee).exposed.size === 0);
+  const [opening, unlinking] = unit.allowingCollections(collecting.at(0), conduct.isStateful && hasOwnRegion);
+  if (hasOwnRegion) opening.push("zpy_region made;", "zpy_open(zpy, &made);");
+  const closing = hasOwnRegion ? ["zpy_close(zpy, &made);"] : [];
+  const own = hasOwnRegion ? "&made" : SCRATCH;
+  /** `result` is a place, which a large result is written to by its address. */
+  const call = (outer: FunctionDefinition, given: string[], result: string): string[] => {
+    const definition = outer.byReference ?? outer;
+    const [checks, code] = unit.callFromOutside(definition, isLarge(outer.result) ? [...given, `&${result}`] : given, {
       context: "zpy",
-      resultRegion: carriesHandles(entry.result) ? HEAP : SCRATCH,
-      argumentsRegion: conduct.usesHeap ? HEAP : SCRATCH,
+      resultRegion: carriesHandles(entry.result) ? HEAP : own,
+      argumentsRegion: conduct.usesHeap ? HEAP : own,
       location: "NULL",
     });
-    return [...checks, `${lead}${code};`];
+    return [...checks, `${result && !isLarge(outer.result) ? `${result} = ` : ""}${code};`];
   };
   if (entry.kind === "function") {
-    return {
-      actions: call(
-        entry.definition,
-        operands,
-        entry.result === VOID ? "" : `${c.spell(entry.definition.result, "result")} = `,
-      ),
-      value: "result",
-    };
+    const [declaration, value] = entry.result === VOID ? ["", ""] : storageFor(entry.definition.result, "result", c);
+    const actions = [declaration, ...opening, ...call(entry.definition, operands, value), ...unlinking];
+    return { actions: actions.filter(Boolean), value, closing };
   }
   const { struct } = entry;
   if (entry.kind === "constructor") {
     const made = `${c.spell(entry.result, "self")} = zpy_alloc(zpy, ${HEAP}, sizeof *self, ${holdsPointers(struct)}, NULL);`;
-    const defaults = struct.defaults ? call(struct.defaults, [], "*self = ") : [];
-    return { actions: [made, ...defaults, ...call(entry.definition, ["self", ...operands], "")], value: "self" };
+    const root = opening.length > 0 ? [`*(void **)zpy_alloc(zpy, ${SCRATCH}, sizeof self, true, NULL) = self;`] : [];
+    const defaults = struct.defaults ? call(struct.defaults, [], "*self") : [];
+    const init = call(entry.definition, ["self", ...operands], "");
+    return { actions: [made, ...root, ...opening, ...defaults, ...init, ...unlinking], value: "self", closing };
   }
   const { name, type } = entry.field;
   const field = `a0->${unit.types.fieldName(struct, name)}`;

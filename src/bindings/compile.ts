@@ -28,7 +28,7 @@ export function compile(source: SourceText, options: CompileOptions = {}): Compi
 
 function emitProgram(
   program: Program,
-  { output, debug = false }: CompileOptions,
+  { output, debug = false, unchecked }: CompileOptions,
   reporter: Reporter,
 ): CompiledProgram | undefined {
   const emitted =
@@ -37,11 +37,16 @@ function emitProgram(
       : emitHosted(program, { mayBeWasm: output === "wasm", debug }, reporter);
   if (!emitted) return undefined;
   const { unit, ...texts } = emitted;
+  if (unchecked === "error" && unit.lowered.unchecked.length > 0) {
+    for (const { span, reason } of unit.lowered.unchecked) reporter.report(problems.uncheckedPlace(span, reason));
+    return undefined;
+  }
   return {
     module: { code: "", exports: [] },
     declarations: "",
     isNumeric: false,
     ...texts,
+    unchecked: unit.lowered.unchecked,
     links: program.links,
     headers: program.headers.map(({ name, path, span }) => ({ name: path ?? name, span })),
     symbols: [...unit.symbols].map(([name, span]) => ({ name, span })),

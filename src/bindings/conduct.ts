@@ -1,5 +1,5 @@
 import type { Analysis } from "../compiler/analyse/analysis.ts";
-import { CONSULTS_HEAP, CONTEXT, FAULTS, PRINTS, STATEFUL } from "../compiler/analyse/effects.ts";
+import { CONSULTS_HEAP, CONTEXT, FAULTS, PRINTS, STATEFUL, TRACES } from "../compiler/analyse/effects.ts";
 import { holdsPointers, type Type, VOID } from "../compiler/types.ts";
 import type { Boundary, Entry } from "./boundary.ts";
 import { functionsToCross } from "./collections.ts";
@@ -14,6 +14,8 @@ export interface Conduct {
   readonly usesHeap: boolean;
   readonly isStateful: boolean;
   readonly prints: boolean;
+  /** Whether it finds bounds from addresses, or may collect. */
+  readonly isTraced: boolean;
   /** Whether all its values lie in slots that the wire always has room for. */
   readonly isFlat: boolean;
   readonly isGuarded: boolean;
@@ -91,6 +93,9 @@ function conductOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Conduct 
     isWritten: parameters.map(({ type }, index) => writes[index] || (writesDeep && hasDepth(type))),
     usesHeap,
     isStateful,
+    isTraced:
+      (effects & TRACES) !== 0 ||
+      [definition, defaults].some((callee) => callee && analysis.safepoints.collects(callee)),
     prints: (effects & PRINTS) !== 0,
     isFlat: flat,
     isGuarded: !flat || isStateful || (effects & (FAULTS | CONTEXT | PRINTS)) !== 0,

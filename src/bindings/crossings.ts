@@ -134,7 +134,7 @@ function arrayTypeScript(element: Type, direction: Direction, ts: TypeNames, isR
 
 const ARRAY: Crossing<ArrayType> = {
   parts: ({ element }, direction) => [[element, direction]],
-  take: (type, place, at, c) => `${place} = ${c.spell(type)}_typed(zpy_take_array(call, ${at}));`,
+  take: (type, place, at, c) => `${place} = ${c.spell(type)}_typed(${c.takenArray(type.element, at)});`,
   give: ({ element }, value, at, c) =>
     `zpy_give_array(call, ${at}, ${value}.data, ${value}.len, ${c.element(element)});`,
   codec: ({ element }, js) => `array(${js.elements(element)})`,
@@ -148,7 +148,7 @@ const NUMBER_POINTER: Crossing<PointerType> = {
   shortcut: "view",
   obstacle: ({ to }, direction) =>
     direction === "out" ? `a pointer has no length, as \`${describeType(to)}[]\` has` : undefined,
-  take: (_, place, at) => `${place} = zpy_take_array(call, ${at}).data;`,
+  take: ({ to }, place, at, c) => `${place} = ${c.takenArray(to, at)}.data;`,
   give: (_, value) => `(void)${value};`,
   codec: ({ to }, js) => `numberPointer(${js.elements(to)})`,
   typescript: ({ to }, ...use) => arrayTypeScript(to, ...use),
@@ -235,7 +235,8 @@ const BOX: Crossing<PointerType> = {
   obstacle: ({ to }) =>
     rowOf(to) === CHOICE ? `\`${describeType(to)}\` is a string there, which nothing can point to` : undefined,
   take: (_, place, at) => `${place} = zpy_take_array(call, ${at}).data;`,
-  give: (type, value, at, c) => `zpy_give_box(call, ${at}, ${value}, ${c.element(type.to)}, ${c.pointerNumber(type)});`,
+  give: (type, value, at, c) =>
+    `zpy_give_box(call, ${at}, ${c.wholeOrNull(type, value)}, ${c.element(type.to)}, ${c.pointerNumber(type)});`,
   codec: (type, js) => js.box(type),
   typescript: ({ to }, direction, ts, isReadOnly) => ts.of(to, direction, isReadOnly),
 };
@@ -246,7 +247,8 @@ const HANDLE: Crossing<PointerType> = {
   isNullable: true,
   slotBytes: () => 16,
   take: (_, place, at) => `${place} = zpy_take_handle(call, ${at});`,
-  give: (type, value, at, c) => `zpy_give_handle(call, ${at}, ${value}, ${c.pointerNumber(type)});`,
+  give: (type, value, at, c) =>
+    `zpy_give_handle(call, ${at}, ${c.wholeOrNull(type, value)}, ${c.pointerNumber(type)});`,
   codec: (type, js) => js.pointer(type),
   typescript: (type, direction, ts) => {
     const plain = direction === "in" && acceptsPlainObject(type) ? [ts.of(type.to, "in")] : [];

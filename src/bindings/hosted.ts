@@ -3,6 +3,7 @@ import { PRINTS } from "../compiler/analyse/effects.ts";
 import { refuseNativeOnly } from "../compiler/analyse/native-only.ts";
 import { emitFile } from "../compiler/emit/file.ts";
 import { Unit } from "../compiler/emit/unit.ts";
+import { lowerProgram } from "../compiler/lower/program.ts";
 import type { Program } from "../compiler/tree.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import type { ModuleBody } from "./api.ts";
@@ -29,12 +30,14 @@ export function emitHosted(
   reporter: Reporter,
 ): Hosted | undefined {
   const boundary = new Boundary(program, reporter);
-  const roots = [...program.functions, ...boundary.roots()];
+  const entries = boundary.roots();
+  const lowered = lowerProgram(program, entries, true);
+  const roots = [...program.functions, ...entries];
   const hostTypes = new Set(boundary.functionTypes.keys());
   const analysis = new Analysis({ roots, hostTypes, isHosted: true, debug }, reporter);
   if (mayBeWasm) refuseNativeOnly(program, analysis, reporter);
   if (reporter.errors > 0) return undefined;
-  const unit = new Unit(analysis, true);
+  const unit = new Unit(analysis, lowered, true);
   const conducts = conductOfEntries(boundary, analysis);
   const converters = new CConverters(unit);
   // The JavaScript comes first, since it numbers kinds of element that the C must then define.

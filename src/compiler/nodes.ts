@@ -109,3 +109,7 @@ export function when(condition: Expression, body: Statement[], otherwise: Statem
 export function failure(message: string, span: Span): Statement {
   return evaluate(intrinsic("error", VOID, span, { kind: "string", type: TEXT, span, bytes: message }));
 }
+
+export function sequence(steps: Statement[], value: Expression, span: Span = value.span): Expression {
+  return { kind: "sequence", type: value.type, span, steps, value };
+}

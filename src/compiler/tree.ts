@@ -1,4 +1,4 @@
-import type { Span } from "../diagnostics/source.ts";
+import type { SourceFile, Span } from "../diagnostics/source.ts";
 import type { FunctionType, StructType, Type } from "./types.ts";
 
 /** The checked, typed tree. Names are resolved, every conversion is explicit, and sugar is gone. */
@@ -15,6 +15,8 @@ export interface Variable {
   /** Written after its definition. */
   isAssigned?: boolean;
   isAddressed?: boolean;
+  /** Its bounds may be looked up from its address, so it must lie in a region. */
+  isLookedUp?: boolean;
 }
 
 export interface Global extends Variable {
@@ -37,6 +39,8 @@ export interface FunctionDefinition {
   environment?: StructType;
   /** The body of a `try`, or what follows a `defer`. It returns an `int`, which a fault inside it makes negative. */
   readonly isGuarded?: boolean;
+  /** For an entry with large structs: the same function, which takes and gives them by pointer. */
+  byReference?: FunctionDefinition;
   /** Its last parameter has the type `format`. */
   takesFormat?: boolean;
 }
@@ -83,7 +87,26 @@ export type Intrinsic =
   | "error" // (text)
   | "exit" // (code)
   | "free" // (pointer)
-  | "realloc"; // (pointer, bytes)
+  | "realloc" // (pointer, bytes)
+  | "unsignedBits" // (a header's integer): for `%u` and `%x`
+  | "checkedFormat" // (format, the kinds of its values)
+  | "copiedString" // (char*): a copy, or NULL
+  | BoundsIntrinsic;
+
+/** What `lower/pointers` writes. `bounds.h` describes each. */
+export type BoundsIntrinsic =
+  | "boundsOf" // (pointer, bytes, what follows them)
+  | "boundsOfArray" // (array)
+  | "boundsOfString" // (char*)
+  | "boundsOfTerminated" // (char*, text): of the text, or of the copy that the pointer leads to
+  | "noBounds" // (pointer)
+  | "findBounds" // (pointer)
+  | "findArgumentBounds" // (pointer): the same, for what JavaScript has just passed
+  | "step" // (pointer, count, size, bounds)
+  | "whole" // (pointer, size, bounds)
+  | "enoughFor" // (bytes, size)
+  | "textWithin" // (char*, bounds, whether it must end)
+  | "measuredWithin"; // (char*, bounds)
 
 export type Expression = { readonly type: Type; readonly span: Span } & (
   | { kind: "constant"; value: bigint | number }
@@ -96,7 +119,8 @@ export type Expression = { readonly type: Type; readonly span: Span } & (
   | { kind: "field"; object: Expression; name: string }
   /** `isProven`, here and below: the checker wrote it, and it cannot meet NULL, leave its bounds or wrap. */
   | { kind: "dereference"; pointer: Expression; isProven?: boolean }
-  | { kind: "index"; object: Expression; index: Expression; isProven?: boolean }
+  /** A pointer's index is checked against `bounds`, which may be "found" from the pointer's own value. */
+  | { kind: "index"; object: Expression; index: Expression; isProven?: boolean; bounds?: Expression | "found" }
   /** The address that `init` is given may be kept: the variable then moves off the stack, and it is no error. */
   | { kind: "address"; place: Expression; isForInit?: boolean }
   | { kind: "unary"; operator: "-" | "~" | "not"; operand: Expression }
@@ -106,10 +130,11 @@ export type Expression = { readonly type: Type; readonly span: Span } & (
   | { kind: "conditional"; condition: Expression; whenTrue: Expression; whenFalse: Expression }
   | { kind: "convert"; value: Expression; isExplicit?: boolean }
   | { kind: "call"; callee: FunctionDefinition; arguments: Expression[] }
-  | { kind: "callC"; callee: CFunction; arguments: Expression[] }
+  /** With `checks` it calls the function's checked form, and so many of its last arguments are its buffers' bounds. */
+  | { kind: "callC"; callee: CFunction; arguments: Expression[]; checks?: { bounds: number; areListed: boolean } }
   | { kind: "callValue"; callee: Expression; arguments: Expression[] }
   | { kind: "closure"; definition: FunctionDefinition; captures: Expression[] }
-  | { kind: "intrinsic"; name: Intrinsic; arguments: Expression[] }
+  | { kind: "intrinsic"; name: Intrinsic; arguments: Expression[]; isUnpadded?: boolean }
   | { kind: "sequence"; steps: Statement[]; value: Expression }
   | { kind: "invalid" }
 );
@@ -167,6 +192,10 @@ export interface Link {
 export interface Program {
   /** The functions of the first module, which are compiled even if nothing calls them. */
   functions: FunctionDefinition[];
+  /** Those of the project's other modules, which are only checked. */
+  importedFunctions: FunctionDefinition[];
+  /** The project's own files. */
+  sources: SourceFile[];
   /** Computes every module's top-level values, in order. */
   initialiser: FunctionDefinition;
   exports: Export[];

@@ -141,6 +141,17 @@ export const TEXT = arrayOf(CHAR);
 export const C_TEXT = pointerTo(CHAR);
 export const VOID_POINTER = pointerTo(VOID);
 
+/** `zpy_bounds`. Its addresses are numbers here, so that it keeps nothing alive. */
+export const BOUNDS: StructType = {
+  kind: "struct",
+  key: "zpy_bounds",
+  name: "bounds",
+  fields: new Map(),
+  methods: new Map(),
+  library: { spelling: "zpy_bounds", header: "stdint.h" },
+  layout: { bytes: 16, holdsPointers: false },
+};
+
 export const PRIMITIVE_TYPES: ReadonlyMap<string, Type> = new Map<string, Type>([
   ...[I8, I16, I32, I64, U8, U16, U32, U64, CHAR, SIZE, F32, F64, BOOL, VOID].map((type) => [type.key, type] as const),
   ...[I8, I16, I32, I64].map((type) => [`int${type.bits}_t`, type] as const),
@@ -232,6 +243,13 @@ export function roughBytes(type: Type): number {
   if (type.kind === "foreign") return GUESSED_FOREIGN_BYTES;
   if (type.kind !== "fixed") return type.kind === "array" ? 16 : 8;
   return roughBytes(type.element) * (typeof type.length === "number" ? type.length : GUESSED_MACRO_LENGTH);
+}
+
+export const LARGEST_STACK_VALUE = 4096;
+
+/** A struct that must not travel on the stack. */
+export function isLarge(type: Type): boolean {
+  return type.kind === "struct" && layoutOf(type).bytes > LARGEST_STACK_VALUE;
 }
 
 function layoutOf(struct: StructType): NonNullable<StructType["layout"]> {

@@ -9,7 +9,8 @@ export function forEachOperand(expression: Expression, visit: (operand: Expressi
       return visit(expression.pointer);
     case "index":
       visit(expression.object);
-      return visit(expression.index);
+      visit(expression.index);
+      return typeof expression.bounds === "object" ? visit(expression.bounds) : undefined;
     case "address":
       return visit(expression.place);
     case "unary":

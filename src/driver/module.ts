@@ -22,7 +22,8 @@ export async function buildModule(path: string, settings: Settings, signal?: Abo
 
 async function buildAfresh(file: string, settings: Settings, signal?: AbortSignal): Promise<BuiltModule> {
   const output = settings.targets.some((target) => platformOf(target).output === "wasm") ? "wasm" : "addon";
-  const compiled = compileFile(file, { root: settings.root, dts: settings.dts, debug: settings.debug, output });
+  const { root, dts, debug, unchecked } = settings;
+  const compiled = compileFile(file, { root, dts, debug, unchecked, output });
   const { program, warnings } = compiled;
   const results = await buildEachTarget(compiled, settings, signal).catch((error: unknown) => {
     if (!(error instanceof BuildError)) throw error;

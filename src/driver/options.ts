@@ -34,6 +34,7 @@ const RULES: Record<keyof Options, Rule> = {
   includeDirs: LIST,
   libraries: LIST,
   debug: BOOLEAN,
+  unchecked: oneOf("allow", "error"),
   runtime: oneOf("auto", "native", "wasm", "edge"),
   addon: oneOf("auto", "file", "inline"),
   targets: {

@@ -28,6 +28,8 @@ export interface Options {
   libraries?: readonly string[];
   /** Unoptimised, with symbols: gdb steps through `.zpy` lines. */
   debug?: boolean;
+  /** With `error`, a module that `zpy check --unchecked` would list fails to build. Default: `allow`. */
+  unchecked?: "allow" | "error";
   /** Default: `auto`, native unless the build clearly targets a browser (`wasm`) or an edge runtime (`edge`). */
   runtime?: "auto" | "native" | "wasm" | "edge";
   /** Default: this machine. `wasm` is the fallback for platforms that have no addon. */
@@ -48,6 +50,7 @@ export interface Settings {
   includeDirs: readonly string[];
   libraries: readonly string[];
   debug: boolean;
+  unchecked: "allow" | "error";
   targets: readonly Target[];
   addon: AddonForm;
   /** Leaves out the AVX2 and AVX-512 copies of loops, for a dev server: the same results from a shorter build. */
@@ -69,6 +72,7 @@ export function resolveSettings(folder: string, options: Options = {}): Settings
     includeDirs: options.includeDirs ?? [],
     libraries: options.libraries ?? [],
     debug: options.debug ?? false,
+    unchecked: options.unchecked ?? "allow",
     targets: targetsOf(options),
     addon: options.addon ?? "auto",
     quick: false,

@@ -10,10 +10,10 @@ import { programs } from "../support/programs.js";
 import { buildFixtures } from "./fixtures.js";
 import { runCases } from "./outcomes.js";
 
-// Unoptimised code builds fastest, and keeps every access.
+// Unoptimised code builds fastest, and keeps every access. Collecting at every chance shows up a missing root.
 const options = {
   debug: true,
-  cflags: ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"],
+  cflags: ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all", "-DZPY_COLLECTS_ALWAYS"],
 };
 const { stdout: library } = await execa(process.env.CC ?? "cc", ["-print-file-name=libasan.so"], { reject: false });
 const test = testWith(library || "libasan.so");

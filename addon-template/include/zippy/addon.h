@@ -24,6 +24,12 @@ ZPY_INLINE void zpy_begin(zpy_call *call, size_t end) {
   if (ZPY_UNLIKELY(call->used < end)) zpy_reserve(call, end - ZPY_SLOTS);
 }
 
+/* For a call that traces pointers to their objects. Its first values would otherwise lie on the stack, in no chunk. */
+ZPY_INLINE void zpy_trace_values(zpy_call *call) {
+  call->scratch->cursor = call->scratch->end = NULL;
+  call->is_traced = true;
+}
+
 zpy_text zpy_take_text(zpy_call *call, size_t at);
 void zpy_give_text(zpy_call *call, size_t at, const char *text, size_t length);
 void zpy_give_string(zpy_call *call, size_t at, const char *string);
@@ -55,6 +61,9 @@ ZPY_INLINE zpy_array zpy_take_array(zpy_call *call, size_t at) {
 }
 
 void zpy_give_box(zpy_call *call, size_t at, void *pointer, const zpy_element *element, int32_t type);
+
+/* The same, in a program that finds bounds from addresses. */
+zpy_array zpy_take_traced_array(zpy_call *call, size_t at, size_t element_bytes);
 
 void *zpy_take_handle(zpy_call *call, size_t at);
 void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type);

@@ -51,6 +51,8 @@
 #define ZPY_MEMCPY memcpy
 #endif
 
+#define ZPY_LIKELY(condition) (!ZPY_UNLIKELY(!(condition)))
+
 /* Gives a function another name for the linker than for C, where that name could clash with a header's. */
 #define ZPY_QUOTE(text) #text
 #define ZPY_EXPANDED(text) ZPY_QUOTE(text)
@@ -112,11 +114,30 @@ typedef struct zpy_context zpy_context;
 /* Memory that is freed all at once. Allocating from it moves `cursor`. */
 typedef struct zpy_region {
   char *cursor, *end;
+  /* Added to an address in the chunk that is being filled, divided by 16, it gives the address of its tag. */
+  uintptr_t tags;
   zpy_block *chunks;
+  /* What a collection has freed within its chunks. */
+  struct zpy_hole *holes;
   struct zpy_region *outer;
+  /* C may hold pointers into it, so a collection frees nothing there. */
+  bool is_pinned;
 } zpy_region;
 
-enum { ZPY_CHUNK_SIZES = 9 };
+/* Leads the pointers that one running function has written down for the collector. See `roots.h`. */
+typedef struct zpy_frame {
+  struct zpy_frame *outer;
+  size_t bytes;
+} zpy_frame;
+
+/* The memory that a pointer may reach. See `bounds.h`. */
+typedef struct {
+  uintptr_t low;
+  /* How many bytes, times four, plus what is known of the byte after them. */
+  uint64_t extent;
+} zpy_bounds;
+
+enum { ZPY_CHUNK_SIZES = 9, ZPY_FOUND_BOUNDS = 8, ZPY_RELEASES_KEPT = 32 };
 
 /* What code that runs on one thread shares. A function that needs none of it is not given it. */
 struct zpy_context {
@@ -126,6 +147,9 @@ struct zpy_context {
   size_t globals_bytes;
   /* The innermost open region. A fault closes them from here outwards. */
   zpy_region *regions;
+  /* The innermost frame of roots. A fault cuts the chain back, as it does the regions. */
+  zpy_frame *frames;
+  bool is_collection_due;
   /* Function values have C's signatures, so the region for what one allocates travels here. */
   zpy_region *passed;
   /* Stands for the heap. It never has room, so allocating from it always takes the slow path. */
@@ -136,6 +160,16 @@ struct zpy_context {
   zpy_block *spare[ZPY_CHUNK_SIZES], *spare_large;
   size_t spare_bytes;
   bool frees_large_at_once;
+  /* What the open regions hold, and how much more than the least they may hold before a collection. */
+  size_t held_bytes, allowed_bytes;
+  /* What pointers may lead into besides regions and the heap. */
+  struct zpy_borrowed *borrowed;
+  /* The latest answers of `zpy_find_bounds`. Freeing any memory voids them. */
+  zpy_bounds found[ZPY_FOUND_BOUNDS];
+  bool has_found;
+  /* Some of what `free` and `fclose` were last given, by a hash of the address. */
+  const void *released[ZPY_RELEASES_KEPT];
+  bool has_released;
   /* The call from JavaScript that is running, and how a fault leaves it. Without one, a fault ends the process. */
   struct zpy_call *call;
   void (*unwind)(zpy_context *, const zpy_fault_report *);

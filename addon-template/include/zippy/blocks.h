@@ -1,50 +1,87 @@
-/* The runtime's inside: the blocks that regions and the heap are made of, and what it asks of the system. */
+/* The runtime's inside: the blocks that regions and the heap are made of, and the objects in them. */
 #ifndef ZPY_BLOCKS_H
 #define ZPY_BLOCKS_H
 
 #include <zippy/memory.h>
 
-/* One `malloc`. Blocks form a tree by address, so that any pointer can be traced to its block. */
+/*
+ * One `malloc`: a chunk of many objects followed by their tags, or one large object. Blocks form a tree by address, so
+ * that any pointer can be traced to its block.
+ */
 struct zpy_block {
   zpy_block *lower, *higher;
-  /* In a region, among the spare chunks, or in the heap. */
+  /* In a region, or among the spare ones. */
   zpy_block *next;
   size_t bytes;
-  /* A heap block is `cells` objects of one size, followed by a state for each. */
-  size_t cell_bytes;
-  uint32_t cells;
-  bool holds_pointers;
+  /* What it adds to its context's `held_bytes`, and what the running collection has marked in it. */
+  size_t held_bytes, marked_bytes;
+  /* For each 16 bytes, whether C's memory has been given a pointer to them. It is NULL until that happens. */
+  bool *pins;
+  size_t object_bytes;
+  /* A chunk's size, from 1 for the smallest. It is 0 for a large object, which has `object_bytes` and `tag`. */
+  uint8_t size, tag;
+  /* Whether the running collection may free its objects, and whether any collection has. */
+  bool is_condemned, has_holes;
 };
 
 enum { ZPY_BLOCK_HEADER = (sizeof(zpy_block) + ZPY_ALIGNMENT - 1) / ZPY_ALIGNMENT * ZPY_ALIGNMENT };
 #define ZPY_BLOCK_DATA(block) ((char *)(block) + ZPY_BLOCK_HEADER)
+#define ZPY_BLOCK_TAGS(block) ((uint8_t *)ZPY_BLOCK_DATA(block) + (block)->bytes)
+#define ZPY_PIN_COUNT(block) ((block)->size ? (block)->bytes / ZPY_ALIGNMENT : 1)
 
 /* Zeroed, and entered in the tree. */
 ZPY_API zpy_block *zpy_block_new(zpy_block **tree, int64_t bytes, zpy_location at);
 ZPY_API void zpy_block_delete(zpy_block **tree, zpy_block *block);
 ZPY_API zpy_block *zpy_block_find(zpy_block *tree, const void *pointer);
+/* The block that holds `pointer`, in a region or on the heap, if the memory is ours. */
+ZPY_API zpy_block *zpy_owner(zpy_context *zpy, const void *pointer);
 
-enum { ZPY_CELL_SIZES = 14 };
-enum { ZPY_CELL_USED = 1, ZPY_CELL_MARKED = 2, ZPY_CELL_PINNED = 4 };
-#define ZPY_CELL_STATES(block) ((uint8_t *)ZPY_BLOCK_DATA(block) + (block)->cells * (block)->cell_bytes)
-
-/* Where the search for a free cell of one size and kind goes on. */
 typedef struct {
-  zpy_block *blocks, *current;
-  uint32_t cell;
-} zpy_cell_list;
+  char *start;
+  size_t bytes, footprint;
+  uint8_t *tag;
+} zpy_object;
 
-/* Memory that outlives a call: what globals and handles can reach. The last list of each kind holds large objects. */
+/* The tag of the object that `pointer` points into, or NULL where there is none. */
+ZPY_API uint8_t *zpy_tag_at(zpy_block *block, const void *pointer);
+ZPY_API zpy_object zpy_tagged_object(zpy_block *block, uint8_t *tag);
+ZPY_API bool zpy_object_at(zpy_block *block, const void *pointer, zpy_object *object);
+
+/* A stretch of a chunk that a collection has freed. It is filled as a new chunk is. */
+typedef struct zpy_hole {
+  struct zpy_hole *next;
+  uint32_t bytes, offset;
+} zpy_hole;
+
+/* Memory that outlives a call: what globals and handles can reach. It is a region that never closes. */
 struct zpy_heap {
   zpy_block *tree;
-  zpy_cell_list lists[2][ZPY_CELL_SIZES + 1];
-  size_t used_bytes;
+  zpy_region region;
+  /* Now, and after the last collection. */
+  size_t used_bytes, live_bytes;
 };
 
-ZPY_API void *zpy_heap_alloc(zpy_heap *heap, int64_t bytes, bool holds_pointers, zpy_location at);
+/* Less garbage than this is not worth a collection. */
+enum { ZPY_LEAST_GARBAGE = 1024 * 1024 };
 
-/* The object that `pointer` points into. Gives its state, or NULL if there is none. */
-ZPY_API uint8_t *zpy_heap_find(zpy_heap *heap, uintptr_t pointer, zpy_block **block);
+/* A collection takes time in proportion to what it reads, so it waits until about as much may be garbage. */
+ZPY_INLINE bool zpy_has_heap_grown(const zpy_heap *heap, size_t other_bytes) {
+  size_t grown = heap->used_bytes - heap->live_bytes;
+  return grown >= ZPY_LEAST_GARBAGE && grown >= heap->live_bytes + other_bytes;
+}
+
+ZPY_INLINE bool zpy_have_regions_grown(const zpy_context *zpy) {
+  return zpy->held_bytes > zpy->allowed_bytes + 2 * ZPY_LEAST_GARBAGE;
+}
+
+ZPY_INLINE bool zpy_is_on_stack(const zpy_context *zpy, const void *pointer) {
+  return (uintptr_t)pointer >= zpy->stack_limit && (uintptr_t)pointer < zpy->stack_top;
+}
+
+ZPY_INLINE void zpy_forget_bounds(zpy_context *zpy) {
+  if (ZPY_UNLIKELY(zpy->has_found)) ZPY_MEMSET(zpy->found, 0, sizeof zpy->found);
+  zpy->has_found = false;
+}
 
 ZPY_API void zpy_release_spare_chunks(zpy_context *zpy);
 

@@ -94,7 +94,7 @@ struct zpy_call {
   uint32_t original_count;
   /* Those that are on their way to the wire. */
   struct zpy_boxes *boxes;
-  bool is_giving_loans, is_returning_text;
+  bool is_giving_loans, is_returning_text, is_traced;
   /* Why `grow` failed, for a host that knows of another reason than memory. */
   zpy_fault_code shortage;
   struct zpy_guard *guard;
@@ -117,6 +117,8 @@ typedef struct {
   zpy_call *call;
   zpy_region *regions;
   struct zpy_handler *handler;
+  zpy_frame *frames;
+  struct zpy_borrowed *borrowed;
   void (*unwind)(zpy_context *, const zpy_fault_report *);
   uintptr_t stack_limit;
   int stateful_depth;

@@ -26,6 +26,7 @@ typedef struct zpy_handler {
   /* The context, as it was when the `try` began. */
   struct zpy_handler *outer;
   zpy_region *regions;
+  zpy_frame *frames;
   /* A callback may call the module again. A fault in that call must not jump over JavaScript's frames. */
   struct zpy_call *call;
 #ifdef __wasm__
@@ -70,6 +71,7 @@ static ZPY_UNUSED const zpy_caught *zpy_copy_report(const zpy_fault_report *repo
 /* Cuts every chain in the context back to where it stood when the `try` began. Doing so twice is harmless. */
 static ZPY_UNUSED void zpy_cut_back(zpy_context *zpy, const zpy_handler *handler) {
   while (zpy->regions != handler->regions) zpy_close(zpy, zpy->regions);
+  zpy->frames = handler->frames;
   zpy->passed = NULL;
 }
 
@@ -95,6 +97,7 @@ static ZPY_UNUSED ZPY_NOINLINE int32_t zpy_try(zpy_context *zpy, int32_t (*run)(
   zpy_handler handler;
   handler.outer = zpy->handler;
   handler.regions = zpy->regions;
+  handler.frames = zpy->frames;
   handler.call = zpy->call;
   zpy->handler = &handler;
   zpy->offer = zpy_offer;

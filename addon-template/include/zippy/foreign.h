@@ -54,6 +54,10 @@ ZPY_INLINE uint64_t zpy_truncate_to(size_t bytes, bool is_unsigned, double x) {
 #define ZPY_FROM_REAL(T, x) \
   ((T)((T)0.5 != 0 || sizeof(T) > 8 ? (T)(x) : (T)zpy_truncate_to(sizeof(T), (double)(T) - 1 > 0, x)))
 
+/* For `%u` and `%x`: the bits of an integer in its own width, or an `int`'s at least. */
+#define ZPY_UNSIGNED_BITS(...) \
+  ((unsigned long long)(__VA_ARGS__) & (sizeof(+(__VA_ARGS__)) > 4 ? ~0ull : 0xFFFFFFFFull))
+
 /* Evaluates both operands once, as zpy_a and zpy_b. Two integers have Zippy's rules, and all else has C's. */
 #define ZPY_BINARY(a, b, integers, others)                                        \
   ({                                                                              \

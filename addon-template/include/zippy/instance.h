@@ -33,7 +33,7 @@ struct zpy_instance {
   zpy_lock *lock;
   int background_calls;
   bool holds_lock;
-  /* How many stateful calls the JavaScript thread is inside. The heap is collected only outside them all. */
+  /* How many stateful calls the JavaScript thread is inside. Only the outermost may collect the heap. */
   int stateful_depth;
 
   zpy_handle *handles;
@@ -42,8 +42,10 @@ struct zpy_instance {
   zpy_buffer guests;
   /* How many of them have come since the last collection. */
   size_t new_guests;
-  /* What the last collection kept, the part of that which globals reach, and the weight released since. */
-  size_t live_bytes, global_bytes, released_bytes;
+  /* Whether a collection during a call has kept them all, so that another must follow it. */
+  bool has_kept_guests;
+  /* What globals reached at the last collection between calls, and the weight released since. */
+  size_t global_bytes, released_bytes;
   /* The heap's size when the running stateful call began, or last made a handle. */
   size_t weighed_bytes;
   /* The first handle that the running stateful call was given. */

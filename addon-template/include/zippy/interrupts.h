@@ -7,6 +7,12 @@
 /* The most milliseconds that a wait may last before it asks `zpy_is_interrupted` again. */
 enum { ZPY_WAIT_SLICE = 5 };
 
+/* The limit of a counted loop's next stride, after which it polls. */
+#define ZPY_STRIDE_UP(counter, limit, rounds) \
+  ((counter) < (limit) && (uint64_t)(limit) - (uint64_t)(counter) > (rounds) ? (counter) + (rounds) : (limit))
+#define ZPY_STRIDE_DOWN(counter, limit, rounds) \
+  ((counter) > (limit) && (uint64_t)(counter) - (uint64_t)(limit) > (rounds) ? (counter) - (rounds) : (limit))
+
 #ifdef ZPY_STANDALONE
 
 /* Only the system stops an executable. */

@@ -25,9 +25,10 @@ static inline ZPY_UNUSED void zpy_text_repay(const zpy_text_loan *loan) {
     ZPY_MEMCPY(loan->owner.data, loan->lent, bytes);
 }
 
-/* What a search found in the copy, as a place in the text itself, where the program is going to write. */
+/* What a search found in the copy, as a place in the text itself. */
 ZPY_INLINE char *zpy_text_found(const zpy_text_loan *loan, char *found) {
-  return found && found - loan->lent < loan->owner.len ? loan->owner.data + (found - loan->lent) : found;
+  return found && loan->unchanged && found - loan->lent <= loan->owner.len ? loan->owner.data + (found - loan->lent)
+                                                                           : found;
 }
 
 #define ZPY_TEXT_LOAN(name, ...) \

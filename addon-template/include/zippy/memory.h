@@ -24,10 +24,27 @@ enum { ZPY_GAP = 16 };
 enum { ZPY_GAP = 0 };
 #endif
 
-enum { ZPY_ALIGNMENT = 16, ZPY_LARGEST_BUMP = 32768 };
+enum { ZPY_ALIGNMENT = 16, ZPY_PADDING = 2, ZPY_LARGEST_BUMP = 32768 };
 
-ZPY_API ZPY_FRESH void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
-                                         zpy_location at);
+/*
+ * Each object has a tag, in a byte that stands for its last 16 bytes. So any pointer can be traced to its object, by
+ * the collector and for its bounds. The top four bits count the bytes by which the object was rounded up.
+ */
+enum {
+  /* The collector looks for pointers only in memory that may hold them. */
+  ZPY_HOLDS_POINTERS = 1,
+  /* The kinds. The last two end in zero bytes of padding, so that a pointer just past a text's NUL still lies within.
+   */
+  ZPY_PLAIN = 2,
+  ZPY_PADDED = 4,
+  ZPY_ARRAY = 6,
+  ZPY_KIND = 6,
+  ZPY_MARKED = 8,
+  /* Of no kind: it ends a stretch that is not in use. */
+  ZPY_UNUSED_STRETCH = 1
+};
+
+ZPY_API ZPY_FRESH void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag, zpy_location at);
 ZPY_API void zpy_release_chunks(zpy_context *zpy, zpy_block *chunks);
 /* Frees all that a region holds, but may leave it a chunk to fill again. */
 ZPY_API void zpy_rewind(zpy_context *zpy, zpy_region *region);
@@ -36,22 +53,35 @@ ZPY_INLINE size_t zpy_footprint(size_t bytes) {
   return ((bytes ? bytes : 1) + ZPY_GAP + ZPY_ALIGNMENT - 1) & ~(size_t)(ZPY_ALIGNMENT - 1);
 }
 
-/* The collector looks for pointers only in memory that may hold them. */
-ZPY_INLINE void *zpy_bump(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, bool zeroes,
-                          zpy_location at) {
-  char *start = region->cursor;
-  if (ZPY_UNLIKELY((uint64_t)bytes > ZPY_LARGEST_BUMP ||
-                   zpy_footprint((size_t)bytes) > (uintptr_t)region->end - (uintptr_t)start)) {
-    return zpy_alloc_slowly(zpy, region, bytes, holds_pointers, at);
-  }
+ZPY_INLINE bool zpy_has_room(const zpy_region *region, int64_t bytes) {
+  return (uint64_t)bytes <= ZPY_LARGEST_BUMP &&
+         zpy_footprint((size_t)bytes) <= (uintptr_t)region->end - (uintptr_t)region->cursor;
+}
+
+ZPY_INLINE void *zpy_advance(zpy_region *region, size_t bytes, int tag, bool zeroes) {
+  char *start = region->cursor, *end = start + zpy_footprint(bytes);
   ZPY_ASSUME(start != NULL);
-  region->cursor = start + zpy_footprint((size_t)bytes);
-  ZPY_UNPOISON(start, (size_t)bytes);
-  return zeroes ? ZPY_MEMSET(start, 0, (size_t)bytes) : start;
+  uint8_t *tags = (uint8_t *)(region->tags + (uintptr_t)end / ZPY_ALIGNMENT);
+  region->cursor = end;
+  tags[-1] = (uint8_t)(tag | (bytes ? (0 - bytes) % ZPY_ALIGNMENT : ZPY_ALIGNMENT - 1) << 4);
+  ZPY_UNPOISON(start, bytes);
+  return zeroes ? ZPY_MEMSET(start, 0, bytes) : start;
+}
+
+ZPY_INLINE void *zpy_bump(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag, bool zeroes, zpy_location at) {
+  if (ZPY_UNLIKELY(!zpy_has_room(region, bytes))) return zpy_alloc_slowly(zpy, region, bytes, tag, at);
+  return zpy_advance(region, (size_t)bytes, tag, zeroes);
 }
 
 ZPY_INLINE void *zpy_alloc(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers, zpy_location at) {
-  return zpy_bump(zpy, region, bytes, holds_pointers, true, at);
+  return zpy_bump(zpy, region, bytes, ZPY_PLAIN | holds_pointers, true, at);
+}
+
+/* For memory that may be indexed, or read as text. */
+ZPY_INLINE void *zpy_alloc_padded(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
+                                  zpy_location at) {
+  return zpy_bump(zpy, region, bytes + ((uint64_t)bytes < INT64_MAX / 2 ? ZPY_PADDING : 0), ZPY_PADDED | holds_pointers,
+                  true, at);
 }
 
 /* `memcpy`, without the call where the bytes are few: two moves that may overlap each other cover them. */
@@ -70,8 +100,15 @@ ZPY_INLINE void zpy_copy(void *target, const void *source, size_t bytes) {
 ZPY_INLINE void zpy_open(zpy_context *zpy, zpy_region *region) {
   region->cursor = region->end = NULL;
   region->chunks = NULL;
+  region->holes = NULL;
+  region->is_pinned = false;
   region->outer = zpy->regions;
   zpy->regions = region;
+}
+
+ZPY_INLINE void zpy_open_pinned(zpy_context *zpy, zpy_region *region) {
+  zpy_open(zpy, region);
+  region->is_pinned = true;
 }
 
 ZPY_INLINE void zpy_empty(zpy_context *zpy, zpy_region *region) {
@@ -82,10 +119,6 @@ ZPY_INLINE void zpy_close(zpy_context *zpy, zpy_region *region) {
   zpy->regions = region->outer;
   if (region->chunks) zpy_release_chunks(zpy, region->chunks);
 }
-
-/* C's `free` and `realloc`, made harmless to memory that is ours. */
-ZPY_API void zpy_free(zpy_context *zpy, void *pointer);
-ZPY_API void *zpy_realloc(zpy_context *zpy, void *pointer, zpy_size bytes);
 
 /* The collector cannot see into C's memory, so what is stored there is never collected. */
 ZPY_API void zpy_pin(zpy_context *zpy, const void *place, size_t bytes);
@@ -101,10 +134,14 @@ typedef struct {
 } zpy_array;
 
 #define ZPY_USED(array) (((int32_t *)(void *)(array).data)[-1])
+#define ZPY_ELEMENT_SIZE(array) (((int32_t *)(void *)(array).data)[-2])
+/* Whether it began as a copy of a view that was pushed to, as a queue does. */
+#define ZPY_IS_QUEUE(array) (((int32_t *)(void *)(array).data)[-3])
 
 ZPY_API ZPY_NORETURN void zpy_fault_index(int64_t index, int64_t length, zpy_location at);
 ZPY_API ZPY_NORETURN void zpy_fault_slice(int64_t from, int64_t to, int64_t length, zpy_location at);
 ZPY_API ZPY_NORETURN void zpy_fault_length(int64_t length, zpy_location at);
+/* Gives the array with room for one more element. It has no capacity if it is a view, which must not count its use. */
 ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array array, size_t size,
                                  bool holds_pointers, zpy_location at);
 ZPY_API void zpy_array_fill(void *target, int64_t length, const void *source, int32_t count, size_t size,
@@ -116,19 +153,22 @@ ZPY_INLINE int64_t zpy_index(int64_t index, int64_t length, zpy_location at) {
 }
 
 /* Out of line, so that the C compiler knows that no other array overlaps it. That frees loops from reloading. */
-ZPY_API ZPY_NOINLINE ZPY_FRESH void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes,
-                                                     bool holds_pointers, zpy_location at);
+ZPY_API ZPY_NOINLINE ZPY_FRESH void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag,
+                                                     zpy_location at);
 
 ZPY_INLINE zpy_array zpy_array_make(zpy_context *zpy, zpy_region *region, int64_t length, size_t size,
                                     bool holds_pointers, bool zeroes, zpy_location at) {
   if (ZPY_UNLIKELY((uint64_t)length > INT32_MAX || size > INT32_MAX)) zpy_fault_length(length, at);
-  int64_t bytes = ZPY_ALIGNMENT + length * (int64_t)size + (size == 1);
+  int64_t bytes = ZPY_ALIGNMENT + length * (int64_t)size + ZPY_PADDING;
+  int tag = ZPY_ARRAY | holds_pointers;
   bool is_apart = zeroes && !(ZPY_IS_CONSTANT(bytes) && bytes <= 256);
-  char *header = (char *)(is_apart ? zpy_alloc_apart(zpy, region, bytes, holds_pointers, at)
-                                   : zpy_bump(zpy, region, bytes, holds_pointers, zeroes, at));
+  char *header =
+      (char *)(is_apart ? zpy_alloc_apart(zpy, region, bytes, tag, at) : zpy_bump(zpy, region, bytes, tag, zeroes, at));
   zpy_array array = {header + ZPY_ALIGNMENT, (int32_t)length, (int32_t)length};
   ZPY_USED(array) = array.len;
-  if (size == 1) header[ZPY_ALIGNMENT + length] = '\0';
+  ZPY_ELEMENT_SIZE(array) = (int32_t)size;
+  ZPY_IS_QUEUE(array) = false;
+  ZPY_MEMSET(header + bytes - ZPY_PADDING, 0, ZPY_PADDING);
   return array;
 }
 
@@ -168,19 +208,25 @@ ZPY_INLINE zpy_array zpy_array_new(zpy_context *zpy, zpy_region *region, int64_t
     if (ZPY_UNLIKELY(from < 0 || from > to || to > a.len)) zpy_fault_slice(from, to, a.len, at);                       \
     return (name){from ? a.data + from : a.data, (int32_t)(to - from), 0};                                             \
   }                                                                                                                    \
-  ZPY_INLINE void name##_push(zpy_context *zpy, zpy_region *region, name *a, T element, zpy_location at) {             \
-    if (ZPY_UNLIKELY(a->len >= a->capacity || ZPY_USED(*a) != a->len)) {                                               \
-      *a = name##_typed(zpy_array_grow(zpy, region, name##_untyped(*a), sizeof(T), holds_pointers, at));               \
-      if (ZPY_PINS && region == &zpy->lasting) zpy_pin(zpy, a, sizeof *a);                                             \
-    }                                                                                                                  \
+  /* Lengthens the array, and gives the place of its new element. */                                                   \
+  ZPY_INLINE T *name##_extend(zpy_context *zpy, zpy_region *region, name *a, zpy_location at) {                        \
     name grown = *a;                                                                                                   \
-    a->len = ZPY_USED(grown) = grown.len + 1;                                                                          \
-    grown.data[grown.len] = element;                                                                                   \
+    if (ZPY_UNLIKELY(grown.len >= grown.capacity || ZPY_USED(grown) != grown.len)) {                                   \
+      *a = grown = name##_typed(zpy_array_grow(zpy, region, name##_untyped(grown), sizeof(T), holds_pointers, at));    \
+      if (ZPY_PINS) zpy_pin(zpy, a, sizeof *a);                                                                        \
+      if (grown.capacity) ZPY_USED(grown) = grown.len + 1;                                                             \
+    } else ZPY_USED(grown) = grown.len + 1;                                                                            \
+    a->len = grown.len + 1;                                                                                            \
+    return &grown.data[grown.len];                                                                                     \
   }                                                                                                                    \
-  ZPY_INLINE T name##_pop(name *a, zpy_location at) {                                                                  \
+  ZPY_INLINE void name##_push(zpy_context *zpy, zpy_region *region, name *a, T element, zpy_location at) {             \
+    *name##_extend(zpy, region, a, at) = element;                                                                      \
+  }                                                                                                                    \
+  /* Shortens the array, and gives the place of the element that it has lost. */                                       \
+  ZPY_INLINE T *name##_pop(name *a, zpy_location at) {                                                                 \
     if (ZPY_UNLIKELY(a->len == 0)) zpy_fault(ZPY_OUT_OF_BOUNDS, at, "pop from an empty array");                        \
     if (a->capacity && ZPY_USED(*a) == a->len) ZPY_USED(*a) = a->len - 1;                                              \
-    return a->data[--a->len];                                                                                          \
+    return &a->data[--a->len];                                                                                         \
   }
 
 /* The program says whether it has memory from C that pointers might be stored in. */
@@ -195,9 +241,12 @@ ZPY_ARRAY_FUNCTIONS(zpy_text, char, false)
 
 ZPY_INLINE char *zpy_text_elements(zpy_text text) { return text.data ? text.data : (char *)""; }
 
+/* The capacity of what `zpy_text_within` has found to need no copy. */
+enum { ZPY_AS_IT_IS = -1 };
+
 /* The text as a C string: itself where a NUL is known to follow it, or else a copy. */
 ZPY_INLINE char *zpy_text_terminated(zpy_context *zpy, zpy_region *region, zpy_text text, zpy_location at) {
-  if (text.capacity && text.data[text.len] == '\0') return text.data;
+  if (text.capacity == ZPY_AS_IT_IS || (text.capacity && text.data[text.len] == '\0')) return text.data;
   return zpy_text_of(zpy, region, text.data, text.len, at).data;
 }
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { counted } from "../../diagnostics/catalogue/phrases.ts";
-import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
+import { codeOf, type Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { renderDiagnostic } from "../../diagnostics/render.ts";
 import { statIfPresent } from "../../driver/cache/stamps.ts";
 import { compileFile } from "../../driver/compile-file.ts";
@@ -18,15 +18,22 @@ export function addCheck(program: Command): void {
     .description("report diagnostics and write declaration files, with no C compiler")
     .argument("[paths...]", "files, and folders to search (default: the working directory)")
     .addOption(includeOption())
-    .action((paths: string[], flags: CompilerFlags) => check(paths.length > 0 ? paths : ["."], headersOf(flags)));
+    .option("--unchecked", "list each place that can corrupt memory, and fail if there is one")
+    .action((paths: string[], flags: CompilerFlags & { unchecked?: boolean }) =>
+      check(paths.length > 0 ? paths : ["."], headersOf(flags), flags.unchecked ?? false),
+    );
 }
 
-function check(paths: string[], headers: string[]): void {
+function check(paths: string[], headers: string[], listsUnchecked: boolean): void {
   const found: Diagnostic[] = [];
   const files = new Set(paths.flatMap((path) => sourcesAt(path, found)).map(realPath));
   for (const file of files) {
     try {
-      found.push(...compileFile(file, { headers, dts: true }).warnings);
+      const { warnings, program } = compileFile(file, { headers, dts: true });
+      found.push(...warnings);
+      // A build's errors stop at a limit, and this list must be whole.
+      for (const { span, reason } of listsUnchecked ? program.unchecked : [])
+        found.push(problems.uncheckedPlace(span, reason));
     } catch (error) {
       if (!(error instanceof BuildError)) throw error;
       found.push(...error.diagnostics);
@@ -35,9 +42,11 @@ function check(paths: string[], headers: string[]): void {
   // A module's mistakes come again from each file that imports it.
   const diagnostics = [...new Map(found.map((diagnostic) => [renderDiagnostic(diagnostic), diagnostic])).values()];
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
+  const places = diagnostics.filter(({ code }) => code === codeOf("uncheckedPlace")).length;
   report(diagnostics);
-  const totals = `${counted(errors, "error")}, ${counted(diagnostics.length - errors, "warning")}`;
-  console.log(`Checked ${counted(files.size, "file")}: ${totals}.`);
+  const totals = [counted(errors - places, "error"), counted(diagnostics.length - errors, "warning")];
+  if (listsUnchecked) totals.push(counted(places, "unchecked place"));
+  console.log(`Checked ${counted(files.size, "file")}: ${totals.join(", ")}.`);
   if (errors > 0) process.exitCode = FAILURE;
 }
 

@@ -1,4 +1,5 @@
 import type { Reporter } from "../../diagnostics/reporter.ts";
+import { unconverted } from "../lower/pointers/c-contracts.ts";
 import { typeOfFunction } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { holdsPointers, type Type } from "../types.ts";
@@ -9,6 +10,8 @@ import { CALLS_UNKNOWN, CONTEXT, type Effects, FAULTS, STATEFUL, WRITES } from "
 import { type MemoryPlan, NO_MEMORY, needsPlan, planMemory } from "./escapes.ts";
 import type { Callees } from "./pointer-flow.ts";
 import { Summary } from "./pointer-graph.ts";
+import { Polls } from "./polls.ts";
+import { Safepoints } from "./safepoints.ts";
 import { frameBytes, UNCHECKED_STACK_BYTES } from "./stack.ts";
 
 export interface FunctionFacts {
@@ -28,7 +31,7 @@ export interface Surroundings {
   roots: FunctionDefinition[];
   /** The keys of the function types whose values may be JavaScript functions. */
   hostTypes: ReadonlySet<string>;
-  /** Whether the heap is ever collected, which it is between calls from JavaScript. */
+  /** Whether JavaScript calls it, and so may stop it. */
   isHosted: boolean;
   /** Whether every call must stay a call, for a debugger to stop in. */
   debug: boolean;
@@ -45,8 +48,12 @@ export class Analysis implements Callees {
   readonly hasCFunctionValues: boolean;
   /** Whether some memory is C's, and so may be unset or freed while a pointer to it remains. */
   readonly hasCMemory: boolean;
+  /** Whether C that we cannot see may allocate memory or open files. */
+  readonly hasUnknownC: boolean;
   /** Whether pointers may be stored in memory that the collector cannot see into. */
   readonly pinsPointers: boolean;
+  readonly polls: Polls;
+  readonly safepoints: Safepoints;
   readonly #facts = new Map<FunctionDefinition, FunctionFacts>();
   readonly #valuesByType = new Map<string, FunctionDefinition[]>();
   readonly #hostTypes: ReadonlySet<string>;
@@ -64,7 +71,9 @@ export class Analysis implements Callees {
     this.hasCMemory =
       cFunctions.some(({ origin, name, libraryFile }) => (origin === "library" ? C_MEMORY.test(name) : !libraryFile)) ||
       allUses.some((uses) => uses.reallocates);
-    this.pinsPointers = isHosted && this.hasCMemory;
+    this.hasUnknownC = this.hasCFunctionValues || cFunctions.some(({ header }) => header === "threads.h");
+    this.pinsPointers = this.hasCMemory;
+    this.polls = new Polls(isHosted ? graph : undefined);
     for (const closure of this.closures) {
       const { key } = typeOfFunction(closure);
       if (!this.#valuesByType.get(key)?.push(closure)) this.#valuesByType.set(key, [closure]);
@@ -74,6 +83,7 @@ export class Analysis implements Callees {
       for (const error of this.of(definition).memory.errors) reporter.report(error);
     for (const group of graph.groups) this.#measureStack(group);
     this.#findEffects();
+    this.safepoints = new Safepoints(this);
   }
 
   of(definition: FunctionDefinition): FunctionFacts {
@@ -86,7 +96,7 @@ export class Analysis implements Callees {
     return this.of(definition).summary;
   }
 
-  valuesOf(type: Type): readonly FunctionDefinition[] {
+  valuesOf(type: Pick<Type, "key">): readonly FunctionDefinition[] {
     return this.#valuesByType.get(type.key) ?? [];
   }
 
@@ -121,6 +131,14 @@ export class Analysis implements Callees {
       stored.type.kind !== "foreign" &&
       holdsPointers(stored.type)
     );
+  }
+
+  /** The same, for `memcpy` and `memmove`. */
+  copiesPointers(node: Expression): boolean {
+    if (!this.pinsPointers || node.kind !== "callC" || !node.checks || !/^mem(cpy|move)$/.test(node.callee.name))
+      return false;
+    const { type } = unconverted(node.arguments[1]);
+    return type.kind === "pointer" && (type.to.kind === "void" || holdsPointers(type.to));
   }
 
   #planMemory({ groups, uses: allUses }: CallGraph): void {
@@ -189,12 +207,12 @@ export class Analysis implements Callees {
 
   #ownEffects(definition: FunctionDefinition): Effects {
     const { regions, keptRegions, promoted, writesGlobals } = this.of(definition).memory;
-    let effects = writesGlobals ? STATEFUL : 0;
+    let effects = (writesGlobals ? STATEFUL : 0) | (this.polls.isIn(definition) ? FAULTS : 0);
     for (const region of [...regions.values(), ...keptRegions.values(), ...promoted.values()]) {
       effects |= FAULTS | CONTEXT | (region === "heap" ? STATEFUL : 0);
     }
     const expression = (node: Expression): void => {
-      effects |= effect.ownEffects(node);
+      effects |= effect.ownEffects(node) | (this.copiesPointers(node) ? CONTEXT | effect.CONSULTS_HEAP : 0);
     };
     const statement = (node: Statement): void => {
       if (node.kind !== "assign") return;

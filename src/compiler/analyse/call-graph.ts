@@ -10,6 +10,8 @@ export interface Uses {
   closures: ReadonlySet<FunctionDefinition>;
   /** The keys of the types of the function values that it calls, or gives to C to call. */
   calledTypes: ReadonlySet<string>;
+  /** The keys of those that it calls itself. */
+  valueCallTypes: ReadonlySet<string>;
   cFunctions: ReadonlySet<CFunction>;
   cNames: ReadonlySet<string>;
   globals: ReadonlySet<Global>;
@@ -56,6 +58,7 @@ function collectUses(definition: FunctionDefinition): Uses {
     callees: NONE,
     closures: NONE,
     calledTypes: NONE,
+    valueCallTypes: NONE,
     cFunctions: NONE,
     cNames: NONE,
     globals: NONE,
@@ -75,8 +78,11 @@ function collectUses(definition: FunctionDefinition): Uses {
     else if (isIntrinsic(node, "ownClosure")) uses.closures = including(uses.closures, definition);
     else if (isIntrinsic(node, "realloc")) uses.reallocates = true;
     else if (node.kind === "index") uses.hasIndexes = true;
-    else if (node.kind === "callValue") uses.calledTypes = including(uses.calledTypes, node.callee.type.key);
-    else if (node.kind === "global") uses.globals = including(uses.globals, node.global);
+    else if (node.kind === "callValue") {
+      uses.calledTypes = including(uses.calledTypes, node.callee.type.key);
+      if (node.callee.type.kind === "function")
+        uses.valueCallTypes = including(uses.valueCallTypes, node.callee.type.key);
+    } else if (node.kind === "global") uses.globals = including(uses.globals, node.global);
     else if (node.kind === "callC" || node.kind === "cName") {
       if (node.callee) uses.cFunctions = including(uses.cFunctions, node.callee);
       for (let operand of node.kind === "callC" ? node.arguments : []) {

@@ -17,11 +17,18 @@ export const CONSULTS_HEAP = 32;
 export const PRINTS = 64;
 /** Calls a function value or C code, and so perhaps any function that was ever made a value. */
 export const CALLS_UNKNOWN = 128;
+/** Asks what memory an address lies in. */
+export const TRACES = 512;
+/** A collection may run. Only the emitter's values carry it. */
+export const COLLECTS = 256;
 
 /** The effects that decide whether two operands may be evaluated in either order. */
 export const ORDERED = READS | FAULTS | WRITES;
 
+const FINDS_BOUNDS = TRACES | CONTEXT | CONSULTS_HEAP;
 const UNKNOWN_C = READS | FAULTS | WRITES | PRINTS | CALLS_UNKNOWN;
+/** These hand out an address that `free` or `fclose` may have been given before. */
+export const ACQUIRES = /^(malloc|calloc|aligned_alloc|strn?dup|fopen|tmpfile)$/;
 const PRINTERS = /^(v?f?w?printf|f?puts|f?putw?c|putw?char|fputws|fwrite|perror|fflush|system)$/;
 
 function effectsOfC({ name, origin, header, type, libraryFile }: CFunction): Effects {
@@ -30,6 +37,8 @@ function effectsOfC({ name, origin, header, type, libraryFile }: CFunction): Eff
   const takes = (kind: string): boolean => type?.parameters.some((parameter) => parameter.kind === kind) ?? true;
   if ((header === "math.h" || header === "ctype.h" || /^l*abs$/.test(name)) && !takes("pointer")) return 0;
   if (/^(strlen|strn?cmp|strr?chr|strstr|strc?spn|strpbrk|memcmp|memchr)$/.test(name)) return READS;
+  if (name === "fclose") return ORDERED | CONTEXT;
+  if (ACQUIRES.test(name)) return READS | WRITES | CONTEXT;
   return READS | WRITES | (PRINTERS.test(name) ? PRINTS : 0) | (takes("function") ? FAULTS | CALLS_UNKNOWN : 0);
 }
 
@@ -53,13 +62,14 @@ export function ownEffects(expression: Expression): Effects {
       return READS;
     case "dereference":
     case "index":
+      if (expression.kind === "index" && expression.bounds === "found") return READS | FAULTS | FINDS_BOUNDS;
       return expression.isProven ? READS : READS | FAULTS;
     case "arithmetic":
       return canDivideByZero(expression) ? FAULTS : 0;
     case "comparison":
       return expression.left.type.kind === "array" || expression.left.type.kind === "struct" ? READS : 0;
     case "callC":
-      return effectsOfC(expression.callee);
+      return effectsOfC(expression.callee) | (expression.checks ? FAULTS : 0);
     case "callValue":
       return expression.callee.type.kind === "foreign" ? UNKNOWN_C : ORDERED | CONTEXT | CALLS_UNKNOWN;
     case "intrinsic":
@@ -75,7 +85,22 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "view":
     case "elements":
     case "ownClosure":
+    case "unsignedBits":
+    case "boundsOf":
+    case "boundsOfArray":
+    case "boundsOfTerminated":
+    case "noBounds":
       return 0;
+    case "boundsOfString":
+      return READS;
+    case "findBounds":
+      return READS | FINDS_BOUNDS;
+    // It is on the heap only if the call keeps it, and the call is then stateful anyway.
+    case "findArgumentBounds":
+      return READS | TRACES | CONTEXT;
+    case "step":
+    case "whole":
+    case "enoughFor":
     case "alloc":
     case "newArray":
     case "arrayOf":
@@ -88,6 +113,10 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "format":
     case "terminated":
     case "measured":
+    case "measuredWithin":
+    case "textWithin":
+    case "checkedFormat":
+    case "copiedString":
     case "error":
     case "exit":
       return READS | FAULTS;
@@ -97,6 +126,6 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
       return ORDERED;
     case "free":
     case "realloc":
-      return READS | WRITES | CONTEXT | CONSULTS_HEAP;
+      return ORDERED | FINDS_BOUNDS;
   }
 }

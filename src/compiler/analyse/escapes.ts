@@ -1,7 +1,7 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
-import { roughBytes } from "../types.ts";
+import { LARGEST_STACK_VALUE, roughBytes } from "../types.ts";
 import { isIntrinsic } from "../walk.ts";
 import type { Uses } from "./call-graph.ts";
 import { type Callees, type Extent, PointerFlow, type Site } from "./pointer-flow.ts";
@@ -20,18 +20,21 @@ import {
 
 /**
  * Where an allocation goes: the collected heap, a region that the caller passes in, the function's own region, or
- * one that is emptied each time round a loop or each time the function restarts.
+ * one that is emptied each time round a loop or each time the function restarts. `lent` is the function's own region
+ * for what C has seen.
  */
-export type Region = "heap" | "arguments" | "result" | "scratch" | "restart" | Statement;
+export type Region = "heap" | "arguments" | "result" | "scratch" | "lent" | "restart" | Statement;
 
 export interface MemoryPlan {
   /** By the expression that allocates. A call's entry is for its callee's result. */
   readonly regions: Map<Expression, Region>;
   /** For what a call's callee leaves with its arguments. */
   readonly keptRegions: Map<Expression, Region>;
+  /** The regions that hold something which C has seen and may still use, so that no collection may free it. */
+  readonly pinned: Set<Region>;
   /** Variables that are too large for the stack, or whose address may outlive their block. */
   readonly promoted: Map<Variable, Region>;
-  /** String literals that may be written to, and text passed as a `char*` that may be. */
+  /** String literals that may be written to, and text passed to C as a `char*` that may be. */
   readonly mutable: Set<Expression>;
   readonly errors: Diagnostic[];
   writesGlobals: boolean;
@@ -41,6 +44,7 @@ function emptyPlan(): MemoryPlan {
   return {
     regions: new Map(),
     keptRegions: new Map(),
+    pinned: new Set(),
     promoted: new Map(),
     mutable: new Set(),
     errors: [],
@@ -51,7 +55,6 @@ function emptyPlan(): MemoryPlan {
 /** Shared, and so never added to. */
 export const NO_MEMORY = emptyPlan();
 
-const LARGEST_STACK_VARIABLE = 4096;
 const LARGEST_STACK_TOTAL = 16384;
 
 export function needsPlan({ hasPointers, variables }: Uses): boolean {
@@ -70,7 +73,13 @@ export function planMemory(definition: FunctionDefinition, uses: Uses, summary: 
   const extents = findExtents(flow, escapes);
   const regionOf = ({ object, extent }: Site): Region => {
     const holder = escapes.get(object);
-    if (holder === undefined) return regionOfExtent(extents.get(object) ?? extent);
+    if (holder === undefined) {
+      const region = regionOfExtent(extents.get(object) ?? extent);
+      if (!flow.graph.exposed.has(object)) return region;
+      const pinned = region === "scratch" ? "lent" : region;
+      plan.pinned.add(pinned);
+      return pinned;
+    }
     if (holder !== GLOBALS) summary.allocates.add(holder);
     return holder === GLOBALS ? "heap" : holder === RESULT ? "result" : "arguments";
   };
@@ -89,7 +98,7 @@ export function planMemory(definition: FunctionDefinition, uses: Uses, summary: 
   for (const [call, site] of flow.keptSites) if (site.allocates) plan.keptRegions.set(call, regionOf(site));
   for (const [variable, site] of flow.variables) {
     const outlivesBlock = escapes.has(site.object) || extents.get(site.object) !== site.extent;
-    if (outlivesBlock || oversized.has(variable)) plan.promoted.set(variable, regionOf(site));
+    if (outlivesBlock || oversized.has(variable) || variable.isLookedUp) plan.promoted.set(variable, regionOf(site));
   }
   summarise(flow, escapes, summary);
   plan.writesGlobals = summary.written.has(GLOBALS);
@@ -102,7 +111,7 @@ function oversizedVariables(variables: Variable[]): Set<Variable> {
   for (const variable of variables) {
     if (variable.type.kind !== "fixed" && variable.type.kind !== "struct") continue;
     const bytes = roughBytes(variable.type);
-    if (bytes > LARGEST_STACK_VARIABLE || (bytes > 256 && total > LARGEST_STACK_TOTAL)) oversized.add(variable);
+    if (bytes > LARGEST_STACK_VALUE || (bytes > 256 && total > LARGEST_STACK_TOTAL)) oversized.add(variable);
     else total += bytes;
   }
   return oversized;

@@ -172,7 +172,12 @@ class Copier {
       }
       case "index":
         this.hasIndexes = true;
-        return { ...node, object: copy(node.object), index: copy(node.index) };
+        return {
+          ...node,
+          object: copy(node.object),
+          index: copy(node.index),
+          bounds: typeof node.bounds === "object" ? copy(node.bounds) : node.bounds,
+        };
       case "unary":
         return { ...node, operand: copy(node.operand) };
       case "arithmetic":

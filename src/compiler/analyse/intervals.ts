@@ -90,9 +90,8 @@ export function withinType(interval: Interval, type: Type): Interval {
 
 /** What must hold for a loop's fast version to run, and what that version then leaves out. */
 export class LoopGuard {
-  readonly bounds: { index: Interval; array: Invariant | number }[] = [];
-  /** Intervals that only need to be known, which proves the arithmetic in them exact. */
-  readonly known: Interval[] = [];
+  /** `array` is a pointer where there is a `within`, its bounds. */
+  readonly bounds: { index: Interval; array: Invariant | number; within?: Invariant | "found" }[] = [];
   readonly nonNull: Invariant[] = [];
   /** Indexings and dereferences that need no check. */
   readonly unchecked = new Set<Expression>();

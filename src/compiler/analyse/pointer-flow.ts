@@ -233,6 +233,7 @@ export class PointerFlow {
     const { graph: pointers } = this;
     switch (expression.name) {
       case "alloc":
+      case "copiedString":
       case "newArray":
       case "format":
         this.#operands(expression);
@@ -245,6 +246,8 @@ export class PointerFlow {
         return this.#allocation(expression, pointers.load(this.#operands(expression)), false);
       case "terminated":
         return union(this.#value(first), this.#allocation(expression));
+      case "checkedFormat":
+        return this.#value(first);
       case "view":
         return this.#address(first, expression.span);
       case "fill": {
@@ -373,7 +376,11 @@ export class PointerFlow {
     const operands = call.arguments.map((argument) => this.#value(argument));
     this.#calledBack(call, operands);
     const cMemory = (): References => (isScalar(call.type) ? NOTHING : this.#allocation(call, NOTHING, false));
-    if (!parameters || (origin !== "library" && !libraryFile)) return union(this.#unknownC(operands), cMemory());
+    if (!parameters || (origin !== "library" && !libraryFile)) {
+      // It may run the function on a thread of its own, which shares the globals.
+      if (call.arguments.some(({ type }) => type.kind === "function")) this.graph.expose(only(GLOBALS));
+      return union(this.#unknownC(operands), cMemory());
+    }
     operands.forEach((operand, index) => {
       const access = parameters[index]?.access ?? (name.endsWith("scanf") ? "writes" : "reads");
       if (access === "writes") this.graph.write(operand);

@@ -56,7 +56,7 @@ export function guardLoop(loop: Loop, setting: LoopSetting): LoopGuard | undefin
   const changes = new Changes(loop, setting.effectsOfCall);
   if (changes.height > (setting.innermostOnly ? 1 : TALLEST_NEST) || changes.nodes > LARGEST_NEST) return undefined;
   const { guard } = new NestWalk(loop, changes, setting);
-  return guard.bounds.length + guard.known.length > 0 ? guard : undefined;
+  return guard.bounds.length > 0 ? guard : undefined;
 }
 
 interface State {
@@ -206,12 +206,11 @@ class NestWalk {
     }
   }
 
-  #guardPointer(access: Expression, pointer: Expression, state: State): boolean {
+  #guardPointer(access: Expression, pointer: Expression, state: State): void {
     const invariant = pointer.type.kind === "pointer" ? this.#invariant(pointer, state) : undefined;
-    if (!invariant) return false;
+    if (!invariant) return;
     this.guard.nonNull.push(invariant);
     this.guard.unchecked.add(access);
-    return true;
   }
 
   #guardIndex(access: ExpressionOf<"index">, state: State): void {
@@ -219,7 +218,12 @@ class NestWalk {
     if (isProven) return;
     const index = this.#interval(access.index, state);
     if (object.type.kind === "pointer") {
-      if (this.#guardPointer(access, object, state) && index) this.guard.known.push(index);
+      const { bounds } = access;
+      const pointer = index && bounds && this.#invariant(object, state);
+      const within = bounds === "found" ? bounds : bounds && this.#invariant(bounds, state);
+      if (!index || !pointer || !within) return;
+      this.guard.bounds.push({ index, array: pointer, within });
+      this.guard.unchecked.add(access);
       return;
     }
     const array =

@@ -1,6 +1,6 @@
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
-import { roughBytes } from "../types.ts";
-import { forEachPart, walk } from "../walk.ts";
+import { isLarge, roughBytes } from "../types.ts";
+import { forEachPart, isIntrinsic, walk } from "../walk.ts";
 import type { Uses } from "./call-graph.ts";
 import type { MemoryPlan } from "./escapes.ts";
 
@@ -20,13 +20,21 @@ export function frameBytes(definition: FunctionDefinition, uses: Uses, memory: M
   const copies = (node: Expression): void => {
     const isCall =
       node.kind === "call" || node.kind === "callValue" || node.kind === "callC" || node.kind === "intrinsic";
-    if (isCall || node.kind === "conditional") bytes += roughBytes(node.type);
+    // A large struct is copied from place to place, unless it has to keep C's signature.
+    const isPushed = isIntrinsic(node, "push") && isLarge(node.arguments[1].type);
+    if (isPushed || (isLarge(node.type) && (!isCall || isIntrinsic(node, "pop")))) return;
+    if (isCall || node.type.kind === "struct") bytes += roughBytes(node.type);
+    if (node.kind === "comparison" && !isLarge(node.left.type)) bytes += 2 * roughBytes(node.left.type);
     if (!isCall) return;
     for (const { type, kind } of node.arguments)
       if (kind !== "constant" && type.kind !== "fixed") bytes += 2 * roughBytes(type);
   };
   const assigned = (node: Statement): void => {
-    if ((node.kind === "assign" || node.kind === "return") && node.value?.type.kind === "struct")
+    if (
+      (node.kind === "assign" || node.kind === "return") &&
+      node.value?.type.kind === "struct" &&
+      (node.kind === "return" || !isLarge(node.value.type))
+    )
       bytes += roughBytes(node.value.type);
   };
   walk(definition.body, { expression: copies, statement: assigned });

@@ -1,18 +1,19 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { textOf } from "../../diagnostics/source.ts";
-import { constant, evaluate, intrinsic } from "../nodes.ts";
+import { constant, evaluate, intrinsic, sequence } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import { utf8Bytes } from "../syntax/literals.ts";
 import type { Expression, Statement } from "../tree.ts";
 import { arrayOf, I32, I64, INVALID, SIZE, TEXT, type Type, VOID, VOID_POINTER } from "../types.ts";
 import { argumentRole, type Call, hasArgumentCount } from "./calls.ts";
 import { problemType, raiseAgain } from "./catching/statements.ts";
-import { cast, convert, mismatch, sequence, toCondition, toInteger } from "./conversions.ts";
+import { cast, convert, mismatch, toCondition, toInteger } from "./conversions.ts";
 import { castEnum } from "./enums/variants.ts";
 import { checkExpression, checkValue, usable } from "./expressions.ts";
 import { checkFormatted } from "./formats.ts";
 import { checkAbs, checkExtremes } from "./forms/extremes.ts";
 import { checkNew } from "./forms/literals.ts";
+import { noteChange } from "./lost-changes.ts";
 import { lookUpLocal } from "./names.ts";
 import { checkTarget } from "./places.ts";
 import { invalid, isInvalid, type Scope } from "./scope.ts";
@@ -161,6 +162,7 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
     push: taking(2, 2, (syntax, scope) => {
       const { place, element } = resizedArray(syntax, scope);
       const value = convert(checkValue(syntax.arguments[1], scope, element), element, "What is pushed", scope);
+      noteChange(place, syntax.span, scope);
       return intrinsic("push", VOID, syntax.span, place, value);
     }),
     pop: taking(1, 1, (syntax, scope) => {

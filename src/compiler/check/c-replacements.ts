@@ -1,8 +1,8 @@
 import type { Span } from "../../diagnostics/source.ts";
-import { assignment, define, evaluate, field, intrinsic, read, synthesise, temporary } from "../nodes.ts";
+import { assignment, define, evaluate, field, intrinsic, read, sequence, synthesise, temporary } from "../nodes.ts";
 import type { CFunction, Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { type StructType, type Type, VOID } from "../types.ts";
-import { sequence } from "./conversions.ts";
+import { nonNull } from "./c-calls.ts";
 
 /** Functions of the C library that would end the process where Zippy defines a result or a fault. */
 
@@ -19,16 +19,21 @@ export function replacedCall(
   return DIVISIONS.has(name) ? division(type.result as StructType, operands, span) : undefined;
 }
 
-/** What stands for such a function where it is used as a value. */
+/** What stands for one of the C library's functions where it is used as a value, so that its calls are checked. */
 export function replacementOf(callee: CFunction, span: Span): FunctionDefinition | undefined {
   const { name, type } = callee;
   const parameters = type?.parameters.map((parameter, index) => temporary(`a${index}`, parameter, span)) ?? [];
-  const value = replacedCall(
-    callee,
-    parameters.map((parameter) => read(parameter)),
-    span,
+  if (callee.origin !== "library" || !type || callee.isVariadic) return undefined;
+  const operands = parameters.map((parameter, index) =>
+    callee.parameters?.[index].isNullable ? read(parameter) : nonNull(read(parameter)),
   );
-  if (!value) return undefined;
+  const value = replacedCall(callee, operands, span) ?? {
+    kind: "callC",
+    type: type.result,
+    span,
+    callee,
+    arguments: operands,
+  };
   return synthesise(name, span, parameters, value.type, [
     value.type === VOID ? evaluate(value) : { kind: "return", span, value },
   ]);

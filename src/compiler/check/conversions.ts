@@ -1,7 +1,7 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../diagnostics/source.ts";
-import { constant, define, intrinsic, markAddressed, read, temporary } from "../nodes.ts";
-import type { Expression, Statement } from "../tree.ts";
+import { constant, define, intrinsic, markAddressed, read, sequence, temporary } from "../nodes.ts";
+import type { Expression } from "../tree.ts";
 import {
   type ArrayType,
   arrayOf,
@@ -128,10 +128,6 @@ export function withPlace(value: Expression, use: (place: Expression) => Express
       ? { ...part, object: rebase(part.object) }
       : read(variable);
   return sequence([define(variable, root)], use(rebase(value)));
-}
-
-export function sequence(steps: Statement[], value: Expression, span: Span = value.span): Expression {
-  return { kind: "sequence", type: value.type, span, steps, value };
 }
 
 /** Used as a value, a fixed array is a view of its elements. */

@@ -37,10 +37,11 @@ export function checkFormatted(operands: ast.Expression[], span: Span, scope: Sc
 /** Takes the format and what follows it. */
 export function checkFormatArguments([format, ...rest]: ast.Expression[], scans: boolean, scope: Scope): Expression[] {
   if (format.kind !== "string") {
-    return [
-      nonNull(convert(checkValue(format, scope), C_TEXT, "A format", scope)),
-      ...checkForeignArguments(rest, scope),
-    ];
+    const text = nonNull(convert(checkValue(format, scope), C_TEXT, "A format", scope));
+    const values = checkForeignArguments(rest, scope);
+    if (scans || isInvalid(text)) return [text, ...values];
+    const kinds: Expression = { kind: "string", type: C_TEXT, span: format.span, bytes: values.map(kindOf).join("") };
+    return [intrinsic("checkedFormat", C_TEXT, format.span, text, kinds), ...values];
   }
   const values = rest.map((operand) => checkValue(operand, scope));
   const converted: Expression[] = [];
@@ -79,6 +80,13 @@ export function checkFormatArguments([format, ...rest]: ast.Expression[], scans:
   return [{ kind: "string", type: C_TEXT, span: format.span, bytes }, ...converted];
 }
 
+/** A value's letter for `zpy_checked_format`. */
+function kindOf({ type }: Expression): string {
+  if (isScalar(type)) return type.kind === "float" ? "f" : promote(type).bits === 64 ? "l" : "i";
+  if (type.kind !== "pointer") return type.kind === "foreign" ? "?" : "x";
+  return type.key === C_TEXT.key ? "s" : "p";
+}
+
 const isIntegerLetter = (letter: string): boolean => "diuoxXn".includes(letter);
 const isTextLetter = (letter: string): boolean => letter === "s" || letter === "[";
 
@@ -108,9 +116,10 @@ function printed(value: Expression, letter: string, length: string): Argument | 
   if (letter !== "c" && !isIntegerLetter(letter)) return { value: conversion(value, F64) };
   if (type.kind === "float") return undefined;
   if (letter === "c" || length.startsWith("h")) return { value: conversion(value, I32), length };
-  // A value from C is as wide as the format says, except that `%d` loses nothing by being wider.
-  const isWide = type.kind === "foreign" ? length !== "" || "di".includes(letter) : promote(type).bits === 64;
-  if (isWide) return { value: castTo(longLong(letter), value), length: "ll" };
+  if (type.kind === "foreign" && length === "" && !"di".includes(letter))
+    return { value: intrinsic("unsignedBits", longLong(letter), value.span, value), length: "ll" };
+  if (type.kind === "foreign" || promote(type).bits === 64)
+    return { value: castTo(longLong(letter), value), length: "ll" };
   return { value: conversion(value, promote(type)) };
 }
 

@@ -7,6 +7,7 @@ import type { Expression, FunctionDefinition, Variable } from "../tree.ts";
 import { describeType, INVALID, PRIMITIVE_TYPES, pointerTo, type StructType, TEXT, VOID } from "../types.ts";
 import { lowerAppends } from "./appends.ts";
 import type { FunctionArgument } from "./generics/instances.ts";
+import { warnOfUnreadCopies } from "./lost-changes.ts";
 import { lowerFunction } from "./lowering.ts";
 import { type FunctionState, Scope } from "./scope.ts";
 import { checkBlock } from "./statements.ts";
@@ -118,8 +119,14 @@ export function checkLambda(syntax: ast.FunctionDefinition, ownName: string | un
   const definition = declareSignature({ name, nameSpan: span, self: environment }, syntax, scope);
   definition.environment = environment;
   const captures = new Map<string, Expression>();
-  const state: FunctionState = { definition, instance, loopDepth: 0, lambda: { enclosing: scope, captures, ownName } };
+  const state: FunctionState = {
+    definition,
+    instance,
+    loopDepth: 0,
+    lambda: { enclosing: scope, captures, mentions: new Map(), changes: [], ownName },
+  };
   checkBody(syntax, new Scope(scope.module, state));
+  warnOfUnreadCopies(state, scope);
   return { kind: "closure", type: typeOfFunction(definition), span, definition, captures: [...captures.values()] };
 }
 

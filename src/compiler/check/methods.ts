@@ -1,12 +1,12 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { textOf } from "../../diagnostics/source.ts";
-import { addressOf, define, evaluate, read, temporary } from "../nodes.ts";
+import { addressOf, define, evaluate, read, sequence, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { describeType, isEnum, isSpellable, type StructType, type Type, VOID } from "../types.ts";
 import { isIntrinsic, storageRoot, walkExpression } from "../walk.ts";
 import { type Call, callFunction, callValue, hasArgumentCount, skipArguments } from "./calls.ts";
-import { sequence, withPlace } from "./conversions.ts";
+import { withPlace } from "./conversions.ts";
 import { variantNamed } from "./enums/variants.ts";
 import { checkExpression, valueOfMeaning } from "./expressions.ts";
 import { snapshotOf, withSettledParts } from "./forms/once.ts";

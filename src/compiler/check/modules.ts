@@ -87,6 +87,10 @@ function checkOnce(
   const main = module.values.get("main");
   return {
     functions: module.functions,
+    importedFunctions: [...checker.modules.values()].flatMap((other) =>
+      other && other !== module && !other.isLibrary ? other.functions : [],
+    ),
+    sources: checker.sources,
     initialiser: checker.initialiser,
     exports: [...module.exports.values()].filter((entry) => entry.kind !== "generic"),
     main: main?.kind === "function" ? main.definition : undefined,

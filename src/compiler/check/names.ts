@@ -105,6 +105,7 @@ export function lookUpLocal(name: string, span: Span, scope: Scope): Expression 
   for (let block: Scope | undefined = scope; block; block = block.parent) {
     const local = block.locals.get(name);
     if (local?.callee) return knownFunction(local.variable, local.callee, span);
+    if (local) local.isMentioned = true;
     if (local) return local.constant ? { ...local.constant, span } : read(local.variable, span);
   }
   const { definition, lambda } = scope.owner;
@@ -119,6 +120,7 @@ export function lookUpLocal(name: string, span: Span, scope: Scope): Expression 
     return scope.refuse(problems.cannotInfer(span, `the captured \`${name}\``, "Write its type where it is defined."));
   }
   lambda.captures.set(name, outer);
+  if (!lambda.mentions.get(name)?.push(span)) lambda.mentions.set(name, [span]);
   definition.environment?.fields.set(name, { name, type: outer.type });
   const copy = field(dereference(self, span), name, outer.type, span);
   const { capturedConstants } = scope.checker;

@@ -1,6 +1,6 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../diagnostics/source.ts";
-import { constant, define, read, temporary } from "../nodes.ts";
+import { constant, define, read, sequence, temporary } from "../nodes.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { ArithmeticOperator, ComparisonOperator, Expression, Statement } from "../tree.ts";
 import {
@@ -21,11 +21,11 @@ import {
   VOID_POINTER,
 } from "../types.ts";
 import { foldArithmetic, foldComparison, wrap } from "./constants.ts";
-import { commonType, conversion, promote, sequence, toCondition, tryConvert } from "./conversions.ts";
+import { commonType, conversion, promote, toCondition, tryConvert } from "./conversions.ts";
 import { comparedTags } from "./enums/variants.ts";
 import { checkValue } from "./expressions.ts";
 import { invalid, isInvalid, type Scope } from "./scope.ts";
-import { isTextBuffer, warnOfTextBuffer } from "./slips.ts";
+import { isTextBuffer, warnOfDecidedComparison, warnOfShiftCount, warnOfTextBuffer } from "./slips.ts";
 
 const COMPARISONS = new Set(["=", "!=", "<", ">", "<=", ">="]);
 const BITWISE = new Set(["&", "|", "^"]);
@@ -44,7 +44,10 @@ export function checkOperation(
   if (values.some(({ type }) => type.key.includes(INVALID.key))) return invalid(span);
   if (operator === "?") return conditional(toCondition(values[0], scope), values[1], values[2], span, scope);
   if (values.length === 1) return unary(operator, values[0], span, scope);
-  if (COMPARISONS.has(operator)) return comparison(operator as ComparisonOperator, values[0], values[1], span, scope);
+  if (COMPARISONS.has(operator)) {
+    warnOfDecidedComparison(operator as ComparisonOperator, values[0], values[1], span, scope);
+    return comparison(operator as ComparisonOperator, values[0], values[1], span, scope);
+  }
 
   const steps: Statement[] = [];
   let result = values[0];
@@ -121,6 +124,7 @@ export function binary(symbol: string, left: Expression, right: Expression, span
   } else if (symbol === "/." && !hasFloat) type = F64;
   else if (BITWISE.has(operator) && left.type === BOOL && right.type === BOOL) type = BOOL;
 
+  if (isShift) warnOfShiftCount(left, right, type, scope);
   const a = conversion(left, type);
   const b = conversion(right, isShift ? I32 : type);
   const folded =

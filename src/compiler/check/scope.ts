@@ -99,6 +99,9 @@ export function preludeOf(module: Module): Module[] {
 export interface Local {
   variable: Variable;
   constant?: Expression;
+  /** An outer variable of the same name. `isUpdate` says that a loop computes this one from it. */
+  hides?: { variable: Variable; isUpdate: boolean };
+  isMentioned?: boolean;
   /** The function that a parameter of type `function` stands for. The variable then points to what that captures. */
   callee?: FunctionDefinition;
 }
@@ -123,6 +126,9 @@ export interface FunctionState {
   readonly lambda?: {
     readonly enclosing: Scope;
     readonly captures: Map<string, Expression>;
+    /** Where it names each captured variable, and the statements that change its copies. */
+    readonly mentions: Map<string, Span[]>;
+    readonly changes: { name: string; place: Span; statement: Span }[];
     /** The name by which it may call itself. */
     readonly ownName?: string;
   };
@@ -134,6 +140,7 @@ export class Scope {
   readonly owner: FunctionState;
   readonly parent: Scope | undefined;
   readonly locals = new Map<string, Local>();
+  isLoopBody = false;
   /** In a round of `(each written (_fields x) …)`, the field that `.written` stands for. */
   fieldAlias: { written: string; name: string } | undefined;
 

@@ -1,9 +1,10 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
-import { textOf } from "../../diagnostics/source.ts";
+import { type Span, textOf } from "../../diagnostics/source.ts";
 import type * as ast from "../syntax/ast.ts";
-import type { Expression, Variable } from "../tree.ts";
-import { TEXT } from "../types.ts";
+import type { ComparisonOperator, Expression, Variable } from "../tree.ts";
+import { describeType, rangeOf, TEXT, type Type } from "../types.ts";
 import { isIntrinsic } from "../walk.ts";
+import { foldComparison } from "./constants.ts";
 import type { Scope } from "./scope.ts";
 
 /** Warns of what is allowed, but is almost never meant. */
@@ -46,4 +47,40 @@ export function isTextBuffer(value: Expression): boolean {
 export function warnOfTextBuffer(value: Expression, scope: Scope): void {
   if (isTextBuffer(value) && !scope.module.isLibrary)
     scope.report(problems.bufferAsText(value.span, textOf(value.span)));
+}
+
+/** A comparison with a constant that the other side's type cannot reach. In a generic, another type may reach it. */
+export function warnOfDecidedComparison(
+  operator: ComparisonOperator,
+  left: Expression,
+  right: Expression,
+  span: Span,
+  scope: Scope,
+): void {
+  const [value, limit] = left.kind === "constant" ? [right, left] : [left, right];
+  const { type } = value;
+  if (value.kind === "constant" || limit.kind !== "constant" || type.kind !== "integer" || scope.owner.instance) return;
+  const [least, most] = rangeOf(type);
+  const outcomeFor = (number: bigint): boolean =>
+    value === left ? foldComparison(operator, number, limit.value) : foldComparison(operator, limit.value, number);
+  const isInRange = limit.value >= least && limit.value <= most;
+  if (outcomeFor(least) !== outcomeFor(most) || (isInRange && (operator === "=" || operator === "!="))) return;
+  // A test against both ends of a range, as in `(<= byte 255)`, is only thorough.
+  if (isInRange && outcomeFor(least) && (least !== 0n || Number(limit.value) !== 0)) return;
+  const text = textOf(value.span);
+  const isByte = type.bits === 8 && type.signed && limit.value > most && limit.value <= 255;
+  const hint = isByte
+    ? `To compare it as a byte, write \`(cast u8 ${text})\`.`
+    : `Give \`${text}\` a ${limit.value <= 0 && !type.signed ? "signed" : "wider"} type, or drop the test.`;
+  scope.report(problems.comparisonDecided(span, outcomeFor(least), describeType(type), `${least} to ${most}`, hint));
+}
+
+export function warnOfShiftCount(value: Expression, count: Expression, type: Type, scope: Scope): void {
+  if (count.kind !== "constant" || type.kind !== "integer" || scope.owner.instance) return;
+  if (count.value >= 0 && count.value < type.bits) return;
+  const fitsWider = count.value > 0 && count.value < 64;
+  const hint = fitsWider
+    ? `To shift in 64 bits, write \`(cast ${type.signed && value.type.kind === "integer" && value.type.signed ? "i64" : "u64"} ${textOf(value.span)})\`.`
+    : `A count is from 0 to ${type.bits - 1}.`;
+  scope.report(problems.shiftTooFar(count.span, type.bits, Number(BigInt(count.value) & BigInt(type.bits - 1)), hint));
 }

@@ -6,12 +6,13 @@ import type { Branch, Expression, Statement, StatementOf, Variable } from "../tr
 import { describeType, I32, VOID } from "../types.ts";
 import { appendedVariable } from "./appends.ts";
 import { checkDefer, checkTry, refuseJumpFromDefer } from "./catching/statements.ts";
-import { convert, mismatch, toCondition } from "./conversions.ts";
+import { conversion, convert, mismatch, toCondition } from "./conversions.ts";
 import { checkMatch } from "./enums/match.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
 import { checkEach } from "./forms/each.ts";
 import { checkUpdate } from "./forms/updates.ts";
 import { outcomeOf } from "./generics/type-tests.ts";
+import { noteChange, warnOfHidingLets } from "./lost-changes.ts";
 import { lookUp } from "./names.ts";
 import { binary, comparison } from "./operators.ts";
 import { checkTarget } from "./places.ts";
@@ -23,11 +24,15 @@ import { assign, checkLocal } from "./variables.ts";
 export function checkBlock(statements: ast.Statement[], scope: Scope): Statement[] {
   const out: Statement[] = [];
   for (const [index, statement] of statements.entries()) {
-    if (statement.kind === "defer") return [...out, checkDefer(statement, statements.slice(index + 1), scope)];
+    if (statement.kind === "defer") {
+      out.push(checkDefer(statement, statements.slice(index + 1), scope));
+      break;
+    }
     if (statement.kind === "variable") checkLocal(statement, scope, out);
     else if (statement.kind === "function") checkLocal(asVariable(statement, scope), scope, out);
     else out.push(checkStatement(statement, scope));
   }
+  warnOfHidingLets(scope);
   return out;
 }
 
@@ -111,6 +116,7 @@ function checkIf(syntax: ast.StatementOf<"if">, scope: Scope): Statement {
 function checkSet(syntax: ast.StatementOf<"set">, scope: Scope): Statement {
   const place = checkTarget(syntax.place, "set", scope);
   const value = checkValue(syntax.value, scope, place.type);
+  noteChange(place, syntax.span, scope);
   if (place.kind === "variable") warnOfLostFraction(place.variable, value, scope);
   const statement = assign(place, value, syntax.span, scope);
   if (scope.owner.loopDepth > 0 && appendedVariable(statement)) scope.owner.appendsInLoop = true;
@@ -140,7 +146,7 @@ function checkEvaluation(syntax: ast.Expression, scope: Scope): Statement {
 
 export function checkLoopBody(body: ast.Statement[], scope: Scope): Statement[] {
   scope.owner.loopDepth++;
-  const checked = checkBlock(body, scope.child());
+  const checked = checkBlock(body, Object.assign(scope.child(), { isLoopBody: true }));
   scope.owner.loopDepth--;
   return checked;
 }
@@ -185,6 +191,10 @@ function checkRange(syntax: ast.StatementOf<"range">, scope: Scope): Statement {
   const [first, last] = [syntax.first, syntax.last].map((bound) => {
     const value = checkValue(bound, scope);
     const hint = "With a condition and a step, the counter needs a type: `(for i:int 0 (< i n) 1)`.";
+    if (value.kind === "constant" && (value.value > 0x7fff_ffff || value.value < -0x8000_0000)) {
+      scope.report(problems.boundTooLarge(value.span, syntax.counter.text));
+      return conversion(value, I32);
+    }
     return value.type.kind === "bool"
       ? mismatch(value, "A bound", "a number", scope, hint)
       : convert(value, I32, "A bound", scope);

@@ -18,6 +18,7 @@ import {
 import { convert, mismatch, toInteger, tryConvert } from "./conversions.ts";
 import { checkValue } from "./expressions.ts";
 import { checkLambda } from "./functions.ts";
+import { hiddenBy } from "./lost-changes.ts";
 import { constructionIn } from "./methods.ts";
 import { lookUpLocal } from "./names.ts";
 import { isInvalid, type Scope } from "./scope.ts";
@@ -120,7 +121,11 @@ export function checkLocal(syntax: Declaration, scope: Scope, out: Statement[]):
   }
   const variable: Variable = { name: name.text, type, span: name.span, isConstant: syntax.keyword === "const" };
   if (!syntax.type && syntax.values[0]?.kind === "integer") variable.isInferredFromLiteral = true;
-  scope.locals.set(name.text, { variable, constant: foldedValue(syntax, value) });
+  scope.locals.set(name.text, {
+    variable,
+    constant: foldedValue(syntax, value),
+    hides: hiddenBy(syntax, value, scope),
+  });
   const fills = value && type.kind === "fixed";
   const [start, ...rest] = constructionIn(read(variable), value && !fills ? value : defaultValue(type, span));
   out.push({ kind: "define", span, variable, value: start }, ...rest);

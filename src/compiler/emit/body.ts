@@ -1,10 +1,12 @@
 import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { FunctionFacts } from "../analyse/analysis.ts";
-import { type Effects, FAULTS, ORDERED, READS, WRITES } from "../analyse/effects.ts";
+import { COLLECTS, type Effects, FAULTS, ORDERED, READS, WRITES } from "../analyse/effects.ts";
 import type { Region } from "../analyse/escapes.ts";
+import { planRoots } from "../analyse/roots.ts";
 import { followedCalls } from "../analyse/stack.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
-import { isSpellable, type Type } from "../types.ts";
+import { holdsPointers, isLarge, isSpellable, pointerTo, type Type } from "../types.ts";
+import { Frame } from "./frame.ts";
 import { NameSet, safeName } from "./names.ts";
 import { locationLiteral, type Unit } from "./unit.ts";
 import type { Line } from "./writer.ts";
@@ -17,6 +19,10 @@ export interface Value {
   effects: Effects;
   /** Needs parentheses to be an operand. */
   isLoose?: boolean;
+  /** A result that C returns by value, which has no address. */
+  isCall?: boolean;
+  /** A variable or a literal, which a collection cannot take away. */
+  isRooted?: boolean;
   /** A check that can stand before the value as a statement, in place of a temporary. */
   split?: { statement: string; code: string };
 }
@@ -32,6 +38,12 @@ export function effectsOf(values: Value[]): Effects {
 function conflict(earlier: Effects, later: Effects): boolean {
   if (earlier & WRITES) return (later & ORDERED) !== 0;
   return Boolean((earlier & READS && later & WRITES) || (earlier & FAULTS && later & (FAULTS | WRITES)));
+}
+
+function needsRoot({ type, isRooted, effects }: Value): boolean {
+  return (
+    holdsPointers(type) && isSpellable(type) && type.kind !== "fixed" && !isLarge(type) && !(isRooted && effects === 0)
+  );
 }
 
 /** What the loops around the code being emitted have proved. */
@@ -58,6 +70,8 @@ export class Body {
   readonly definition: FunctionDefinition;
   readonly facts: FunctionFacts;
   readonly followedCalls: ReadonlySet<Expression>;
+  /** Absent if no collection can run while it does. */
+  readonly frame: Frame | undefined;
   /** The regions that it opens, by their names in C. */
   readonly regions = new Map<Region, string>();
   /** Declarations that go at its top. */
@@ -86,8 +100,18 @@ export class Body {
     this.#names = new NameSet((name) => uses.cNames.has(name) || unit.types.foreignWords.has(name));
     for (const region of [...memory.regions.values(), ...memory.keptRegions.values(), ...memory.promoted.values()]) {
       if (region === "heap" || region === "result" || region === "arguments" || this.regions.has(region)) continue;
-      this.regions.set(region, this.#names.claim(region === "scratch" ? "zpy_scratch" : "zpy_round"));
+      const name = region === "scratch" || region === "lent" ? `zpy_${region}` : "zpy_round";
+      this.regions.set(region, this.#names.claim(name));
     }
+    const { analysis } = unit;
+    this.frame = analysis.safepoints.collects(definition)
+      ? new Frame(planRoots(definition, analysis), this)
+      : undefined;
+  }
+
+  /** The effects of a collection, if one may run during this call or sequence. */
+  collectionIn(expression: Expression): Effects {
+    return this.frame?.plan.collecting.has(expression) ? COLLECTS | ORDERED : 0;
   }
 
   nameOf(variable: Variable): string {
@@ -152,6 +176,11 @@ export class Body {
   /** Evaluates a value now, and gives one that has no effects. */
   spill(value: Value): Value {
     const { type, effects, split } = value;
+    // It is a place, and `lower/large-values` has made a copy wherever something could change it in time.
+    if (isLarge(type) && !value.isCall) {
+      const address = this.spill({ code: `&${tight(value)}`, type: pointerTo(type), effects });
+      return { code: `*${address.code}`, type, effects: 0, isLoose: true };
+    }
     if (split) this.precede(split.statement, effects);
     const code = split?.code ?? this.temporary();
     if (!split) this.precede(`${this.definitionOf(type, code, value.code)};`, effects);
@@ -174,14 +203,21 @@ export class Body {
   inOrder(operands: (() => Value)[], after: (index: number) => Effects = () => 0): Value[] {
     const pieces = operands.map((operand) => this.capture(operand));
     const spills: boolean[] = [];
+    const roots: boolean[] = [];
     let later = 0;
     for (let index = pieces.length - 1; index >= 0; index--) {
       const { result, effects } = pieces[index];
       spills[index] = conflict(result.effects, later | after(index));
+      roots[index] = (later & COLLECTS) !== 0 && needsRoot(result);
       later |= effects | result.effects;
     }
     return pieces.map(({ result, before, effects }, index) => {
       for (const statement of before) this.precede(statement, effects);
+      if (roots[index] && this.frame) {
+        const code = this.frame.member(result.type, this.temporary());
+        this.precede(`${code} = ${result.code};`, result.effects);
+        return { code, type: result.type, effects: 0, isRooted: true };
+      }
       return spills[index] ? this.spill(result) : result;
     });
   }

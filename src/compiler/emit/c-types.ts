@@ -5,6 +5,7 @@ import {
   ENUM_TAG,
   type FunctionType,
   holdsPointers,
+  isLarge,
   positionOfPayload,
   SIZE,
   type StructType,
@@ -111,13 +112,15 @@ export class CTypes {
   /** An expression that compares contents. `a` and `b` have no side effects. */
   equality(type: Type, a: string, b: string): string {
     if (type.kind !== "array" && type.kind !== "fixed" && type.kind !== "struct") return `${a} == ${b}`;
+    const [pointer, member] = isLarge(type) ? ["*", "->"] : ["", "."];
     const write = (name: string): string => {
-      const heading = `static bool ${name}(${this.declare(type, "a")}, ${this.declare(type, "b")}) {`;
+      const heading = `static bool ${name}(${this.declare(type, `${pointer}a`)}, ${this.declare(type, `${pointer}b`)}) {`;
       if (type.kind === "struct") {
         const fields = [...type.fields.values()].map(({ name: field, type: fieldType }) => {
-          const same = this.equality(fieldType, `a.${this.fieldName(type, field)}`, `b.${this.fieldName(type, field)}`);
+          const path = member + this.fieldName(type, field);
+          const same = this.equality(fieldType, `a${path}`, `b${path}`);
           const position = positionOfPayload(type, field);
-          return position === -1 ? same : `(a.${ENUM_TAG} != ${position} || ${same})`;
+          return position === -1 ? same : `(a${member}${ENUM_TAG} != ${position} || ${same})`;
         });
         return `${heading}\n  return ${fields.join(" && ") || "(void)a, (void)b, true"};\n}`;
       }
@@ -129,7 +132,7 @@ export class CTypes {
       const same = this.equality(type.element, `a${data}[i]`, `b${data}[i]`);
       return `${heading}\n  bool same = ${sameLength};\n  for (int32_t i = 0; same && i < ${length}; i++) same = ${same};\n  return same;\n}`;
     };
-    return `${this.helper(`equal ${type.key}`, `zt_equal_${identifierOf(describeType(type))}`, write)}(${a}, ${b})`;
+    return `${this.helper(`equal ${type.key}`, `zt_equal_${identifierOf(describeType(type))}`, write)}(${pointer ? `&${a}, &${b}` : `${a}, ${b}`})`;
   }
 
   /** Call this last: defining a struct may introduce more types. */

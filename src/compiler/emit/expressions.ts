@@ -3,7 +3,8 @@ import { capturesValues } from "../nodes.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
 import { isScalar, isSpellable } from "../types.ts";
 import { type Body, type Captured, effectsOf, tight, type Value } from "./body.ts";
-import { emitCall, emitCCall, emitValueCall } from "./calls.ts";
+import { emitCCall } from "./c-calls.ts";
+import { emitCall, emitValueCall } from "./calls.ts";
 import { emitConversion } from "./conversions.ts";
 import { emitIntrinsic } from "./intrinsics.ts";
 import { constantLiteral, stringLiteral } from "./literals.ts";
@@ -33,7 +34,7 @@ export function emitValue(expression: Expression, body: Body): Value {
   switch (expression.kind) {
     case "constant": {
       const code = constantLiteral(expression.value, type);
-      return { code, type, effects: 0, isLoose: code[0] === "-" };
+      return { code, type, effects: 0, isLoose: code[0] === "-", isRooted: true };
     }
     case "string":
       return emitString(expression, body);
@@ -69,15 +70,16 @@ export function emitValue(expression: Expression, body: Body): Value {
     case "call":
       return emitCall(expression, body);
     case "callC":
-      return emitCCall(expression, body);
+      return { ...emitCCall(expression, body), isCall: true };
     case "callValue":
-      return emitValueCall(expression, body);
+      return { ...emitValueCall(expression, body), isCall: true };
     case "closure":
       return emitClosure(expression, body);
     case "intrinsic":
       return emitIntrinsic(expression, body);
     case "sequence":
-      for (const text of emitInline(expression.steps, body)) body.precede(text, ORDERED);
+      for (const text of emitInline(expression.steps, body))
+        body.precede(text, ORDERED | body.collectionIn(expression));
       return emitValue(expression.value, body);
   }
 }

@@ -38,6 +38,7 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
     "#ifndef _GNU_SOURCE\n#define _GNU_SOURCE\n#endif",
     ...(isHosted ? [] : ["#define ZPY_STANDALONE"]),
     ...(analysis.pinsPointers ? ["#define ZPY_PINS true"] : []),
+    ...(unit.lowered.hasForeignMemory ? ["#define ZPY_HAS_FOREIGN_MEMORY true"] : []),
     ...[...types.headers].sort().map((header) => `#include <${header}>`),
     runtimeFor(code, [...new Set(libraryFiles)], !isHosted),
     ...(code.some((text) => text.includes("ZPY_VERSIONS(")) ? ["ZPY_CHOOSE_SIMD\n"] : []),

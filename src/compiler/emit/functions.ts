@@ -120,6 +120,8 @@ function emitStatementsOf(body: Body): Line[] {
     const region = regions.get("restart");
     body.write(`restart: {${region ? ` zpy_empty(zpy, &${region});` : ""}`, span);
   }
+  if (unit.analysis.polls.has(definition)) body.write(`zpy_poll(${body.at(span)});`, span);
+  if (unit.analysis.safepoints.has(definition)) body.write("zpy_safepoint(zpy);", span);
   emitStatements(definition.body, body);
   if (facts.uses.restarts) body.write("}");
   if (completes(definition.body)) for (const closer of closeRegions(body)) body.write(closer);
@@ -129,7 +131,11 @@ function emitStatementsOf(body: Body): Line[] {
   }
   const opening = [
     ...(unit.isHosted && facts.uses.globals.size > 0 ? ["struct zpy_globals *const globals = zpy->globals;"] : []),
-    ...[...regions.values()].map((name) => `zpy_region ${name}; zpy_open(zpy, &${name});`),
+    ...[...regions].map(
+      ([region, name]) =>
+        `zpy_region ${name}; zpy_open${facts.memory.pinned.has(region) ? "_pinned" : ""}(zpy, &${name});`,
+    ),
+    ...(body.frame?.opening() ?? []),
     ...body.locals,
   ];
   return opening.map((text): Line => ({ text, span, indent: 1 })).concat(body.lines);

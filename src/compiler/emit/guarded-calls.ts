@@ -24,7 +24,7 @@ export function emitGuardedCall(expression: ExpressionOf<"call">, body: Body): V
   ];
   const operands = emitOperands(expression.arguments, body).map(({ code }) => code);
   const code = `zpy_try(zpy, ${name}, &(struct ${name}){${[`{${caller.join(", ")}}`, ...operands].join(", ")}})`;
-  return { code, type, effects: ORDERED };
+  return { code, type, effects: ORDERED | body.collectionIn(expression) };
 }
 
 export function emitGuardedEntry(definition: FunctionDefinition, unit: Unit): Line {

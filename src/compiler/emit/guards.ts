@@ -7,11 +7,11 @@ import { emitValue } from "./expressions.ts";
 export function emitGuard(guard: LoopGuard, body: Body): { condition: string; proofs: Proofs } {
   const writer = new GuardWriter(body);
   const tests = new Set<string>();
-  for (const { index, array } of guard.bounds) {
-    const length = typeof array === "number" ? array : `${writer.value(array)}.len`;
+  for (const { index, array, within } of guard.bounds) {
+    const length =
+      typeof array === "number" ? array : within ? writer.elementsAt(array, within) : `${writer.value(array)}.len`;
     tests.add(`zpy_in_bounds(${writer.interval(index)}, ${length})`);
   }
-  for (const interval of guard.known) tests.add(`${writer.interval(interval)}.is_known`);
   for (const pointer of guard.nonNull) tests.add(writer.value(pointer));
   const { exact, hoisted, readable } = writer;
   return {
@@ -62,6 +62,16 @@ class GuardWriter {
     const name = this.#temporary(code, (claimed) => `zpy_range ${claimed}`, "range");
     this.#intervals.set(interval, name);
     return name;
+  }
+
+  elementsAt(pointer: Invariant, within: Invariant | "found"): string {
+    const start = this.value(pointer);
+    const bounds = within === "found" ? this.#body.unit.findingBounds(start) : this.value(within);
+    return this.#temporary(
+      `(int64_t)(zpy_room(${start}, ${bounds}) / sizeof *${start})`,
+      (name) => `int64_t ${name}`,
+      "length",
+    );
   }
 
   /** Reads a value once. The fast version uses that copy, which not even another thread can change. */

@@ -1,7 +1,7 @@
-import { FAULTS, ORDERED, ownEffects, READS, WRITES } from "../analyse/effects.ts";
+import { ORDERED, ownEffects } from "../analyse/effects.ts";
 import { capturesValues } from "../nodes.ts";
 import type { ExpressionOf } from "../tree.ts";
-import { type ArrayType, type FixedType, TEXT } from "../types.ts";
+import { type ArrayType, type FixedType, isLarge, TEXT } from "../types.ts";
 import { type Body, effectsOf, tight, type Value } from "./body.ts";
 import { emitOperands } from "./expressions.ts";
 import { emitPlace, nonNull } from "./places.ts";
@@ -28,7 +28,7 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
   const allocator = body.allocator(expression);
   switch (expression.name) {
     case "alloc":
-      return `zpy_alloc(${allocator}, ${all}, true, ${at})`;
+      return `zpy_alloc${expression.isUnpadded ? "" : "_padded"}(${allocator}, ${all}, true, ${at})`;
     case "newArray":
       return `${types.declare(type)}_new(${allocator}, ${all}, ${at})`;
     case "arrayOf":
@@ -44,11 +44,38 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
     case "elements":
       return first.type.key === TEXT.key ? `zpy_text_elements(${all})` : `${tight(first)}.data`;
     case "terminated":
-      return body.facts.memory.mutable.has(expression)
-        ? `zpy_text_elements(${all})`
-        : `zpy_text_terminated(${allocator}, ${all}, ${at})`;
+      return `zpy_text_terminated(${allocator}, ${all}, ${at})`;
     case "measured":
       return `zpy_text_measured(${all}, ${at})`;
+    case "measuredWithin":
+      return `zpy_text_measured_within(${all}, ${at})`;
+    case "textWithin":
+      return `zpy_text_within(${all}, ${at})`;
+    case "copiedString":
+      return `zpy_copied_string(${allocator}, ${all}, ${at})`;
+    case "checkedFormat":
+      return `zpy_checked_format(${all}, ${at})`;
+    case "unsignedBits":
+      return `ZPY_UNSIGNED_BITS(${all})`;
+    case "boundsOf":
+      return `zpy_bounds_of(${all})`;
+    case "boundsOfArray":
+      if (first.type.key === TEXT.key) return `zpy_bounds_of_text(${all})`;
+      return `zpy_bounds_of(${all}.data, (uint64_t)${all}.len * sizeof *${all}.data, 0)`;
+    case "boundsOfString":
+      return `zpy_bounds_of_string(${all})`;
+    case "boundsOfTerminated":
+      return `zpy_bounds_of_terminated(${all})`;
+    case "noBounds":
+      return `zpy_no_bounds(${all})`;
+    case "findBounds":
+    case "findArgumentBounds":
+      return body.unit.findingBounds(all);
+    case "step":
+    case "whole":
+      return `(${types.declare(type)})zpy_${expression.name}(${all}, ${at})`;
+    case "enoughFor":
+      return `zpy_enough_for(${all}, ${at})`;
     case "position":
       return `zpy_position(${all}, ${at})`;
     case "plainFunction":
@@ -62,7 +89,7 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
     case "exit":
       return `zpy_exit(${all}, ${at})`;
     default:
-      return `zpy_${expression.name}(zpy, ${all})`;
+      return `zpy_${expression.name}(zpy, ${all}, ${!body.unit.analysis.hasUnknownC}, ${at})`;
   }
 }
 
@@ -90,14 +117,18 @@ function emitOnPlace(expression: Intrinsic, body: Body): Value {
     };
   }
   const at = body.at(span);
-  const effects = READS | FAULTS | WRITES;
-  if (name === "pop") return { code: `${types.declare(place.type)}_pop(&${tight(place)}, ${at})`, type, effects };
+  const effects = ORDERED | effectsOf([place, ...values]);
+  const array = name === "fill" ? "" : types.declare(place.type);
+  if (name === "pop") return { code: `*${array}_pop(&${tight(place)}, ${at})`, type, effects, isLoose: true };
   if (name === "push") {
-    return {
-      code: `${types.declare(place.type)}_push(${body.allocator(expression)}, &${tight(place)}, ${values[0].code}, ${at})`,
-      type,
-      effects,
-    };
+    const [value] = values;
+    const leading = `${body.allocator(expression)}, &${tight(place)}`;
+    const code = isLarge(value.type)
+      ? `*${array}_extend(${leading}, ${at}) = ${body.spill(value).code}`
+      : `${array}_push(${leading}, ${value.code}, ${at})`;
+    const variable = target.kind === "variable" && !target.variable.isAddressed ? target.variable : undefined;
+    const isCopied = variable && body.frame?.plan.copied.has(variable);
+    return { code: isCopied ? `${code}, ${body.frame?.through(variable, place.code)}` : code, type, effects };
   }
   const source = body.settle(values[0]).code;
   return {

@@ -1,7 +1,10 @@
 import type { Span } from "../../diagnostics/source.ts";
+import type { EffectsOfCall } from "../analyse/invariants.ts";
 import { guardLoop } from "../analyse/ranges.ts";
+import { strideTest } from "../analyse/strides.ts";
 import { jumps } from "../flow.ts";
-import type { StatementOf } from "../tree.ts";
+import { read, temporary } from "../nodes.ts";
+import type { Expression, StatementOf } from "../tree.ts";
 import type { Body } from "./body.ts";
 import { emitValue } from "./expressions.ts";
 import { emitGuard } from "./guards.ts";
@@ -22,8 +25,8 @@ export function emitLoop(loop: Loop, counter: StatementOf<"define"> | undefined,
       effectsOfCall: (callee) => unit.analysis.effectsOfCall(callee, definition),
     });
   const start = counter && body.capture(() => definitionOf(counter, body));
-  if (!guard && !start?.before.length) {
-    emitVersion(loop, start?.result ?? "", body);
+  if (!guard && !start?.before.length && unit.analysis.polls.roundsBetween(loop) === 1) {
+    emitRounds(loop, start?.result ?? "", body);
     return;
   }
   open("{", span, body);
@@ -32,12 +35,12 @@ export function emitLoop(loop: Loop, counter: StatementOf<"define"> | undefined,
     const proved = emitGuard(guard, body);
     open(`if (${proved.condition}) {`, span, body);
     body.proofs = proved.proofs;
-    emitVersion(loop, "", body);
+    emitVersion(loop, body);
     body.indent--;
     open("} else {", undefined, body);
     body.proofs = { ...proofs, hasFailed: true };
   }
-  emitVersion(loop, "", body);
+  emitVersion(loop, body);
   body.proofs = proofs;
   if (guard) close(body);
   close(body);
@@ -53,9 +56,34 @@ function close(body: Body): void {
   body.write("}");
 }
 
-function emitVersion(loop: Loop, start: string, body: Body): void {
+/** A small counted loop runs in strides, and polls between them. */
+function emitVersion(loop: Loop, body: Body): void {
+  const { span, condition } = loop;
+  const { analysis } = body.unit;
+  const rounds = analysis.polls.roundsBetween(loop);
+  const effectsOfCall: EffectsOfCall = (callee) => analysis.effectsOfCall(callee, body.definition);
+  // A version that checks each index cannot vectorise anyway.
+  const test = rounds > 1 && !body.proofs.hasFailed && strideTest(loop, body.proofs, effectsOfCall);
+  if (!test) return emitRounds(loop, "", body);
+  const stop = temporary("stop", test.right.type, span);
+  const nearer: Expression = { ...test, right: read(stop) };
+  const withNearer = (node: Expression): Expression =>
+    node.kind === "logical" ? { ...node, left: withNearer(node.left) } : nearer;
+  open("for (;;) {", span, body);
+  const limit = body.settle(emitValue(test.right, body)).code;
+  const stride = `ZPY_STRIDE_${test.operator[0] === "<" ? "UP" : "DOWN"}(${emitValue(test.left, body).code}, ${limit}, ${rounds})`;
+  body.write(`${body.definitionOf(stop.type, body.nameOf(stop), stride)};`, span);
+  emitRounds(loop, "", body, withNearer(condition));
+  body.write(`if (ZPY_LIKELY(${body.nameOf(stop)} == ${limit}) || ${emitValue(nearer, body).code}) break;`, span);
+  body.write(`zpy_poll(${body.at(span)});`, span);
+  close(body);
+}
+
+/** `strideCondition` stands in for the loop's own. */
+function emitRounds(loop: Loop, start: string, body: Body, strideCondition?: Expression): void {
   const { span, condition, step } = loop;
-  const test = body.capture(() => emitValue(condition, body).code);
+  const { polls, safepoints } = body.unit.analysis;
+  const test = body.capture(() => emitValue(strideCondition ?? condition, body).code);
   const next = body.capture(() => (step ? assignmentOf(step, body) : ""));
   const isBelowLimit =
     condition.kind === "comparison" && condition.right.kind === "constant" && condition.right.value < 0x7fff_ffff;
@@ -84,6 +112,8 @@ function emitVersion(loop: Loop, start: string, body: Body): void {
     body.write(statement, span);
   const region = body.regions.get(loop);
   if (region) body.write(`zpy_empty(zpy, &${region});`, span);
+  if (polls.has(loop) && !strideCondition) body.write(`zpy_poll(${body.at(span)});`, span);
+  if (safepoints.has(loop)) body.write("zpy_safepoint(zpy);", span);
   if (label) open("{", span, body);
   emitStatements(loop.body, body);
   if (label) {

@@ -100,7 +100,7 @@ export function emitComparison(expression: ExpressionOf<"comparison">, body: Bod
   const effects = effectsOf(operands) | ownEffects(expression);
   const loose = (code: string): Value => ({ code, type, effects, isLoose: true });
   if (left.type.kind === "array" || left.type.kind === "struct") {
-    return loose(`${operator === "==" ? "" : "!"}${body.unit.types.equality(left.type, left.code, right.code)}`);
+    return loose(`${operator === "==" ? "" : "!"}${body.unit.types.equality(left.type, tight(left), tight(right))}`);
   }
   if (left.type.kind === "foreign" || right.type.kind === "foreign") {
     const isHarmless = [expression.left, expression.right].some(

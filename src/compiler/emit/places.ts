@@ -1,6 +1,6 @@
 import { FAULTS, READS, WRITES } from "../analyse/effects.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
-import { pointerTo } from "../types.ts";
+import { CHAR, pointerTo } from "../types.ts";
 import { isPlace, mayChangeWithinExpression } from "../walk.ts";
 import { type Body, tight, type Value } from "./body.ts";
 import { emitValue } from "./expressions.ts";
@@ -17,7 +17,9 @@ export function emitPlace(place: Expression, body: Body, stored: Expression[] = 
   }
   const operands: (() => Value)[] = [];
   const checks = { count: 0, lastOperand: -1 };
-  const build = plan(place, body, operands, checks);
+  const build = plan(place, body, operands, checks, (all) =>
+    stored.length > 0 && place.type === CHAR ? settleLast(all, body) : undefined,
+  );
   const own = operands.length;
   for (const value of stored) operands.push(() => emitValue(value, body));
   const values = body.inOrder(operands, (index) => {
@@ -37,7 +39,8 @@ function simplePlace(place: Expression, body: Body): Value | undefined {
   const { variable } = place;
   const name = body.nameOf(variable);
   if (body.facts.memory.promoted.has(variable)) return { code: `*${name}`, type, effects: READS, isLoose: true };
-  return { code: name, type, effects: mayChangeWithinExpression(variable) ? READS : 0 };
+  const code = body.frame?.plan.resident.has(variable) ? body.frame.placeOf(variable) : name;
+  return { code, type, effects: mayChangeWithinExpression(variable) ? READS : 0, isRooted: true };
 }
 
 type Build = (values: Value[]) => Value;
@@ -48,6 +51,7 @@ function plan(
   body: Body,
   operands: (() => Value)[],
   checks: { count: number; lastOperand: number },
+  stored: (values: Value[]) => Value | undefined = () => undefined,
 ): Build {
   const operand = (emit: () => Value): Build => {
     const index = operands.push(emit) - 1;
@@ -84,6 +88,18 @@ function plan(
       ? () => emitValue(place, body)
       : operand(() => emitValue(place, body));
 
+  if (place.bounds && !body.proofs.unchecked.has(place)) {
+    const parts = [place.object, place.index, ...(place.bounds === "found" ? [] : [place.bounds])];
+    const builds = parts.map((part) => operand(() => emitValue(part, body)));
+    checks.count += 2;
+    return (values) =>
+      boundedElement(
+        place,
+        builds.map((build) => build(values)),
+        stored(values),
+        body,
+      );
+  }
   const isPointer = place.object.type.kind === "pointer";
   const container = isPointer
     ? operand(() => checkedPointer(place, place.object, body))
@@ -96,6 +112,29 @@ function plan(
     checks.lastOperand = operands.length - 1;
   }
   return (values) => element(place, container(values), index(values), isChecked, body);
+}
+
+function settleLast(values: Value[], body: Body): Value {
+  values[values.length - 1] = body.settle(values[values.length - 1]);
+  return values[values.length - 1];
+}
+
+/** `stored` is the character that is about to be written there. */
+function boundedElement(
+  place: Expression,
+  [object, index, given]: Value[],
+  stored: Value | undefined,
+  body: Body,
+): Value {
+  const { type, span } = place;
+  const pointer = given ? object : body.settle(object);
+  const bounds = given?.code ?? body.unit.findingBounds(pointer.code);
+  const spelled = body.unit.types.declare(pointer.type);
+  const address =
+    type === CHAR
+      ? `zpy_char_at(${pointer.code}, ${index.code}, ${bounds}, &(char){0}, ${stored?.code ?? 0}, ${body.at(span)})`
+      : `(${spelled})zpy_element_at(${pointer.code}, ${index.code}, sizeof(${body.unit.types.declare(type)}), ${bounds}, ${body.at(span)})`;
+  return { code: `*${address}`, type, effects: pointer.effects | index.effects | READS | FAULTS, isLoose: true };
 }
 
 function isAlwaysInBounds({ object, index, isProven }: ExpressionOf<"index">): boolean {

@@ -1,5 +1,8 @@
 import { embedded } from "../embedded.generated.ts";
 
+const C_LIBRARY_SIGN = /zpy_(checked_|copied_string|free|realloc|acquired|released)/;
+const BOUNDS_SIGN = new RegExp(`zpy_(bounds|find_bounds|borrow|enough_for|whole)|${C_LIBRARY_SIGN.source}`);
+
 /** Each part of the runtime, the sign that code needs it, and the files that define what its header declares. */
 const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   { header: "base.h", sign: /^/, sources: ["faults.c", "threads.c"] },
@@ -10,14 +13,20 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   },
   {
     header: "foreign.h",
-    sign: /ZPY_(LET|ADD|SUB|MUL|NEG|CHECKED|SHIFT|COMPARE|TO_INTEGER|FROM_REAL|POINTING)\b|zpy_pointer|CMPLX/,
+    sign: /ZPY_(LET|ADD|SUB|MUL|NEG|CHECKED|SHIFT|COMPARE|TO_INTEGER|FROM_REAL|POINTING|UNSIGNED_BITS)\b|zpy_pointer|CMPLX/,
     sources: [],
   },
   {
     header: "memory.h",
-    sign: /zpy_(text|array|alloc|open|free|realloc|index|format)|ZPY_(TEXT|ARRAY)/,
-    sources: ["blocks.c", "regions.c", "heap.c", "arrays.c"],
+    sign: new RegExp(
+      `zpy_(text|array|alloc|open|index|format|pin|link|allow_)|ZPY_(TEXT|ARRAY|PAUSE)|${BOUNDS_SIGN.source}`,
+    ),
+    sources: ["blocks.c", "regions.c", "arrays.c"],
   },
+  { header: "roots.h", sign: /zpy_(link|allow_collections)\b|ZPY_PAUSE/, sources: ["collector.c"] },
+  { header: "bounds.h", sign: BOUNDS_SIGN, sources: ["bounds.c"] },
+  { header: "c_library.h", sign: C_LIBRARY_SIGN, sources: ["c_buffers.c", "c_formats.c", "c_memory.c"] },
+  { header: "characters.h", sign: /zpy_(character|tolower|toupper)\(/, sources: [] },
   { header: "lending.h", sign: /ZPY_TEXT_LOAN/, sources: [] },
   { header: "interrupts.h", sign: /zpy_(poll|is_interrupted|check_interrupt)\b/, sources: [] },
   { header: "catching.h", sign: /zpy_(try|caught)\b/, sources: [] },

@@ -2,6 +2,7 @@ import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { Analysis } from "../analyse/analysis.ts";
 import { isLibraryFunction } from "../check/c-library.ts";
+import { lowerProgram } from "../lower/program.ts";
 import type { FunctionDefinition, Program } from "../tree.ts";
 import { C_TEXT, I32, pointerTo, VOID } from "../types.ts";
 import { emitFile } from "./file.ts";
@@ -18,22 +19,24 @@ export function emitStandalone(
   const { main, initialiser } = program;
   if (main && !isValidMain(main)) reporter.report(problems.badMain(main.nameSpan));
   if (!main && !keepsNames) reporter.report(problems.noMain(initialiser.span.file.lineSpan(1)));
-  const analysis = new Analysis(
-    { roots: [initialiser, ...program.functions], hostTypes: new Set(), isHosted: false, debug },
-    reporter,
-  );
-  if (reporter.errors > 0) return undefined;
   const exported = program.exports.flatMap((entry) => {
     if (!keepsNames || entry.kind !== "function" || entry.definition === main) return [];
     if (!isLibraryFunction(entry.name)) return [entry.definition];
     reporter.report(problems.libraryNameNotExported(entry.span));
     return [];
   });
-  const unit = new Unit(analysis, false);
+  const lowered = lowerProgram(program, [...exported, ...(main ? [main] : [])], false);
+  const analysis = new Analysis(
+    { roots: [initialiser, ...program.functions], hostTypes: new Set(), isHosted: false, debug },
+    reporter,
+  );
+  if (reporter.errors > 0) return undefined;
+  const unit = new Unit(analysis, { ...lowered, hasForeignMemory: lowered.hasForeignMemory || keepsNames }, false);
+  const collectsHeap = !keepsNames && analysis.summaryOf(initialiser).exposed.size === 0;
   const entries = (): string[] => [
-    ...(main || exported.length > 0 ? [emitStart(initialiser, unit)] : []),
+    ...(main || exported.length > 0 ? [emitStart(initialiser, collectsHeap, unit)] : []),
     ...exported.map((definition) => emitExport(definition, unit)),
-    ...(main ? [emitMain(main, unit)] : []),
+    ...(main ? [emitMain(main, collectsHeap, unit)] : []),
   ];
   return { c: emitFile(program, unit, () => entries().map(generated)), unit };
 }
@@ -45,8 +48,8 @@ function isValidMain({ parameters, result }: FunctionDefinition): boolean {
   );
 }
 
-/** Nothing collects the heap here, so what is allocated for a caller in C lasts as long as the process. */
-function callFromC(definition: FunctionDefinition, operands: string[], lead: string, unit: Unit): string[] {
+/** What is allocated for a caller in C goes on the heap, which only a program that no C calls may collect. */
+function callFromC(definition: FunctionDefinition, operands: string[], collectsHeap: boolean, unit: Unit): string[] {
   const hidden = {
     context: "zpy",
     resultRegion: "&zpy->lasting",
@@ -54,16 +57,26 @@ function callFromC(definition: FunctionDefinition, operands: string[], lead: str
     location: locationLiteral(definition.span),
   };
   const [checks, call] = unit.callFromOutside(definition, operands, hidden);
-  return [...checks, `${definition.result === VOID ? "" : lead}${call};`];
+  const [before, after] = unit.allowingCollections(definition, collectsHeap);
+  if (definition.result === VOID) return [...checks, ...before, `${call};`, ...after];
+  if (after.length === 0) return [...checks, `return ${call};`];
+  return [
+    ...checks,
+    ...before,
+    `${unit.types.declare(definition.result, "result")} = ${call};`,
+    ...after,
+    "return result;",
+  ];
 }
 
-function emitStart(initialiser: FunctionDefinition, unit: Unit): string {
+function emitStart(initialiser: FunctionDefinition, collectsHeap: boolean, unit: Unit): string {
   return cFunction("/* Computes the top-level values, the first time. */\nstatic zpy_context *zpy_start(void)", [
     "static bool has_started;",
     "zpy_context *zpy = zpy_here();",
     "if (has_started) return zpy;",
     "has_started = true;",
-    ...callFromC(initialiser, [], "", unit),
+    ...(unit.globals.size > 0 ? ["zpy->globals = globals;", "zpy->globals_bytes = sizeof globals;"] : []),
+    ...callFromC(initialiser, [], collectsHeap, unit),
     "return zpy;",
   ]);
 }
@@ -76,15 +89,22 @@ function emitExport(definition: FunctionDefinition, unit: Unit): string {
   const heading = `${types.declare(definition.result, name)}(${parameters.join(", ") || "void"})`;
   return cFunction(
     `/* Other files call this as ${definition.name}(). */\n${heading} ZPY_LINKED_AS(${name}, "${definition.name}");\n${heading}`,
-    ["ZPY_UNUSED zpy_context *zpy = zpy_start();", ...callFromC(definition, operands, "return ", unit)],
+    ["ZPY_UNUSED zpy_context *zpy = zpy_start();", ...callFromC(definition, operands, false, unit)],
   );
 }
 
-function emitMain(main: FunctionDefinition, unit: Unit): string {
+const BORROW_ARGUMENTS = [
+  "static zpy_region arguments;",
+  "zpy_open_pinned(zpy, &arguments);",
+  "zpy_borrow_arguments(zpy, &arguments, argc, argv);",
+];
+
+function emitMain(main: FunctionDefinition, collectsHeap: boolean, unit: Unit): string {
   return cFunction("int main(int argc, char **argv)", [
     "zpy_argument_count = argc;",
     "zpy_argument_values = argv;",
     "ZPY_UNUSED zpy_context *zpy = zpy_start();",
-    ...callFromC(main, main.parameters.length > 0 ? ["argc", "argv"] : [], "return (int)", unit),
+    ...(unit.lowered.findsBounds && main.parameters.length > 0 ? BORROW_ARGUMENTS : []),
+    ...callFromC(main, main.parameters.length > 0 ? ["argc", "argv"] : [], collectsHeap, unit),
   ]);
 }

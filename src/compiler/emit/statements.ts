@@ -13,7 +13,15 @@ import { emitSwitch } from "./switches.ts";
 const LONGEST_ELSE_CHAIN = 64;
 
 export function emitStatements(statements: Statement[], body: Body): void {
-  for (const statement of statements) emitStatement(statement, body);
+  for (const statement of statements) {
+    emitStatement(statement, body);
+    dropRoots(statement, body);
+  }
+}
+
+function dropRoots(statement: Statement, body: Body): void {
+  const zeroings = body.frame?.deadAfter(statement) ?? [];
+  if (zeroings.length > 0 && completes([statement])) body.write(zeroings.join(" "));
 }
 
 export function emitIndented(statements: Statement[], body: Body): void {
@@ -67,19 +75,26 @@ export function definitionOf({ variable, value: initial, span }: StatementOf<"de
   const spelled = isSpellable(type) ? types.declare(type) : undefined;
   const name = body.nameOf(variable);
   const unused = body.used.has(variable) ? "" : "ZPY_UNUSED ";
+  const { frame } = body;
+  const rooted = (code: string): string => frame?.through(variable, code) ?? code;
+  if (frame?.plan.resident.has(variable)) {
+    if (initial.kind === "zero") return frame.zeroing(variable);
+    return `${frame.placeOf(variable)} = ${emitValue(initial, body).code}`;
+  }
   if (!region) {
     // A temporary's address may leave the block that an expression's statements are written in.
     const isHoisted = variable.isTemporary && variable.isAddressed && spelled;
     if (isHoisted) body.locals.add(`${types.declare(type, name)};`);
     const isZeroed =
       initial.kind === "zero" && !isHoisted && ["fixed", "struct", "array", "foreign"].includes(type.kind);
-    const code = isZeroed ? "{0}" : emitValue(initial, body).code;
+    const code = isZeroed && !frame?.plan.copied.has(variable) ? "{0}" : rooted(emitValue(initial, body).code);
     return isHoisted ? `${name} = ${code}` : unused + body.definitionOf(type, name, code);
   }
   const emitted = initial.kind === "zero" ? undefined : emitValue(initial, body);
   const value = emitted && (!spelled || emitted.effects & (FAULTS | WRITES)) ? body.spill(emitted) : emitted;
   const pointer = spelled ? types.declare(type, `*${name}`) : `__typeof__(${value?.code}) *${name}`;
-  const allocation = `${unused}${pointer} = zpy_alloc(zpy, ${body.region(region)}, sizeof *${name}, ${holdsPointers(type)}, ${body.at(span)})`;
+  const memory = `zpy_alloc${variable.isLookedUp ? "_padded" : ""}(zpy, ${body.region(region)}, sizeof *${name}, ${holdsPointers(type)}, ${body.at(span)})`;
+  const allocation = `${unused}${pointer} = ${rooted(memory)}`;
   if (!value) return allocation;
   body.precede(`${allocation};`, FAULTS);
   return `*${name} = ${value.code}`;
@@ -87,6 +102,9 @@ export function definitionOf({ variable, value: initial, span }: StatementOf<"de
 
 export function assignmentOf(statement: StatementOf<"assign">, body: Body): string {
   const { place, values } = emitPlace(statement.place, body, [statement.value]);
+  const variable = statement.place.kind === "variable" ? statement.place.variable : undefined;
+  if (variable && body.frame && !body.facts.memory.promoted.has(variable))
+    return `${place.code} = ${body.frame.through(variable, values[0].code)}`;
   if (!body.unit.analysis.needsPin(statement)) return `${place.code} = ${values[0].code}`;
   const address = body.temporary();
   body.precede(`${body.definitionOf(pointerTo(place.type), address, `&${tight(place)}`)};`, place.effects);
@@ -110,8 +128,10 @@ function emitEvaluation(expression: Expression, span: Span, body: Body): void {
 
 function emitScope({ body: statements, span }: StatementOf<"block">, body: Body): void {
   const [first, second] = statements;
-  if (statements.length === 2 && first.kind === "define" && second.kind === "loop") emitLoop(second, first, body);
-  else {
+  if (statements.length === 2 && first.kind === "define" && second.kind === "loop") {
+    emitLoop(second, first, body);
+    dropRoots(second, body);
+  } else {
     body.write("{", span);
     emitIndented(statements, body);
     body.write("}");
@@ -153,9 +173,10 @@ function emitIf({ branches, otherwise }: StatementOf<"if">, body: Body): void {
   body.write("}");
 }
 
-/** Closes the function's regions, in the reverse of the order in which they were opened. */
-export function closeRegions(body: Body): string[] {
-  return [...body.regions.values()].reverse().map((name) => `zpy_close(zpy, &${name});`);
+/** Closes the function's frame and its regions, in the reverse of the order in which they were opened. */
+export function closeRegions({ frame, regions }: Body): string[] {
+  const closers = [...regions.values()].reverse().map((name) => `zpy_close(zpy, &${name});`);
+  return frame ? [frame.closing(), ...closers] : closers;
 }
 
 function emitReturn(value: Value | undefined, span: Span, body: Body): void {
@@ -166,7 +187,10 @@ function emitReturn(value: Value | undefined, span: Span, body: Body): void {
 }
 
 function emitRestart({ arguments: operands, span }: StatementOf<"restart">, body: Body): void {
-  const names = body.definition.parameters.map((parameter) => body.nameOf(parameter));
+  const { frame, definition } = body;
+  const names = definition.parameters.map((parameter) =>
+    frame?.plan.resident.has(parameter) ? frame.placeOf(parameter) : body.nameOf(parameter),
+  );
   // Every new value is computed before any parameter changes.
   const values = emitOperands(operands, body).map((value, index) =>
     value.code === names[index] || operands[index].kind === "constant"
@@ -174,7 +198,8 @@ function emitRestart({ arguments: operands, span }: StatementOf<"restart">, body
       : body.spill({ ...value, split: undefined }),
   );
   values.forEach(({ code }, index) => {
-    if (code !== names[index]) body.precede(`${names[index]} = ${code};`, 0);
+    if (code !== names[index])
+      body.precede(`${names[index]} = ${frame?.through(definition.parameters[index], code) ?? code};`, 0);
   });
   // The calls before it have not been charged for, so none of them may become a loop.
   if (body.followedCalls.size > 0) body.precede("ZPY_KEEP_FRAME();", 0);

@@ -2,6 +2,7 @@ import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { Analysis } from "../analyse/analysis.ts";
 import { CONTEXT, FAULTS } from "../analyse/effects.ts";
 import { KEPT_BY_ARGUMENTS, RESULT } from "../analyse/pointer-graph.ts";
+import type { Lowered } from "../lower/program.ts";
 import type { CFunction, FunctionDefinition, Global } from "../tree.ts";
 import type { FunctionType } from "../types.ts";
 import { CTypes } from "./c-types.ts";
@@ -29,6 +30,7 @@ export class Unit {
   readonly analysis: Analysis;
   /** Whether it runs in an addon or in WebAssembly. */
   readonly isHosted: boolean;
+  readonly lowered: Lowered;
   readonly names = new NameSet();
   readonly types = new CTypes(this.names);
   readonly globals = new Map<Global, string>();
@@ -42,9 +44,11 @@ export class Unit {
   readonly #valueNames = new Map<FunctionDefinition, string>();
   readonly #globalNames = new NameSet();
   readonly #linked = new Map<string, string>();
+  #searches = 0;
 
-  constructor(analysis: Analysis, isHosted: boolean) {
+  constructor(analysis: Analysis, lowered: Lowered, isHosted: boolean) {
     this.analysis = analysis;
+    this.lowered = lowered;
     this.isHosted = isHosted;
   }
 
@@ -112,6 +116,19 @@ export class Unit {
     ];
   }
 
+  /**
+   * The statements before and after a call from outside that let it collect. If C has seen its memory, the heap is left
+   * alone, since C may use what it was given until the call returns.
+   */
+  allowingCollections(definition: FunctionDefinition | undefined, hasHeapAlone: boolean): [string[], string[]] {
+    if (!definition || !this.analysis.safepoints.collects(definition)) return [[], []];
+    const mayCollectHeap = hasHeapAlone && this.analysis.summaryOf(definition).exposed.size === 0;
+    return [
+      [`zpy_base_frame zpy_base;`, `zpy_allow_collections(zpy, &zpy_base, ${mayCollectHeap});`],
+      [`zpy_unlink(zpy, &zpy_base.frame);`],
+    ];
+  }
+
   stackCheck(callee: FunctionDefinition, context: string, location: string): string[] {
     const { analysis } = this;
     return analysis.isStackHungry(callee)
@@ -138,6 +155,11 @@ export class Unit {
     }
     this.#linked.set(key, ours);
     return ours;
+  }
+
+  /** Each place has a number, so that neighbours do not share an entry of the cache. */
+  findingBounds(pointer: string): string {
+    return `zpy_find_bounds(zpy, ${this.#searches++}, ${pointer})`;
   }
 
   /** A `char*` literal that may be written to, which C's own literals may not. */

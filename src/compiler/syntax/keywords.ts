@@ -16,7 +16,7 @@ export const FOREIGN_OPERATORS: ReadonlyMap<string, string> = new Map([
   ["&&", "and"],
   ["||", "or"],
   ["//", "/"],
-  [">>>", ">>"],
+  [">>>", "(>> (cast u32 x) n)"],
   ["++", "(+= x 1)"],
   ["--", "(-= x 1)"],
 ]);

@@ -73,6 +73,38 @@ export const typeEntries = {
     message: `\`${type}\` has ${counted(fields.length, "field")}, but is given ${counted(found, "value")}.`,
     hint: hint ?? (fields.length > 0 ? `They are, in order: ${fields.join(", ")}.` : undefined),
   }),
+  comparisonDecided: (span: Span, outcome: boolean, type: string, range: string, hint: string): Wording => ({
+    span,
+    severity: "warning",
+    message: `This is always ${outcome}, since \`${type}\` goes from ${range}.`,
+    hint,
+  }),
+  shiftTooFar: (span: Span, bits: number, becomes: number, hint: string): Wording => ({
+    span,
+    severity: "warning",
+    message: `The shift is in ${bits} bits, so this count becomes ${becomes}.`,
+    hint,
+  }),
+  boundTooLarge: (span: Span, counter: string): Wording => ({
+    span,
+    severity: "warning",
+    message: `The counter of this \`for\` is an \`int\`, which cannot hold ${textOf(span)}.`,
+    hint: `\`(each ${counter} (range from to) …)\` counts in the type of its bounds, and stops before \`to\`.`,
+  }),
+  copyChanged: (span: Span, name: string): Wording => ({
+    span,
+    severity: "warning",
+    message: `This changes only the lambda's own copy of \`${name}\`, which nothing reads.`,
+    hint: `To change the original, take \`(let shared &${name})\` outside the lambda, and set \`*shared\` inside.`,
+  }),
+  variableHidden: (span: Span, name: string, hidden: Span): Wording => ({
+    span,
+    severity: "warning",
+    message: `This \`let\` makes a new \`${name}\`, which ends with its block. The outer one does not change.`,
+    notes: [{ span: hidden, label: "the outer one" }],
+    hint: `To change it, write \`(set ${name} …)\`. If a new variable is meant, give it another name.`,
+  }),
+  uncheckedPlace: (span: Span, reason: string): Wording => ({ span, message: `${reason}.` }),
   argumentCount: (span: Span, name: string, expected: string, found: number, definition?: Span): Wording => ({
     span,
     message: `\`${name}\` takes ${expected}, but is given ${found}.`,

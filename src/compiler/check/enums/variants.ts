@@ -9,6 +9,7 @@ import {
   field,
   intrinsic,
   read,
+  sequence,
   synthesise,
   temporary,
   when,
@@ -30,7 +31,7 @@ import {
   type Type,
   type Variant,
 } from "../../types.ts";
-import { conversion, sequence, toInteger } from "../conversions.ts";
+import { conversion, toInteger } from "../conversions.ts";
 import { valueOfMeaning } from "../expressions.ts";
 import type { GenericType } from "../generics/instances.ts";
 import { specialiseType } from "../generics/uses.ts";

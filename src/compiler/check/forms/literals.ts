@@ -1,6 +1,6 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
-import { assignment, call, define, dereference, field, intrinsic, read, temporary } from "../../nodes.ts";
+import { assignment, call, define, dereference, field, intrinsic, read, sequence, temporary } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement } from "../../tree.ts";
 import {
@@ -17,7 +17,7 @@ import {
 } from "../../types.ts";
 import { typeArgument } from "../builtins.ts";
 import { argumentRole, type Call, skipArguments } from "../calls.ts";
-import { conversion, convert, sequence } from "../conversions.ts";
+import { conversion, convert } from "../conversions.ts";
 import { namesEnum } from "../enums/variants.ts";
 import { checkValue } from "../expressions.ts";
 import { lookUp, resolvePath } from "../names.ts";

@@ -2,6 +2,7 @@ import { block, evaluate } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Statement } from "../../tree.ts";
 import { checkValue } from "../expressions.ts";
+import { noteChange } from "../lost-changes.ts";
 import { binary } from "../operators.ts";
 import { checkTarget } from "../places.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
@@ -15,6 +16,7 @@ export function checkUpdate(syntax: ast.StatementOf<"update">, scope: Scope): St
   const target = checkTarget(syntax.place, "set", scope);
   const operand = checkValue(syntax.value, scope);
   if (isInvalid(target)) return evaluate(invalid(span));
+  noteChange(target, span, scope);
   const steps: Statement[] = [];
   const place = isRepeatable(target) ? target : withSettledParts(target, steps);
   const value = binary(operator, copyOf(place), operand, span, scope);

@@ -1,8 +1,18 @@
 import type { Span } from "../../../diagnostics/source.ts";
-import { addressOf, constant, define, dereference, field, read, temporary, typeOfFunction } from "../../nodes.ts";
+import {
+  addressOf,
+  constant,
+  define,
+  dereference,
+  field,
+  read,
+  sequence,
+  temporary,
+  typeOfFunction,
+} from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Variable } from "../../tree.ts";
 import { pointerTo, VOID_POINTER } from "../../types.ts";
-import { decay, sequence } from "../conversions.ts";
+import { decay } from "../conversions.ts";
 import type { Scope } from "../scope.ts";
 import { store } from "../variables.ts";
 

@@ -1,0 +1,142 @@
+import type { Expression, ExpressionOf, FunctionDefinition, Statement, StatementOf } from "../tree.ts";
+import { roughBytes } from "../types.ts";
+import { forEachOperand, forEachPart, walk } from "../walk.ts";
+import type { CallGraph } from "./call-graph.ts";
+import { ownEffects } from "./effects.ts";
+
+/**
+ * Where a call looks whether it has been told to stop. A poll in every round would slow small loops and keep them from
+ * vectorising, so work is estimated, in nodes of the tree, and polls are placed a few milliseconds apart at most.
+ */
+
+type Loop = StatementOf<"loop">;
+
+const MOST_WORK_BETWEEN_POLLS = 2 ** 19;
+/** What takes as long as its data is large. A loop that has one polls each time round. */
+const BULK_WORK = 2 ** 12;
+const MATH_WORK = 30;
+/** A full stack of calls that each do this much is still soon done. */
+const MOST_WORK_IN_LINEAR_RECURSION = 100;
+const BRIEF_INTRINSICS =
+  /^(length|slice|view|elements|nonNull|plainFunction|ownClosure|push|pop|error|exit|position|step|whole|enoughFor|boundsOf|boundsOfArray)$/;
+
+export class Polls {
+  /** A loop polls each time round, a call before it is made, and a function on entry and when it restarts. */
+  readonly #points = new Set<Statement | Expression | FunctionDefinition>();
+  readonly #rounds = new Map<Statement, number>();
+  readonly #polling = new Set<FunctionDefinition>();
+  readonly #work = new Map<FunctionDefinition, number>();
+
+  /** With no graph there are no polls: only the system stops an executable. */
+  constructor(graph?: CallGraph) {
+    for (const group of graph?.groups ?? [])
+      for (const definition of group) this.#place(definition, group, graph?.uses.get(definition)?.restarts ?? false);
+  }
+
+  has(place: Statement | Expression | FunctionDefinition): boolean {
+    return this.#points.has(place);
+  }
+
+  /** How many rounds of a loop may pass between its polls, if it can be cut into such strides. */
+  roundsBetween(loop: Statement): number {
+    return this.#rounds.get(loop) ?? 1;
+  }
+
+  isIn(definition: FunctionDefinition): boolean {
+    return this.#polling.has(definition);
+  }
+
+  #place(definition: FunctionDefinition, group: FunctionDefinition[], restarts: boolean): void {
+    const before = this.#points.size;
+    const recursiveCalls: Expression[] = [];
+    const ofExpression = (node: Expression): number => {
+      let work = node.kind === "sequence" ? ofBlock(node.steps) : 0;
+      forEachOperand(node, (operand) => {
+        work += ofExpression(operand);
+      });
+      if (node.kind !== "call") return work + ownWork(node);
+      if (!group.includes(node.callee)) return work + (this.#work.get(node.callee) ?? BULK_WORK);
+      recursiveCalls.push(node);
+      return work;
+    };
+    const ofBlock = (block: Statement[]): number =>
+      block.reduce((sum, statement, index) => {
+        const callsBefore = recursiveCalls.length;
+        let work = statement.kind === "define" ? roughBytes(statement.variable.type) >> 5 : 0;
+        forEachPart(
+          statement,
+          (part) => {
+            work += ofExpression(part);
+          },
+          (inner) => {
+            work += ofBlock(inner);
+          },
+        );
+        if (statement.kind !== "loop") return sum + work;
+        if (recursiveCalls.length > callsBefore) work += BULK_WORK;
+        const total = work * fixedCount(statement, block[index - 1]);
+        if (total < 2 * BULK_WORK) return sum + total;
+        this.#points.add(statement);
+        if (work < BULK_WORK) this.#rounds.set(statement, 2 ** Math.floor(Math.log2(MOST_WORK_BETWEEN_POLLS / work)));
+        return sum + BULK_WORK;
+      }, 0);
+
+    const work = ofBlock(definition.body) + 1;
+    // A chain of last calls is no longer than the stack is deep. Only the others can make a recursion endless.
+    const isLight = work <= MOST_WORK_IN_LINEAR_RECURSION;
+    for (const call of isLight && !restarts ? recursiveCalls.slice(0, -1) : recursiveCalls) this.#points.add(call);
+    if (restarts || work > MOST_WORK_BETWEEN_POLLS / 16) this.#points.add(definition);
+    const isEndless = restarts || recursiveCalls.length > 0 || this.#points.has(definition);
+    this.#work.set(definition, isEndless ? BULK_WORK : work);
+    if (this.#points.size > before) this.#polling.add(definition);
+  }
+}
+
+function ownWork(node: Expression): number {
+  switch (node.kind) {
+    case "callC":
+      return ownEffects(node) === 0 || copiesFewBytes(node) ? MATH_WORK : BULK_WORK;
+    case "callValue":
+      return BULK_WORK;
+    case "comparison":
+      return node.left.type.kind === "array" || node.left.type.kind === "struct" ? BULK_WORK : 1;
+    case "intrinsic":
+      return BRIEF_INTRINSICS.test(node.name) ? 2 : BULK_WORK;
+    default:
+      return 1 + (node.type.kind === "struct" && node.kind !== "dereference" ? roughBytes(node.type) >> 5 : 0);
+  }
+}
+
+function copiesFewBytes({ callee, checks, arguments: operands }: ExpressionOf<"callC">): boolean {
+  return (
+    checks !== undefined && callee.name.startsWith("mem") && operands[2].kind === "constant" && operands[2].value <= 256
+  );
+}
+
+/** The most rounds of a loop that counts up from one small constant to another. */
+function fixedCount({ condition, step, body }: Loop, previous: Statement | undefined): number {
+  if (previous?.kind !== "define" || previous.value.kind !== "constant" || condition.kind !== "comparison")
+    return Infinity;
+  const { variable } = previous;
+  const isCounter = (node: Expression): boolean => node.kind === "variable" && node.variable === variable;
+  const { left, operator, right } = condition;
+  if (!isCounter(left) || operator[0] !== "<" || right.kind !== "constant" || right.value > BULK_WORK) return Infinity;
+  const next = step && isCounter(step.place) && step.value.kind === "arithmetic" ? step.value : undefined;
+  const rises =
+    next?.operator === "+" &&
+    isCounter(next.left) &&
+    next.right.kind === "constant" &&
+    next.right.value >= 1 &&
+    next.right.value <= BULK_WORK;
+  if (!rises || variable.type.kind !== "integer" || variable.isAddressed || assigns(body, isCounter)) return Infinity;
+  return Math.max(1, Number(right.value) - Number(previous.value.value) + 1);
+}
+
+function assigns(block: Statement[], isTarget: (place: Expression) => boolean): boolean {
+  let found = false;
+  const statement = (node: Statement): void => {
+    found ||= node.kind === "assign" && isTarget(node.place);
+  };
+  walk(block, { statement });
+  return found;
+}

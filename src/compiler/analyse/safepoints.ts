@@ -1,0 +1,158 @@
+import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
+import { forEachOperand, forEachPart, isIntrinsic, walk } from "../walk.ts";
+import type { Analysis } from "./analysis.ts";
+import { untilStable } from "./call-graph.ts";
+import { CALLS_UNKNOWN, ownEffects } from "./effects.ts";
+import type { Region } from "./escapes.ts";
+
+/**
+ * Where a collection may start. Garbage can pile up only where a loop or a recursion allocates memory that outlives the
+ * round, so only those look whether a collection is due, and only the functions that lead to them keep roots.
+ */
+export class Safepoints {
+  readonly #analysis: Analysis;
+  readonly #growHeap: Set<FunctionDefinition>;
+  /** Loops, which look each time round, and functions, which look on entry and when they restart. */
+  readonly #points = new Set<Statement | FunctionDefinition>();
+  readonly #collecting: Set<FunctionDefinition>;
+  readonly #mayValuesCollect: boolean;
+
+  constructor(analysis: Analysis) {
+    this.#analysis = analysis;
+    const { functions, closures } = analysis;
+    this.#growHeap = this.#withCallers(functions.filter((definition) => this.#regionsOf(definition).includes("heap")));
+    this.#collecting = this.#withCallers(functions.filter((definition) => this.#place(definition)));
+    this.#mayValuesCollect = [...closures].some((closure) => this.#collecting.has(closure));
+  }
+
+  get exist(): boolean {
+    return this.#points.size > 0;
+  }
+
+  has(place: Statement | FunctionDefinition): boolean {
+    return this.#points.has(place);
+  }
+
+  /** Whether a collection may run while this function does. */
+  collects(definition: FunctionDefinition): boolean {
+    return this.#collecting.has(definition);
+  }
+
+  collectsIn(call: Expression): boolean {
+    return this.#calleesOf(call).some((callee) => this.#collecting.has(callee));
+  }
+
+  /** Whether a call goes into C, which has no frames, and might come back to a function that collects. */
+  pausesFor(call: Expression): boolean {
+    const entersC = call.kind === "callC" || (call.kind === "callValue" && call.callee.type.kind === "foreign");
+    return this.#mayValuesCollect && entersC && (ownEffects(call) & CALLS_UNKNOWN) !== 0;
+  }
+
+  #calleesOf(call: Expression): readonly FunctionDefinition[] {
+    if (call.kind === "call") return [call.callee];
+    return call.kind === "callValue" && call.callee.type.kind === "function"
+      ? this.#valuesOf(call.callee.type.key)
+      : [];
+  }
+
+  /** A function may have been cast to any other type, or be called back by a C function that is held as a value. */
+  #valuesOf(key: string): readonly FunctionDefinition[] {
+    const { hasCFunctionValues, closures } = this.#analysis;
+    return hasCFunctionValues ? [...closures] : this.#analysis.valuesOf({ key });
+  }
+
+  #withCallers(functions: FunctionDefinition[]): Set<FunctionDefinition> {
+    const found = new Set(functions);
+    const callees = (definition: FunctionDefinition): FunctionDefinition[] => {
+      const { uses } = this.#analysis.of(definition);
+      return [...uses.callees, ...[...uses.valueCallTypes].flatMap((key) => this.#valuesOf(key))];
+    };
+    if (found.size > 0) {
+      untilStable(this.#analysis.functions, callees, (definition) => {
+        const isNew = !found.has(definition) && callees(definition).some((callee) => found.has(callee));
+        return isNew && found.add(definition).size > 0;
+      });
+    }
+    return found;
+  }
+
+  #regionsOf(definition: FunctionDefinition): Region[] {
+    const { regions, keptRegions, promoted } = this.#analysis.of(definition).memory;
+    return [...regions.values(), ...keptRegions.values(), ...promoted.values()];
+  }
+
+  /** Places a function's own safepoints, and tells whether it has any. */
+  #place(definition: FunctionDefinition): boolean {
+    const regions = this.#regionsOf(definition);
+    const growsHeap = this.#growHeap.has(definition);
+    if (regions.length === 0 && !growsHeap) return false;
+    const { uses, cycle } = this.#analysis.of(definition);
+    const before = this.#points.size;
+    const statement = (node: Statement): void => {
+      if (node.kind === "loop" && this.#leavesGarbage(node, definition)) this.#points.add(node);
+    };
+    if (uses.hasLoops) walk(definition.body, { statement });
+    const restartsWithGarbage =
+      uses.restarts && (growsHeap || regions.some((region) => typeof region === "string" && region !== "restart"));
+    const isRecursive =
+      cycle !== undefined || (uses.valueCallTypes.size > 0 && this.#analysis.closures.has(definition));
+    const recursesWithGarbage =
+      isRecursive &&
+      (growsHeap || regions.includes("arguments") || (regions.includes("result") && !this.#onlyBuilds(definition)));
+    if (restartsWithGarbage || recursesWithGarbage) this.#points.add(definition);
+    return this.#points.size > before;
+  }
+
+  /** Whether the loop itself, its inner loops apart, allocates anything that outlives the round. */
+  #leavesGarbage(loop: StatementOf<"loop">, definition: FunctionDefinition): boolean {
+    const { regions, keptRegions, promoted } = this.#analysis.of(definition).memory;
+    const outlives = (region: Region | undefined): boolean =>
+      region !== undefined && region !== loop && region !== "lent";
+    const pushedTo = new Set<Variable>();
+    const assigned = new Set<Variable>();
+    let found = false;
+    const visit = (node: Expression): void => {
+      if (node.kind === "sequence") visitBlock(node.steps);
+      forEachOperand(node, visit);
+      const target = isIntrinsic(node, "push") ? node.arguments[0] : undefined;
+      // An array that only grows leaves less behind than it holds.
+      if (target?.kind === "variable" && !target.variable.isAddressed) {
+        if (outlives(regions.get(node))) pushedTo.add(target.variable);
+      } else found ||= outlives(regions.get(node)) || outlives(keptRegions.get(node));
+      found ||= this.#calleesOf(node).some((callee) => this.#growHeap.has(callee));
+    };
+    const visitBlock = (block: Statement[]): void => {
+      for (const statement of block) {
+        if (statement.kind === "define") found ||= outlives(promoted.get(statement.variable));
+        if (statement.kind !== "loop") forEachPart(statement, visit, visitBlock);
+        else visit(statement.condition);
+      }
+    };
+    forEachPart(loop, visit, visitBlock);
+    const statement = (node: Statement): void => {
+      if (node.kind === "define") assigned.add(node.variable);
+      else if (node.kind === "assign" && node.place.kind === "variable") assigned.add(node.place.variable);
+    };
+    if (!found && pushedTo.size > 0) walk([loop], { statement });
+    return found || [...pushedTo].some((variable) => assigned.has(variable));
+  }
+
+  /** Whether each result of its own recursion goes straight into a field or is returned, as when a tree is built. */
+  #onlyBuilds(definition: FunctionDefinition): boolean {
+    const { cycle, memory } = this.#analysis.of(definition);
+    let loose = 0;
+    const isRecursive = (node: Expression | undefined): boolean =>
+      node !== undefined &&
+      memory.regions.get(node) === "result" &&
+      this.#calleesOf(node).some((callee) => callee === definition || cycle?.has(callee));
+    const expression = (node: Expression): void => {
+      if (isRecursive(node)) loose++;
+    };
+    const statement = (node: Statement): void => {
+      const isKept = node.kind === "return" || (node.kind === "assign" && node.place.kind === "field");
+      if (isKept && isRecursive(node.value)) loose--;
+    };
+    walk(definition.body, { expression, statement });
+    return loose === 0;
+  }
+}

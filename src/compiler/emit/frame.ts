@@ -1,0 +1,60 @@
+import type { RootPlan } from "../analyse/roots.ts";
+import type { Statement, Variable } from "../tree.ts";
+import { pointerTo, type Type } from "../types.ts";
+import type { Body } from "./body.ts";
+
+const FRAME = "zpy_roots";
+
+/** The struct in which a function that may be running at a collection writes down its pointers. See `roots.h`. */
+export class Frame {
+  readonly plan: RootPlan;
+  readonly #body: Body;
+  readonly #members = new Map<string, string>();
+
+  constructor(plan: RootPlan, body: Body) {
+    this.plan = plan;
+    this.#body = body;
+  }
+
+  member(type: Type, name: string): string {
+    this.#members.set(name, `${this.#body.unit.types.declare(type, name)};`);
+    return `${FRAME}.${name}`;
+  }
+
+  /** Where a variable's copy is, or the variable itself. A promoted variable is a pointer in C. */
+  placeOf(variable: Variable): string {
+    const isPromoted = this.#body.facts.memory.promoted.has(variable);
+    return this.member(isPromoted ? pointerTo(variable.type) : variable.type, this.#body.nameOf(variable));
+  }
+
+  /** The value that a variable is about to be given, by way of its copy. */
+  through(variable: Variable, code: string): string {
+    return this.plan.copied.has(variable) ? `${this.placeOf(variable)} = ${code}` : code;
+  }
+
+  zeroing(variable: Variable): string {
+    const place = this.placeOf(variable);
+    return `ZPY_MEMSET(&${place}, 0, sizeof ${place})`;
+  }
+
+  deadAfter(statement: Statement): string[] {
+    return (this.plan.deadAfter.get(statement) ?? []).map((variable) => `${this.zeroing(variable)};`);
+  }
+
+  /** Call this last, when the members are known. */
+  opening(): string[] {
+    const { copied, resident } = this.plan;
+    const kept = this.#body.definition.parameters
+      .filter((parameter) => copied.has(parameter) || resident.has(parameter))
+      .map((parameter) => `${this.placeOf(parameter)} = ${this.#body.nameOf(parameter)};`);
+    return [
+      `struct { zpy_frame zpy_head; ${[...this.#members.values()].join(" ")} } ${FRAME} = {0};`,
+      `zpy_link(zpy, &${FRAME}.zpy_head, sizeof ${FRAME});`,
+      ...kept,
+    ];
+  }
+
+  closing(): string {
+    return `zpy_unlink(zpy, &${FRAME}.zpy_head);`;
+  }
+}

@@ -1,0 +1,171 @@
+import type { Span } from "../../../diagnostics/source.ts";
+import { constant, define, intrinsic, read, temporary, variableOf } from "../../nodes.ts";
+import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
+import { BOOL, BOUNDS, CHAR, I32, I64, type PointerType, pointerTo, SIZE, TEXT, type Type } from "../../types.ts";
+import { isIntrinsic } from "../../walk.ts";
+import type { UncheckedPlace } from "../program.ts";
+import { givesOwnString, isAllocator } from "./c-contracts.ts";
+import { FREED, GIVEN_TO_C, LOOKED_UP, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot, STORED, WRITTEN } from "./slots.ts";
+
+/** Where pointers come from: what each kind of origin must become for the uses that it has, and what its bounds are. */
+
+/** A pointer, and its bounds. `bounds` may be evaluated at any time after `pointer`, and more than once. */
+export interface Bounded {
+  pointer: Expression;
+  bounds: Expression;
+}
+
+/** An origin's pointer, after `steps`. It builds its bounds from a variable that holds it. */
+export interface Origin {
+  steps: Statement[];
+  pointer: Expression;
+  boundsFrom(held: () => Expression): Expression;
+}
+
+/** The flags of `bounds.h`. */
+const [ENDS_TEXT, HAS_SPARE_BYTE] = [1n, 2n];
+
+export const sizeOf = (type: Type, span: Span): Expression => ({ kind: "sizeof", type: SIZE, span, of: type });
+
+function extent(start: Expression, bytes: Expression, end: bigint): Expression {
+  return intrinsic("boundsOf", BOUNDS, start.span, start, bytes, constant(I32, end, start.span));
+}
+
+/** Evaluates `value` among `steps`, and gives a way to read it. */
+export function held(value: Expression, name: string, steps: Statement[]): () => Expression {
+  if (value.kind === "constant" || value.kind === "sizeof") return () => ({ ...value });
+  const variable = temporary(name, value.type, value.span);
+  steps.push(define(variable, value));
+  return () => read(variable, value.span);
+}
+
+/** The pointer in place if a NUL ends its text there, and otherwise a copy that has one. */
+export function terminatedWithin({ pointer, bounds }: Bounded, mustEnd: boolean): Expression {
+  const { span, type } = pointer;
+  const text = intrinsic("textWithin", TEXT, span, pointer, bounds, constant(BOOL, BigInt(mustEnd), span));
+  return intrinsic("terminated", type, span, text);
+}
+
+export class Origins {
+  /** Where a pointer is stored whose bounds cannot be found again. */
+  readonly lostBounds: UncheckedPlace[] = [];
+
+  /** Gives nothing for an expression that only passes a pointer on. Its operands have been lowered. */
+  of(node: Expression, slot: Slot): Origin | undefined {
+    const { span } = node;
+    const plain = (boundsFrom: Origin["boundsFrom"], pointer = node): Origin => ({ steps: [], pointer, boundsFrom });
+    if (node.kind === "constant" || node.kind === "zero") return plain(() => ({ kind: "zero", type: BOUNDS, span }));
+    if (node.kind === "string") {
+      const length = constant(I64, BigInt(node.bytes.length), span);
+      const isCopied = slot.has(LOOKED_UP | FREED | WRITTEN) && !slot.has(GIVEN_TO_C);
+      const copy = intrinsic("elements", node.type, span, intrinsic("concat", TEXT, span, { ...node, type: TEXT }));
+      return plain((start) => extent(start(), length, ENDS_TEXT | HAS_SPARE_BYTE), isCopied ? copy : node);
+    }
+    if (node.kind === "address") return this.#address(node, slot);
+    if (isIntrinsic(node, "elements", "terminated")) return this.#elements(node, slot);
+    if (
+      isIntrinsic(node, "alloc", "realloc") ||
+      (node.kind === "callC" && isAllocator(node.callee) && /alloc$/.test(node.callee.name))
+    )
+      return this.#block(node, slot);
+    if (node.kind === "callC" && givesOwnString(node.callee)) {
+      const pointer = slot.has(LOOKED_UP | FREED | WRITTEN) ? intrinsic("copiedString", node.type, span, node) : node;
+      return plain((start) => intrinsic("boundsOfString", BOUNDS, span, start()), pointer);
+    }
+    if (node.kind === "callC" && /^(gm|local)time$/.test(node.callee.name))
+      return plain((start) => extent(start(), sizeOf((node.type as PointerType).to, span), 0n));
+    return undefined;
+  }
+
+  /** A variable moves into a region, where it can be found. Nothing says where a field or a global begins and ends. */
+  keepFindable(place: Expression, span: Span): void {
+    let root = place;
+    while (root.kind === "index" && root.object.type.kind === "fixed") root = root.object;
+    if (root.kind === "variable") root.variable.isLookedUp = true;
+    else {
+      const owner = variableOf(root);
+      if (owner && root.kind === "field") owner.isLookedUp = true;
+      const what = root.kind === "global" ? "a global" : "a field";
+      const reason = `A pointer into ${what} is stored in memory or passed to a function value, where it loses its bounds`;
+      this.lostBounds.push({ span, reason });
+    }
+  }
+
+  #address(node: ExpressionOf<"address">, slot: Slot): Origin {
+    const { place, span } = node;
+    const steps: Statement[] = [];
+    if (!slot.has(NEEDS_BOUNDS))
+      return { steps, pointer: node, boundsFrom: (start) => extent(start(), sizeOf(place.type, span), 0n) };
+    // As in C, the address of an element may be moved to the others.
+    const whole = place.kind === "index" ? place.object : undefined;
+    if (slot.has(LOOKED_UP) && whole?.type.kind !== "array") this.keepFindable(place, span);
+    if (place.kind !== "index" || !whole)
+      return { steps, pointer: node, boundsFrom: (start) => extent(start(), sizeOf(place.type, span), 0n) };
+    if (whole.type.kind === "array") {
+      const array = held(whole, "array", steps);
+      const pointer = { ...node, place: { ...place, object: array() } };
+      return { steps, pointer, boundsFrom: () => intrinsic("boundsOfArray", BOUNDS, span, array()) };
+    }
+    const table = held({ kind: "address", type: pointerTo(whole.type), span, place: whole }, "table", steps);
+    const object: Expression = { kind: "dereference", type: whole.type, span, pointer: table(), isProven: true };
+    const end = place.type === CHAR ? ENDS_TEXT : 0n;
+    return {
+      steps,
+      pointer: { ...node, place: { ...place, object } },
+      boundsFrom: () => extent(table(), sizeOf(whole.type, span), end),
+    };
+  }
+
+  #elements(node: ExpressionOf<"intrinsic">, slot: Slot): Origin {
+    const { type, span } = node;
+    let [source] = node.arguments;
+    const isText = source.type.key === TEXT.key;
+    const viewed = viewedPlace(source);
+    // What is only read can be a copy, which ends in NUL and can be found.
+    const isCopy =
+      node.name === "terminated"
+        ? !slot.has(MAY_LACK_NUL)
+        : isText && !viewed && slot.has(LOOKED_UP | FREED) && !slot.has(WRITTEN);
+    if (viewed && slot.has(LOOKED_UP) && !isCopy) this.keepFindable(viewed, span);
+    const mayCopy = !isCopy && isText && slot.has(STORED) && (node.name === "terminated" || viewed !== undefined);
+    const steps: Statement[] = [];
+    const array = slot.has(NEEDS_BOUNDS) || mayCopy ? held(source, "array", steps) : () => source;
+    source = array();
+    const length = (): Expression => intrinsic("length", I32, span, array());
+    const bounds = (): Expression => intrinsic("boundsOfArray", BOUNDS, span, array());
+    if (isCopy) {
+      const pointer = intrinsic("terminated", type, span, source);
+      return { steps, pointer, boundsFrom: (start) => extent(start(), length(), ENDS_TEXT | HAS_SPARE_BYTE) };
+    }
+    const pointer = intrinsic("elements", type, span, source);
+    if (!mayCopy) return { steps, pointer, boundsFrom: bounds };
+    // A bare `char*` has only its NUL to say where it ends.
+    return {
+      steps,
+      pointer: terminatedWithin({ pointer, bounds: bounds() }, true),
+      boundsFrom: (start) => intrinsic("boundsOfTerminated", BOUNDS, span, start(), array()),
+    };
+  }
+
+  #block(node: ExpressionOf<"intrinsic"> | ExpressionOf<"callC">, slot: Slot): Origin {
+    const { span } = node;
+    const steps: Statement[] = [];
+    const isOwn = node.kind === "intrinsic" && node.name === "alloc";
+    if (!slot.has(NEEDS_BOUNDS))
+      return { steps, pointer: node, boundsFrom: (start) => intrinsic("noBounds", BOUNDS, span, start()) };
+    const operands = node.arguments.map((operand) => held(operand, "operand", steps));
+    const last = operands[operands.length - 1];
+    const isCounted = node.kind === "callC" && node.callee.name === "calloc";
+    const bytes = (): Expression =>
+      isCounted ? { kind: "arithmetic", type: SIZE, span, operator: "*", left: operands[0](), right: last() } : last();
+    const pointer = { ...node, arguments: operands.map((operand) => operand()) };
+    return { steps, pointer, boundsFrom: (start) => extent(start(), bytes(), isOwn ? HAS_SPARE_BYTE : 0n) };
+  }
+}
+
+/** The fixed array that an array is all of, or a slice of. */
+export function viewedPlace(array: Expression): Expression | undefined {
+  if (array.kind === "sequence") return viewedPlace(array.value);
+  if (isIntrinsic(array, "slice")) return viewedPlace(array.arguments[0]);
+  return isIntrinsic(array, "view") ? array.arguments[0] : undefined;
+}

@@ -1,0 +1,334 @@
+import { typeOfFunction } from "../../nodes.ts";
+import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
+import { CHAR, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
+import { forEachOperand, isIntrinsic, walk } from "../../walk.ts";
+import { type Functions, replace } from "../functions.ts";
+import { isAllocator, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
+import {
+  FREED,
+  GIVEN_TO_C,
+  LOOKED_UP,
+  MAY_BE_AT_END,
+  MAY_LACK_NUL,
+  NEEDS_BOUNDS,
+  Slot,
+  STORED,
+  WRITTEN,
+} from "./slots.ts";
+
+const isPointer = (type: Type): type is PointerType => type.kind === "pointer";
+
+/** Tells the few pointers that need bounds from the many that do not, by following each from its origin to its uses. */
+export class PointerUses {
+  readonly #slots = new Map<Expression | Variable | FunctionDefinition | string, Slot>();
+  readonly #storedTypes = new Map<Slot, PointerType>();
+  /** Uses that need bounds only if the pointer's origin turns out to have this fact. */
+  readonly #wary: [Slot, number][] = [];
+  /** Conversions of a `char[]` to a `char*`, which make a copy unless the text is written. */
+  readonly #texts: Slot[] = [];
+  /** Conversions of a `char*` to a `char[]` whose elements something could write. */
+  readonly #measured = new Set<Expression>();
+  /** The pointers made from arrays that may be fixed ones, by their element's type. */
+  readonly #elements = new Map<string, Slot[]>();
+  /** Fixed arrays that become pointers at once. */
+  readonly #spentViews = new Set<Expression>();
+  readonly #isHosted: boolean;
+
+  constructor(functions: Functions, isHosted: boolean) {
+    this.#isHosted = isHosted;
+    for (const definition of functions.all) {
+      const expression = (node: Expression): void => this.#expression(node);
+      const statement = (node: Statement): void => this.#statement(node, definition);
+      walk(definition.body, { expression: stepInsteadOfAddress });
+      walk(definition.body, { expression, statement });
+      if (functions.values.has(definition)) this.#meetAsValue(definition);
+      if (functions.entries.has(definition) && isHosted) this.#meetJavaScript(definition);
+    }
+    const writesText = functions.writesText || this.#texts.some((slot) => slot.has(WRITTEN));
+    for (const node of this.#measured)
+      if (writesText && node.kind === "intrinsic") this.of(node.arguments[0]).add(WRITTEN);
+    for (const slot of this.#texts) if (slot.has(WRITTEN)) slot.add(MAY_LACK_NUL);
+    for (const [slot, fact] of this.#wary) if (slot.has(fact)) slot.add(NEEDS_BOUNDS);
+  }
+
+  /** The slot of a pointer's expression, variable or function result. */
+  of(holder: Expression | Variable | FunctionDefinition): Slot {
+    if ("kind" in holder) return this.#ofExpression(holder);
+    const isAddressed = "type" in holder && holder.isAddressed;
+    return this.#slot(holder, isAddressed && isPointer(holder.type) ? holder.type : undefined);
+  }
+
+  /** Lets a function that stands in for another have its slots. */
+  share(doorway: FunctionDefinition, inner: FunctionDefinition): void {
+    this.#slots.set(inner, this.of(doorway));
+    for (const [index, parameter] of doorway.parameters.entries())
+      this.#slots.set(parameter, this.of(inner.parameters[index]));
+  }
+
+  /** Whether a fixed array, once it is passed as an array, may become a pointer whose bounds are looked up. */
+  looksUpViewOf(view: Expression): boolean {
+    if (view.type.kind !== "array" || this.#spentViews.has(view)) return false;
+    return (
+      this.#elements
+        .get(view.type.element.key)
+        ?.some((slot) => slot.has(LOOKED_UP) && slot.has(MAY_BE_AT_END | MAY_LACK_NUL)) ?? false
+    );
+  }
+
+  #noteArray(source: Expression, pointer: Expression): void {
+    let array = source;
+    while (array.kind === "sequence" || isIntrinsic(array, "slice"))
+      array = array.kind === "sequence" ? array.value : array.arguments[0];
+    const { key } = (pointer.type as PointerType).to;
+    if (isIntrinsic(array, "view") && pointer.kind === "intrinsic") this.#spentViews.add(array);
+    else if (!isIntrinsic(array, "newArray", "arrayOf", "concat", "format"))
+      this.#elements.set(key, [...(this.#elements.get(key) ?? []), this.of(pointer)]);
+  }
+
+  typesThatMayBeAtEnd(): Set<string> {
+    const ending = [...this.#storedTypes].filter(([slot, { to }]) => to.kind === "struct" && slot.has(MAY_BE_AT_END));
+    return new Set(ending.map(([, { key }]) => key));
+  }
+
+  /** `stored` is the type of what lies in memory, where this is such a slot. */
+  #slot(key: Expression | Variable | FunctionDefinition | string, stored?: PointerType): Slot {
+    const known = this.#slots.get(key);
+    if (known) return known;
+    const slot = new Slot(stored !== undefined);
+    this.#slots.set(key, slot);
+    if (stored) this.#storedTypes.set(slot, stored);
+    if (stored && typeof key === "string" && this.#isHosted && isNumber(stored.to) && stored.to !== CHAR)
+      slot.add(MAY_BE_AT_END);
+    return slot;
+  }
+
+  #memory(type: PointerType): Slot {
+    return this.#slot(type.key, type);
+  }
+
+  /** A function value's parameter, or with -1 its result. */
+  #passed(type: Type, index: number, passed: PointerType): Slot {
+    return this.#slot(`${type.key} ${index}`, passed);
+  }
+
+  #ofExpression(node: Expression): Slot {
+    const { type } = node;
+    if (!isPointer(type)) return new Slot();
+    if (node.kind === "variable") return this.of(node.variable);
+    if (node.kind === "global") return this.#slot(node.global, type);
+    if (node.kind === "field") return this.#slot(`${node.object.type.key}.${node.name}`, type);
+    if (node.kind === "index" || node.kind === "dereference" || isIntrinsic(node, "pop")) return this.#memory(type);
+    if (node.kind === "call") return this.of(node.callee);
+    return node.kind === "callValue" ? this.#passed(node.callee.type, -1, type) : this.#slot(node);
+  }
+
+  #flow(value: Expression, target: () => Slot): void {
+    if (isPointer(value.type)) target().receive(this.of(value));
+  }
+
+  #store(value: Expression): void {
+    this.#flow(value, () => this.#memory(value.type as PointerType));
+  }
+
+  #pass(operands: Expression[], { parameters }: FunctionDefinition): void {
+    for (const [index, operand] of operands.entries()) this.#flow(operand, () => this.of(parameters[index]));
+  }
+
+  #meetAsValue(definition: FunctionDefinition): void {
+    const type = typeOfFunction(definition);
+    const visible = definition.parameters.slice(definition.environment ? 1 : 0);
+    for (const [index, parameter] of visible.entries())
+      if (isPointer(parameter.type)) this.of(parameter).receive(this.#passed(type, index, parameter.type));
+    if (isPointer(type.result)) this.#passed(type, -1, type.result).receive(this.of(definition));
+  }
+
+  /** A typed array may be empty, and a result is read as soon as it is given. */
+  #meetJavaScript(definition: FunctionDefinition): void {
+    for (const parameter of definition.parameters) {
+      const { type } = parameter;
+      if (isPointer(type) && isNumber(type.to) && type.to !== CHAR) this.of(parameter).add(MAY_BE_AT_END);
+    }
+    if (isPointer(definition.result)) this.#wary.push([this.of(definition), MAY_BE_AT_END | MAY_LACK_NUL]);
+  }
+
+  #statement(node: Statement, definition: FunctionDefinition): void {
+    if (node.kind === "define") this.#flow(node.value, () => this.of(node.variable));
+    else if (node.kind === "return" && node.value) this.#flow(node.value, () => this.of(definition));
+    else if (node.kind === "restart") this.#pass(node.arguments, definition);
+    else if (node.kind === "assign") {
+      const { place, value } = node;
+      this.#flow(value, () => this.of(place));
+      const pointer = place.kind === "dereference" ? place.pointer : place.kind === "index" ? place.object : undefined;
+      if (pointer && isPointer(pointer.type)) this.of(pointer).add(WRITTEN);
+      if (place.type.kind === "foreign" && value.kind === "convert") this.of(value.value).add(STORED);
+    }
+  }
+
+  #expression(node: Expression): void {
+    const own = (): Slot => this.of(node);
+    const onlyReads = node.kind === "comparison" || isIntrinsic(node, "concat", "length", "error", "terminated");
+    forEachOperand(node, (operand) => onlyReads && this.#measured.delete(operand));
+    switch (node.kind) {
+      case "index":
+        return this.of(node.object).add(NEEDS_BOUNDS);
+      case "dereference":
+        return void this.#wary.push([this.of(node.pointer), MAY_BE_AT_END | MAY_LACK_NUL]);
+      case "address":
+        return this.#address(node);
+      case "arithmetic":
+        if (!isPointer(node.type)) return;
+        forEachOperand(node, (operand) => this.#flow(operand, own));
+        return own().add(MAY_BE_AT_END | NEEDS_BOUNDS);
+      case "conditional":
+        this.#flow(node.whenTrue, own);
+        return this.#flow(node.whenFalse, own);
+      case "sequence":
+        return this.#flow(node.value, own);
+      case "convert":
+        return this.#convert(node);
+      case "call":
+        return this.#pass(node.arguments, node.callee);
+      case "callValue":
+        for (const [index, operand] of node.arguments.entries()) {
+          if (node.callee.type.kind === "foreign") this.#giveToC(operand);
+          else this.#flow(operand, () => this.#passed(node.callee.type, index, operand.type as PointerType));
+        }
+        return;
+      case "closure":
+        for (const [index, name] of [...(node.definition.environment?.fields.keys() ?? [])].entries()) {
+          const value = node.captures[index];
+          this.#flow(value, () => this.#slot(`${node.definition.environment?.key}.${name}`, value.type as PointerType));
+        }
+        return;
+      case "callC":
+        return this.#callC(node);
+      case "intrinsic":
+        return this.#intrinsic(node);
+    }
+  }
+
+  #address(node: ExpressionOf<"address">): void {
+    const { place } = node;
+    if (place.type === CHAR) this.of(node).add(MAY_LACK_NUL);
+    if (place.kind === "index" && place.object.type.kind === "array") this.#noteArray(place.object, node);
+    if (!isPointer(place.type)) return;
+    const [own, memory] = [this.of(place), this.#memory(place.type)];
+    if (own === memory) return;
+    own.receive(memory);
+    memory.receive(own);
+  }
+
+  #giveToC(pointer: Expression): void {
+    this.of(pointer).add(GIVEN_TO_C | WRITTEN);
+    this.#readAsString(pointer);
+  }
+
+  #readAsString(pointer: Expression): void {
+    if (isPointer(pointer.type) && pointer.type.to === CHAR)
+      this.#wary.push([this.of(pointer), MAY_LACK_NUL | MAY_BE_AT_END]);
+  }
+
+  #convert(node: ExpressionOf<"convert">): void {
+    const { type, value } = node;
+    if (type.kind === "foreign") return this.#giveToC(value);
+    if (!isPointer(type) || !isPointer(value.type)) return;
+    const [from, to] = [value.type.to, type.to];
+    const own = this.of(node);
+    own.receive(this.of(value));
+    if (to.kind === "void" || to.kind === "foreign" || from.key === to.key) return;
+    const source = unconverted(value);
+    if (isIntrinsic(source, "alloc")) {
+      if (!isWholeBlock(source.arguments[0])) own.add(MAY_BE_AT_END);
+    } else if (
+      source.kind !== "constant" &&
+      !(source.kind === "callC" && isAllocator(source.callee)) &&
+      !isIntrinsic(source, "realloc")
+    ) {
+      const isSameWidth = from.kind === "integer" && to.kind === "integer" && from.bits === to.bits;
+      own.add((isSameWidth ? 0 : MAY_BE_AT_END) | (to === CHAR ? MAY_LACK_NUL : 0));
+    }
+  }
+
+  #intrinsic(node: ExpressionOf<"intrinsic">): void {
+    const [first, second] = node.arguments;
+    switch (node.name) {
+      case "elements":
+        this.#noteArray(first, node);
+        if (!isIntrinsic(first, "view")) this.of(node).add(MAY_BE_AT_END);
+        return this.of(node).add(first.type.key === TEXT.key ? MAY_LACK_NUL : 0);
+      case "terminated":
+        this.#noteArray(first, node);
+        return void this.#texts.push(this.of(node));
+      case "measured":
+        this.#measured.add(node);
+        return this.#readAsString(first);
+      case "nonNull":
+      case "checkedFormat":
+        return this.#flow(first, () => this.of(node));
+      case "format":
+        return node.arguments.forEach(this.#readAsString, this);
+      case "push":
+        return this.#store(second);
+      case "arrayOf":
+        return node.arguments.forEach(this.#store, this);
+      case "free":
+      case "realloc":
+        return this.of(first).add(FREED);
+    }
+  }
+
+  #callC(call: ExpressionOf<"callC">): void {
+    const source = resultSource(call);
+    if (source) {
+      this.of(call).receive(this.of(source), call.callee.name !== "bsearch");
+      // A search may find the NUL, which a text that is not terminated in place has only in name.
+      if (source.type.key === pointerTo(CHAR).key) this.#wary.push([this.of(call), MAY_LACK_NUL]);
+    }
+    call.arguments.forEach((operand, index) => {
+      const slot = this.of(operand);
+      const role = roleOf(call, index);
+      if (role === "foreign") {
+        // A text that is given directly is lent as a copy, and what C changes there is copied back.
+        if (!isIntrinsic(unconverted(operand), "terminated")) this.#giveToC(operand);
+      } else if (role === "string") this.#readAsString(operand);
+      else if (role === "element") this.#wary.push([slot, MAY_BE_AT_END]);
+      else if (role === "buffer") slot.add(NEEDS_BOUNDS);
+      else if (role === "kept") {
+        this.#store(operand);
+        this.#readAsString(operand);
+        if (call.callee.name === "strtok") this.of(call).receive(this.#memory(pointerTo(CHAR)));
+      }
+      if ((role === "buffer" || role === "unused") && writesArgument(call, index)) slot.add(WRITTEN);
+      if (operand.type.kind === "function") this.#callBack(call, operand.type.parameters, operand.type);
+    });
+  }
+
+  /** C may call a function that it is given with the pointers that it is given. */
+  #callBack(call: ExpressionOf<"callC">, parameters: readonly Type[], type: Type): void {
+    for (const [index, parameter] of parameters.entries()) {
+      if (!isPointer(parameter)) continue;
+      for (const operand of call.arguments)
+        if (isPointer(operand.type)) this.#passed(type, index, parameter).receive(this.of(operand), false);
+    }
+  }
+}
+
+/** Whether a size is sure not to be 0. Any other that is too small is a fault where the block gets its type. */
+export function isWholeBlock(bytes: Expression): boolean {
+  if (bytes.kind === "convert") return isWholeBlock(bytes.value);
+  return bytes.kind === "sizeof" || (bytes.kind === "constant" && bytes.value > 0);
+}
+
+/** `&p[i]` may stand just past the end, as `(+ p i)` may, and `&*p` is `p`. */
+function stepInsteadOfAddress(node: Expression): void {
+  if (node.kind !== "address") return;
+  const { place, type, span } = node;
+  if (place.kind === "index" && isPointer(place.object.type))
+    replace(node, () => ({ kind: "arithmetic", type, span, operator: "+", left: place.object, right: place.index }));
+  else if (place.kind === "dereference" && isPointer(place.pointer.type)) {
+    const { pointer } = place;
+    replace(node, () =>
+      place.isProven ? { ...pointer } : { kind: "intrinsic", type, span, name: "nonNull", arguments: [pointer] },
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import type { Span } from "../../diagnostics/source.ts";
+import type { FunctionDefinition, Program } from "../tree.ts";
+import type { Type } from "../types.ts";
+import { Functions } from "./functions.ts";
+import { lowerLargeValues } from "./large-values.ts";
+import { addBounds } from "./pointers/bounds.ts";
+import { PointerUses } from "./pointers/uses.ts";
+import { findUncheckedPlaces } from "./unchecked.ts";
+
+/** A place where a mistake can corrupt memory or end the process. */
+export interface UncheckedPlace {
+  span: Span;
+  reason: string;
+}
+
+/** What the emitter must know of the rewriting. */
+export interface Lowered {
+  readonly unchecked: UncheckedPlace[];
+  /** Whether a pointer may lead into memory that the runtime knows nothing of. */
+  readonly hasForeignMemory: boolean;
+  /** Whether any bounds are found from an address, so that typed arrays and `main`'s arguments must be made known. */
+  readonly findsBounds: boolean;
+  /** Whether a pointer of this type may have no whole element behind it. */
+  mayBeAtEnd(type: Type): boolean;
+}
+
+/** The rewriting that needs the whole program. `entries` are called from outside, and keep their signatures. */
+export function lowerProgram(program: Program, entries: FunctionDefinition[], isHosted: boolean): Lowered {
+  const functions = new Functions([program.initialiser, ...program.functions, ...program.importedFunctions], entries);
+  const unchecked = findUncheckedPlaces(program, functions);
+  lowerLargeValues(functions);
+  const uses = new PointerUses(functions, isHosted);
+  const { findsBounds, lostBounds } = addBounds(functions, uses);
+  const places = [...unchecked, ...lostBounds].filter(({ span }) => program.sources.includes(span.file));
+  const distinct = new Map(places.map((place) => [`${place.span.file.path} ${place.span.start}`, place]));
+  const inOrder = [...distinct.values()].sort(
+    ({ span: a }, { span: b }) =>
+      program.sources.indexOf(a.file) - program.sources.indexOf(b.file) || a.start - b.start,
+  );
+  const endingTypes = uses.typesThatMayBeAtEnd();
+  return {
+    unchecked: inOrder,
+    hasForeignMemory: inOrder.length > 0,
+    findsBounds: findsBounds || endingTypes.size > 0,
+    mayBeAtEnd: ({ key }) => endingTypes.has(key),
+  };
+}
