@@ -41,6 +41,14 @@ void zpy_give_string(zpy_call *call, size_t at, const char *string) {
   else zpy_set_word(call, at, 0);
 }
 
+void zpy_give_growable(zpy_call *call, size_t at, const char *text, int32_t length, zpy_text buffer) {
+  int32_t room = buffer.len;
+  if (!text || text != buffer.data)
+    for (room = 0; text && room < length && text[room];) room++;
+  if (length < 0 || length > room) zpy_fault_slice(0, length, room, NULL);
+  zpy_give_text(call, at, text ? text : "", (size_t)length);
+}
+
 void zpy_give_chars(zpy_call *call, size_t at, const char *chars, size_t room) {
   const char *end = memchr(chars, 0, room);
   zpy_give_text(call, at, chars, end ? (size_t)(end - chars) : room);

@@ -201,7 +201,7 @@ export class CConverters {
     return this.#once("take_new", type, heading, () => [
       "zpy_text text = zpy_take_text(call, at);",
       `${this.spell(type, "string")} = text.data ? zpy_alloc(call->context, call->into, sizeof *string, true, NULL) : NULL;`,
-      `if (string) *string = (${this.spell(type.to)}){text.data, text.len, text.len, text.data};`,
+      `if (string) *string = (${this.spell(type.to)}){text.data, text.len, {text.data, text.len + 1, 0}};`,
       "return string;",
     ]);
   }

@@ -101,7 +101,7 @@ const LIBRARY_STRING: Crossing<PointerType> = {
   shortcut: "text",
   take: (type, place, at, c) => `${place} = ${c.stringTaker(type)}(call, ${at});`,
   give: (_, value, at) =>
-    `if (${value}) zpy_give_text(call, ${at}, ${value}->_str, (size_t)${value}->_len); else zpy_set_word(call, ${at}, 0);`,
+    `if (${value}) zpy_give_growable(call, ${at}, ${value}->_str, ${value}->_len, ${value}->_buffer); else zpy_set_word(call, ${at}, 0);`,
   codec: () => "text({ isNullable: true })",
   typescript: () => "string",
 };

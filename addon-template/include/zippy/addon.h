@@ -33,6 +33,8 @@ ZPY_INLINE void zpy_trace_values(zpy_call *call) {
 zpy_text zpy_take_text(zpy_call *call, size_t at);
 void zpy_give_text(zpy_call *call, size_t at, const char *text, size_t length);
 void zpy_give_string(zpy_call *call, size_t at, const char *string);
+/* The fields of the prelude's `string`, any of which a program may have set. */
+void zpy_give_growable(zpy_call *call, size_t at, const char *text, int32_t length, zpy_text buffer);
 void zpy_give_chars(zpy_call *call, size_t at, const char *chars, size_t room);
 
 void zpy_take_elements(zpy_call *call, size_t start, void *data, int32_t length, const zpy_element *element);
