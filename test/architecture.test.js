@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { repository } from "./support/projects.js";
 
 /** A layer may import itself and those of a lower rank. */
-const RANKS = { diagnostics: 0, compiler: 1, bindings: 2, driver: 3, plugin: 4, cli: 4 };
+const RANKS = { diagnostics: 0, compiler: 1, bindings: 2, driver: 3, editor: 4, plugin: 5, cli: 5 };
 const PURE = ["diagnostics", "compiler", "bindings"];
 
 const src = join(repository, "src");
@@ -18,7 +18,7 @@ const files = readdirSync(src, { recursive: true })
     return { name, text, layer: layerOf(join(src, name)), specifiers: imports.map((match) => match[1]) };
   });
 
-test("imports run one way: cli and plugin, driver, bindings, compiler, diagnostics", () => {
+test("imports run one way: cli and plugin, editor, driver, bindings, compiler, diagnostics", () => {
   const crossings = files.flatMap(({ name, layer, specifiers }) =>
     specifiers
       .filter((specifier) => specifier.startsWith("."))

@@ -1,13 +1,10 @@
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import type { Command } from "commander";
-import { problems } from "../../diagnostics/catalogue/index.ts";
 import { counted } from "../../diagnostics/catalogue/phrases.ts";
 import { codeOf, type Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { renderDiagnostic } from "../../diagnostics/render.ts";
-import { statIfPresent } from "../../driver/cache/stamps.ts";
 import { compileFile } from "../../driver/compile-file.ts";
-import { BuildError, reasonOf } from "../../driver/error.ts";
+import { BuildError } from "../../driver/error.ts";
+import { sourcesAt } from "../../driver/find-sources.ts";
 import { realPath } from "../../driver/paths.ts";
 import { type CompilerFlags, headersOf, includeOption } from "../compilation.ts";
 import { FAILURE, report } from "../program.ts";
@@ -48,28 +45,4 @@ function check(paths: string[], headers: string[], listsUnchecked: boolean): voi
   if (listsUnchecked) totals.push(counted(places, "unchecked place"));
   console.log(`Checked ${counted(files.size, "file")}: ${totals.join(", ")}.`);
   if (errors > 0) process.exitCode = FAILURE;
-}
-
-function sourcesAt(path: string, found: Diagnostic[]): string[] {
-  if (!statIfPresent(path)?.isDirectory()) return [path];
-  const sources = sourcesUnder(path, found);
-  if (sources.length === 0) found.push(problems.noSources(realPath(path)));
-  return sources;
-}
-
-/** Links to folders are not followed, as they may go round in a circle. */
-function sourcesUnder(folder: string, found: Diagnostic[]): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true })
-      .filter(({ name }) => name !== "node_modules" && !name.startsWith("."))
-      .flatMap((entry) => {
-        const path = join(folder, entry.name);
-        if (entry.isDirectory()) return sourcesUnder(path, found);
-        return path.endsWith(".zpy") ? [path] : [];
-      })
-      .sort();
-  } catch (error) {
-    found.push(problems.unreadableSource(folder, reasonOf(error)));
-    return [];
-  }
 }

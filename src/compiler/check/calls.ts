@@ -35,6 +35,7 @@ export function checkCall(syntax: Call, scope: Scope, expected?: Type): Expressi
       ? callMember(member, typeArguments, syntax, scope, expected)
       : callValue(checkValue(callee, scope), syntax, scope);
   }
+  if (callee.kind === "name") scope.checker.observer?.name(callee.span, meaning, scope);
   switch (meaning.kind) {
     case "function":
       return callFunction(meaning.definition, [], syntax, scope);
@@ -110,7 +111,8 @@ function calleeNamed(name: string, span: Span, scope: Scope): Meaning {
 /** After an error in the callee, the arguments may still have errors of their own. */
 export function skipArguments(result: Expression, syntax: Call, scope: Scope): Expression {
   for (const argument of syntax.arguments)
-    if (argument.kind === "call" || argument.kind === "operation") checkExpression(argument, scope);
+    if (argument.kind === "call" || argument.kind === "operation" || scope.checker.observer)
+      checkExpression(argument, scope);
   return result;
 }
 

@@ -57,6 +57,7 @@ export function callMember(
     return callOnType(meaning.type, callee, given, written, scope);
   const object = meaning ? valueOfMeaning(meaning, callee.object.span, scope) : checkExpression(callee.object, scope);
   const struct = structOf(object.type);
+  scope.checker.observer?.member(callee.member, object.type, "value", scope);
   if (!struct || !hasMethod(struct, name, scope)) {
     if (given.length > 0 && !isInvalid(object)) return scope.refuse(problems.notGeneric(callee.span));
     if (!struct || name !== "deinit" || struct.fields.has(name))
@@ -83,6 +84,7 @@ function callOnType(
   scope: Scope,
 ): Expression {
   const { span } = written;
+  scope.checker.observer?.member(member, struct, "type", scope);
   if (isEnum(struct)) {
     const variant = variantNamed(struct, member, scope);
     return variant ? callFunction(variant.make, [], written, scope) : skipArguments(invalid(span), written, scope);

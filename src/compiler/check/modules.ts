@@ -8,7 +8,7 @@ import type { SourceText } from "../source-files.ts";
 import { STANDARD_MODULES } from "../standard-modules.ts";
 import type { Name, Statement } from "../syntax/ast.ts";
 import { decodeSource } from "../syntax/decode.ts";
-import { parseModule } from "../syntax/parser.ts";
+import { type Importer, parseModule } from "../syntax/parser.ts";
 import type { Program } from "../tree.ts";
 import { VOID } from "../types.ts";
 import { AbsWidths } from "./abs-widths.ts";
@@ -80,6 +80,7 @@ function checkOnce(
       return prelude;
     },
   };
+  checker.observer = setting.options.observe?.(checker);
   const module = checkModule(file, false, checker);
   // The newest first, so that a generic without end meets its limit before it has spread.
   while (checker.pending.length > 0) checker.pending.pop()?.();
@@ -145,16 +146,18 @@ function checkModule(file: SourceFile, isLibrary: boolean, checker: Checker): Mo
     }
     checker.importing.pop();
   };
-  const statements = parseModule(file, checker.reporter, (word, preamble) => {
+  const importer: Importer = (word, preamble) => {
     follow(preamble);
     return (
       [...module.imports.values()].some((imported) => imported.module.exports.has(word)) || mayBeCName(word, module)
     );
-  });
+  };
+  const statements = parseModule(file, checker.reporter, importer, { isLenient: checker.observer !== undefined });
   if (!statements) return undefined;
   follow(statements);
   checkDeclarations(statements, scope);
   checker.modules.set(key, module);
+  checker.observer?.module(module, statements);
   return module;
 }
 

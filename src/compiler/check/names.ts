@@ -16,7 +16,8 @@ import { unknownName } from "./unknown-names.ts";
 
 /** What a name, or a module's name and a dot before it, stands for. */
 export type Meaning =
-  | { kind: "value"; value: Expression }
+  /** `entry` is set for a global. */
+  | { kind: "value"; value: Expression; entry?: TopLevel }
   | { kind: "function"; definition: FunctionDefinition }
   | { kind: "cFunction"; callee: CFunction }
   | { kind: "builtin"; builtin: Builtin }
@@ -94,11 +95,11 @@ export function exported(module: Module, name: string, span: Span, scope: Scope)
 
 function meaningOf(entry: TopLevel, span: Span, scope: Scope): Meaning {
   if (entry.kind !== "global") return entry;
-  if (entry.constant) return asValue({ ...entry.constant, span });
+  if (entry.constant) return { kind: "value", value: { ...entry.constant, span }, entry };
   const { global } = entry;
   const isTooEarly = !entry.isComputed && scope.owner.definition === scope.checker.initialiser;
   if (!global || isTooEarly) return asValue(scope.refuse(problems.usedBeforeDefinition(span, entry.span)));
-  return asValue({ kind: "global", type: global.type, span, global });
+  return { kind: "value", value: { kind: "global", type: global.type, span, global }, entry };
 }
 
 export function lookUpLocal(name: string, span: Span, scope: Scope): Expression | undefined {
@@ -131,6 +132,12 @@ export function lookUpLocal(name: string, span: Span, scope: Scope): Expression 
 
 /** Resolves `name` and `module.name`, each perhaps with types, and reports a name that is unknown. Anything else gives nothing. */
 export function resolvePath(path: ast.Expression, scope: Scope): Meaning | undefined {
+  const meaning = meaningOfPath(path, scope);
+  if (meaning && path.kind !== "instance") scope.checker.observer?.name(path.span, meaning, scope);
+  return meaning;
+}
+
+function meaningOfPath(path: ast.Expression, scope: Scope): Meaning | undefined {
   if (path.kind === "name")
     return lookUp(path.name, path.span, scope) ?? asValue(unknownName(path.name, path.span, scope));
   if (path.kind === "instance") {

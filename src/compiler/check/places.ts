@@ -19,6 +19,7 @@ export function structOf(type: Type): StructType | undefined {
 
 export function checkMember(object: Expression, syntax: ast.ExpressionOf<"member">, scope: Scope): Expression {
   const { span, member, arrow } = syntax;
+  scope.checker.observer?.member(member, object.type, "value", scope);
   if (object.type.key.includes("?")) return invalid(span);
   let owner = object;
   if (object.type.kind === "pointer") owner = dereference(object, span);

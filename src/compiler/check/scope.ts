@@ -9,17 +9,21 @@ import type { AbsWidths } from "./abs-widths.ts";
 import type { CLibrary } from "./c-library.ts";
 import type { Doubts, HeaderWords } from "./contested-names.ts";
 import { type Generic, type Instance, withUses } from "./generics/instances.ts";
+import type { Observer } from "./observer.ts";
 import type { StructDeclaration } from "./structs.ts";
 
 export interface CheckOptions {
   files?: SourceFiles;
   headers?: readonly string[];
   allowUndeclaredCalls?: boolean;
+  /** Is asked for each attempt at the program. */
+  observe?(checker: Checker): Observer;
 }
 
 /** What all the modules of one compilation share. */
 export interface Checker {
   readonly options: CheckOptions;
+  observer?: Observer;
   readonly reporter: Reporter;
   readonly library: CLibrary;
   readonly sources: SourceFile[];
@@ -149,6 +153,7 @@ export class Scope {
     this.owner = owner;
     this.parent = parent;
     this.fieldAlias = parent?.fieldAlias;
+    module.checker.observer?.scope(this);
   }
 
   get checker(): Checker {

@@ -33,8 +33,11 @@ function resolveType(type: ast.TypeExpression, scope: Scope): Type {
   switch (type.kind) {
     case "invalid":
       return INVALID;
-    case "named":
-      return type.arguments ? resolveInstance(type, type.arguments, scope) : resolveNamed(type, scope);
+    case "named": {
+      const resolved = type.arguments ? resolveInstance(type, type.arguments, scope) : resolveNamed(type, scope);
+      scope.checker.observer?.type(type, resolved, scope);
+      return resolved;
+    }
     case "function": {
       const resolved = resolveFunctionType(type.signature, scope);
       if (resolved.key.length <= LONGEST_TYPE) return resolved;

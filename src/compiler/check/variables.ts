@@ -111,6 +111,7 @@ export function checkLocal(syntax: Declaration, scope: Scope, out: Statement[]):
   const first = scope.locals.get(name.text)?.variable;
   if (first && value && assignsAgain(syntax, type, first)) {
     markAssigned(read(first));
+    scope.checker.observer?.name(name.span, { kind: "value", value: read(first) }, scope);
     out.push(assign(read(first, name.span), value, span, scope));
     return;
   }

@@ -37,7 +37,7 @@ export function parseBlock(opener: List, headLength: number, cursor: Cursor, par
 
 export function innerBlock(opener: List, headLength: number, parser: Parser): Block {
   parser.enter(opener);
-  const body = parseStatements(new Cursor(opener.items, headLength), parser);
+  const body = parseStatements(new Cursor(opener.items, headLength, parser.options.outline), parser);
   parser.leave();
   return { body, end: { file: opener.file, start: opener.end - 1, end: opener.end } };
 }
@@ -61,7 +61,7 @@ export function parseItems(
 ): void {
   const keyword = headOf(opener) ?? "";
   const isMarked = opener.items.length <= headLength;
-  const cursor = isMarked ? outer : new Cursor(opener.items, headLength);
+  const cursor = isMarked ? outer : new Cursor(opener.items, headLength, parser.options.outline);
   parser.enter(opener);
   cursor.open.push(keyword);
   for (let form = cursor.peek(); form; form = cursor.peek()) {

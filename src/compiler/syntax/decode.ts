@@ -36,12 +36,16 @@ function withPlainLineEnds(text: string): string {
   return pieces.join("");
 }
 
-function decodeBytes(bytes: Uint8Array): string {
-  const [first, second] = bytes;
+export function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
   // Source starts with ASCII, so UTF-16 without a mark shows itself by a zero in the first pair.
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))
-    return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || first === 0) {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
+}
+
+function decodeBytes(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  if (encoding === "utf-16le") return new TextDecoder(encoding).decode(bytes);
+  if (encoding === "utf-16be") {
     return new TextDecoder("utf-16le").decode(bytes.map((_, index) => bytes[index ^ 1]));
   }
   try {

@@ -76,6 +76,7 @@ function parseBody(form: List, headLength: number, cursor: Cursor, parser: Parse
   const block = parseBlock(form, headLength, cursor, parser);
   parser.isAmongMembers = isAmongMembers;
   const isContained = headOf(form) === "defun" && (form.items.length > headLength || textOf(block.end) === "(endfun)");
+  if (parser.options.isLenient) return block;
   if (parser.structureErrors === structureErrors || !isContained || parser.imbalance) return block;
   parser.structureErrors = structureErrors;
   return { ...block, body: [{ kind: "invalid", span: form }] };

@@ -16,7 +16,7 @@ export function parseExpression(form: Form, parser: Parser): Expression {
   const mistake = findMistake(form);
   if (mistake) {
     parser.reporter.report(mistake);
-    return { kind: "invalid", span: form };
+    return parser.salvage(form) ?? { kind: "invalid", span: form };
   }
   parser.enter(form);
   const expression = parseList(form, parser);

@@ -1,5 +1,5 @@
 import type { Span } from "../../diagnostics/source.ts";
-import { Scanner } from "./scanner.ts";
+import { Scanner, type Token } from "./scanner.ts";
 
 /** A form is its own span. Words and quoted literals stay text until the parser knows what they are for. */
 export type Form = Word | Quoted | List;
@@ -33,14 +33,19 @@ export function dropItems(form: Form): void {
   if (form.kind === "list") form.items = NO_ITEMS;
 }
 
-/** Gives the forms of a text that is known to balance, one at a time, so that too many errors end the reading early. */
+/** What ends a list, besides its `)`. Only an editor goes by indentation, which makes some sense of any text. */
+export type Closing = "nothing" | "line" | "indentation";
+
+/** Gives the forms of a text, one at a time, so that too many errors end the reading early. */
 export class Reader {
   readonly #scanner: Scanner;
-  readonly #closesLines: boolean;
+  readonly #closing: Closing;
+  /** The token that ended the last form by its indentation, and starts the next. */
+  #held: Token | undefined;
 
-  constructor(text: Span, closesLines: boolean) {
+  constructor(text: Span, closing: Closing) {
     this.#scanner = new Scanner(text);
-    this.#closesLines = closesLines;
+    this.#closing = closing;
   }
 
   next(): Form | undefined {
@@ -49,6 +54,7 @@ export class Reader {
     // The items of all open lists wait on one stack, so that each list gets an array of just its own size.
     const waiting: Form[] = [];
     const open: number[] = [];
+    const indentations: number[] | undefined = this.#closing === "indentation" ? [] : undefined;
     let lastEnd = 0;
     const close = (isLeftOpen: boolean): void => {
       const at = open.pop() ?? 0;
@@ -58,8 +64,19 @@ export class Reader {
       list.isLeftOpen = isLeftOpen;
     };
     while (waiting.length === 0 || open.length > 0) {
-      const token = scanner.next();
-      if (token === "line" && (open.length === 0 || !this.#closesLines)) continue;
+      const token = this.#held ?? scanner.next();
+      this.#held = undefined;
+      if (token === "line" && (open.length === 0 || this.#closing !== "line")) continue;
+      if (indentations && token !== "end") {
+        if (token === "error" || (token === ")" && open.length === 0)) continue;
+        if (scanner.isFirstOnLine && token !== ")")
+          while (open.length > 0 && indentations[open.length - 1] >= scanner.indentation) close(true);
+        if (open.length === 0 && waiting.length > 0) {
+          this.#held = token;
+          break;
+        }
+        indentations[open.length] = scanner.indentation;
+      }
       if (token === "line" || token === "end" || token === "error") break;
       const { start, end } = scanner;
       lastEnd = end;
@@ -82,15 +99,20 @@ export class Reader {
   }
 }
 
+/** By where each statement, member, arm and marker starts: how many blocks are open among its siblings. */
+export type Outline = Map<number, number>;
+
 /** A position among sibling forms. End markers close only blocks that were opened among the same siblings. */
 export class Cursor {
   /** The keywords of the blocks that wait for their end marker. */
   readonly open: string[] = [];
   readonly #forms: Form[];
+  readonly #outline: Outline | undefined;
   readonly #rest: Reader | undefined;
   #at: number;
 
-  constructor(forms: Form[], from: number, rest?: Reader) {
+  constructor(forms: Form[], from: number, outline: Outline | undefined, rest?: Reader) {
+    this.#outline = outline;
     this.#forms = forms;
     this.#at = from;
     this.#rest = rest;
@@ -107,6 +129,7 @@ export class Cursor {
 
   /** What has been read from `rest` is let go, since there may be millions of forms. */
   advance(): void {
+    this.#outline?.set(this.#forms[this.#at].start, this.open.length);
     if (++this.#at < this.#forms.length || !this.#rest) return;
     this.#forms.pop();
     this.#at--;

@@ -2,7 +2,7 @@ import type { Span } from "../../diagnostics/source.ts";
 import { PRIMITIVE_TYPES } from "../types.ts";
 import type { Binding, Expression } from "./ast.ts";
 import { LAMBDA_KEYWORDS, SOFT_KEYWORDS, SOFT_MARKERS, STATEMENT_KEYWORDS } from "./keywords.ts";
-import { type Cursor, type Form, headOf, type List, Reader } from "./reader.ts";
+import { type Closing, type Cursor, type Form, headOf, type List, Reader } from "./reader.ts";
 
 /** Tells whether the given `import` and `include` forms bring something of this name into the module. */
 export type Provider = (word: string, preamble: List[]) => boolean;
@@ -12,16 +12,16 @@ const DEFINERS = new Set(["defun", "defunptr", "symbol", "struct", "enum", "let"
 /** Tells `(each x xs)` the loop from `(each x xs)` the call, in one file. */
 export class SoftKeywords {
   readonly #text: Span;
-  readonly #closesLines: boolean;
+  readonly #closing: Closing;
   readonly #provider: Provider;
   readonly #isDefined = new Map<string, boolean>();
   /** Variables that may hold a function, in the top-level definition that is being parsed. */
   readonly #locals = new Set<string>();
   #topLevel: { names: Set<string>; preamble: List[] } | undefined;
 
-  constructor(text: Span, closesLines: boolean, provider: Provider) {
+  constructor(text: Span, closing: Closing, provider: Provider) {
     this.#text = text;
-    this.#closesLines = closesLines;
+    this.#closing = closing;
     this.#provider = provider;
   }
 
@@ -71,7 +71,7 @@ export class SoftKeywords {
     // A `symbol` belongs to the module wherever it is written.
     const names = new Set(Array.from(text.matchAll(/\(\s*symbol\s+(\w+)/g), ([, name]) => name));
     const preamble: List[] = [];
-    const reader = new Reader(this.#text, this.#closesLines);
+    const reader = new Reader(this.#text, this.#closing);
     const closers: string[] = [];
     for (let form = reader.next(); form; form = reader.next()) {
       if (form.kind !== "list") continue;

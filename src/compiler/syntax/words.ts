@@ -314,7 +314,7 @@ class WordParser {
     if (isForm) {
       this.#at = end;
       const [error] = checkBalance(this.#since(start), this.#forms.depth).errors;
-      const form = error ? undefined : new Reader(this.#since(start), false).next();
+      const form = error ? undefined : new Reader(this.#since(start), "nothing").next();
       if (!form) throw new Malformed(error);
       return this.#forms.expression(form);
     }

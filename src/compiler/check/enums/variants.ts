@@ -122,6 +122,7 @@ export function partsOf(value: () => Expression, payload: NonNullable<Variant["p
 }
 
 export function variantNamed(type: EnumType, { text, span }: ast.Name, scope: Scope): Variant | undefined {
+  scope.checker.observer?.member({ text, span }, type, "type", scope);
   const variant = type.variants.find(({ name }) => name === text);
   const names = variant ? [] : type.variants.map(({ name }) => name);
   if (!variant) scope.report(problems.unknownVariant(span, describeType(type), names, suggest(text, names)));
