@@ -60,12 +60,16 @@ int Tell(ForegroundCall *call, uint32_t event, uint32_t number, const char *text
   Scope scope(env);
   napi_value listener, arguments[2], result;
   bool has_thrown = false;
+  // The polls of an unguarded call that JavaScript makes meanwhile must not take this call for their own.
+  zpy_context *current = zpy_current;
+  zpy_current = nullptr;
   bool is_heard = napi_get_reference_value(env, call->addon->listener, &listener) == napi_ok &&
                   napi_create_uint32(env, event, &arguments[0]) == napi_ok &&
                   (text ? CopyToBuffer(env, text, number, &arguments[1])
                         : napi_create_uint32(env, number, &arguments[1]) == napi_ok) &&
                   napi_call_function(env, listener, listener, 2, arguments, &result) == napi_ok &&
                   napi_get_value_bool(env, result, &has_thrown) == napi_ok;
+  zpy_current = current;
   call->wire = call->addon->wire;
   call->capacity = call->addon->capacity;
   if (is_heard) return has_thrown ? ZPY_THROWN : 0;
@@ -158,11 +162,16 @@ napi_value RunAlone(napi_env env, napi_callback_info) {
   return addon ? Run(env, addon, nullptr, nullptr, 0) : Fail(env, "The Zippy module has been unloaded");
 }
 
-// For a function that cannot fault, and whose values all lie in slots.
+// For a function whose values all lie in slots, and that faults only if it is stopped.
 napi_value RunUnguarded(napi_env env, napi_callback_info) {
   Addon *addon = AddonOf(env);
   if (!addon) return Fail(env, "The Zippy module has been unloaded");
-  zpy_export_of(&addon->unguarded)->run(&addon->unguarded);
+  const zpy_export *entry = zpy_export_of(&addon->unguarded);
+  if (ZPY_UNLIKELY(addon->watch) && entry->flags) {
+    zpy_set_word(&addon->unguarded, ZPY_HINTS, 0);
+    return Run(env, addon, nullptr, nullptr, 0);
+  }
+  entry->run(&addon->unguarded);
   return nullptr;
 }
 

@@ -156,7 +156,7 @@ interface Host {
   open(listener: Listener, capturesOutput: boolean): void;
   attach(wire: ArrayBuffer): void;
   run(): Outcome;
-  runUnguarded(): void;
+  runUnguarded(): Outcome;
   runWithArray(array: TypedArray): Outcome;
   runWithArrays(...arrays: TypedArray[]): Outcome;
   runWithList(arrays: TypedArray[]): Outcome;

@@ -24,6 +24,7 @@ export function emitEntries(conducts: Map<Entry, Conduct>, converters: CConverte
       conduct.isGuarded && "ZPY_GUARDED",
       conduct.isStateful && "ZPY_STATEFUL",
       conduct.prints && "ZPY_PRINTS",
+      conduct.polls && "ZPY_POLLS",
     ];
     functions.push(
       cFunction(`static void ${name}(ZPY_UNUSED zpy_call *call)`, statementsOf(entry, conduct, converters, unit)),

@@ -1,5 +1,5 @@
 import type { Analysis } from "../compiler/analyse/analysis.ts";
-import { CONSULTS_HEAP, CONTEXT, FAULTS, PRINTS, STATEFUL, TRACES } from "../compiler/analyse/effects.ts";
+import { CONSULTS_HEAP, CONTEXT, FAULTS, POLLS, PRINTS, STATEFUL, TRACES } from "../compiler/analyse/effects.ts";
 import { holdsPointers, type Type, VOID } from "../compiler/types.ts";
 import type { Boundary, Entry } from "./boundary.ts";
 import { functionsToCross } from "./collections.ts";
@@ -19,6 +19,8 @@ export interface Conduct {
   /** Whether all its values lie in slots that the wire always has room for. */
   readonly isFlat: boolean;
   readonly isGuarded: boolean;
+  /** One that polls and is not guarded gets a guard only when there is something that could stop it. */
+  readonly polls: boolean;
   /** Where the slots of its arguments and of its result end. */
   readonly end: number;
 }
@@ -99,6 +101,7 @@ function conductOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Conduct 
     prints: (effects & PRINTS) !== 0,
     isFlat: flat,
     isGuarded: !flat || isStateful || (effects & (FAULTS | CONTEXT | PRINTS)) !== 0,
+    polls: (effects & POLLS) !== 0,
     end,
   };
 }

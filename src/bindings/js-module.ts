@@ -162,7 +162,8 @@ export class ModuleWriter {
         puts.push(`setWord(${offsets[index]}, idOfHandle(${operand}, ${whereOf(entry, index)}));`);
       else puts.push(`${codec}.put(${offsets[index]}, a${index});`);
     });
-    const run = `run${["", "WithArray"][views.length] ?? "WithArrays"}(${views.join(", ")})`;
+    const manner = conduct.isGuarded ? (["", "WithArray"][views.length] ?? "WithArrays") : "Unguarded";
+    const run = `run${manner}(${views.join(", ")})`;
     const value = entry.result === VOID ? "" : readerOf(entry, codecs.of(entry.result));
     const mayGrow = shortcuts.includes("text") || (entry.result !== VOID && !isFlat(entry.result));
     return [
@@ -170,7 +171,7 @@ export class ModuleWriter {
       ...checks,
       ...puts,
       ...(givesText ? [`const text = ${run};`, "if (text === true) throw fault();"] : []),
-      ...(givesText ? [] : [conduct.isGuarded ? `if (${run}) throw fault();` : "runUnguarded();"]),
+      ...(givesText ? [] : [conduct.isGuarded || conduct.polls ? `if (${run}) throw fault();` : `${run};`]),
       ...(mayGrow ? [`return finish(${givesText ? "text" : value});`] : value ? [`return ${value};`] : []),
     ];
   }

@@ -36,7 +36,9 @@ enum {
   ZPY_GUARDED = 1,
   /* Touches globals or the heap, so only one thread may run it at a time. */
   ZPY_STATEFUL = 2,
-  ZPY_PRINTS = 4
+  ZPY_PRINTS = 4,
+  /* With no other flag, it needs a guard only while something could stop it. */
+  ZPY_POLLS = 8
 };
 
 typedef struct {

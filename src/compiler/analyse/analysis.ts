@@ -207,7 +207,7 @@ export class Analysis implements Callees {
 
   #ownEffects(definition: FunctionDefinition): Effects {
     const { regions, keptRegions, promoted, writesGlobals } = this.of(definition).memory;
-    let effects = (writesGlobals ? STATEFUL : 0) | (this.polls.isIn(definition) ? FAULTS : 0);
+    let effects = (writesGlobals ? STATEFUL : 0) | (this.polls.isIn(definition) ? effect.POLLS : 0);
     for (const region of [...regions.values(), ...keptRegions.values(), ...promoted.values()]) {
       effects |= FAULTS | CONTEXT | (region === "heap" ? STATEFUL : 0);
     }

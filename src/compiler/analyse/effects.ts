@@ -21,6 +21,8 @@ export const CALLS_UNKNOWN = 128;
 export const TRACES = 512;
 /** A collection may run. Only the emitter's values carry it. */
 export const COLLECTS = 256;
+/** Can be stopped from outside. That may come at any moment, so unlike a fault it orders no operands. */
+export const POLLS = 1024;
 
 /** The effects that decide whether two operands may be evaluated in either order. */
 export const ORDERED = READS | FAULTS | WRITES;

@@ -1,4 +1,4 @@
-import { FAULTS, ORDERED } from "../analyse/effects.ts";
+import { FAULTS, ORDERED, POLLS } from "../analyse/effects.ts";
 import type { ExpressionOf } from "../tree.ts";
 import { type Body, effectsOf, tight, type Value } from "./body.ts";
 import { forC, PAUSE } from "./c-calls.ts";
@@ -13,7 +13,7 @@ export function emitCall(expression: ExpressionOf<"call">, body: Body): Value {
   if (callee.isGuarded) return emitGuardedCall(expression, body);
   const isRecursive = facts.cycle?.has(callee) ?? false;
   const effects = unit.analysis.effectsOfCall(callee, definition) & ORDERED;
-  const location = effects & FAULTS ? body.at(span) : "NULL";
+  const location = effects & (FAULTS | POLLS) ? body.at(span) : "NULL";
   const checks = unit.stackCheck(callee, "zpy", location);
   const operands = emitOperands(expression.arguments, body, isRecursive || checks.length > 0 ? FAULTS : 0);
   for (const check of checks) body.precede(check, FAULTS);

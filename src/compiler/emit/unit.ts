@@ -1,6 +1,6 @@
 import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { Analysis } from "../analyse/analysis.ts";
-import { CONTEXT, FAULTS } from "../analyse/effects.ts";
+import { CONTEXT, FAULTS, POLLS } from "../analyse/effects.ts";
 import { KEPT_BY_ARGUMENTS, RESULT } from "../analyse/pointer-graph.ts";
 import type { Lowered } from "../lower/program.ts";
 import type { CFunction, FunctionDefinition, Global } from "../tree.ts";
@@ -95,7 +95,7 @@ export class Unit {
     if (cycle) hidden.push("stackLimit");
     if (summary.allocates.has(RESULT)) hidden.push("resultRegion");
     if (summary.allocates.has(KEPT_BY_ARGUMENTS)) hidden.push("argumentsRegion");
-    if (definition.isLibrary && effects & FAULTS) hidden.push("location");
+    if (definition.isLibrary && effects & (FAULTS | POLLS)) hidden.push("location");
     return hidden;
   }
 

@@ -10,6 +10,7 @@ import handles from "./handles.js";
 import memory from "./memory.js";
 import names from "./names.js";
 import scalars from "./scalars.js";
+import stopping from "./stopping.js";
 import structs from "./structs.js";
 import text from "./text.js";
 import workers from "./workers.js";
@@ -42,4 +43,5 @@ export const cases = [
   escapes,
   memory,
   workers,
+  stopping,
 ].flat();
