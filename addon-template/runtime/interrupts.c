@@ -15,7 +15,7 @@ enum { ZPY_TICK = 20, ZPY_REMINDER = 4, ZPY_GRACE = 100, ZPY_LINGERING = 1000 };
  */
 enum { ZPY_PATIENCE = 1 << 18 };
 
-volatile int zpy_attention;
+int zpy_attention;
 
 /* All under `zpy_watchdog_lock`, as are the watches' own fields. */
 static struct {

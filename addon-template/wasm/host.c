@@ -32,7 +32,7 @@ IMPORT("interrupt") bool interrupt(void);
 
 /* Reading the clock takes as long as dozens of polls. If they then slow down, a call is this many of them late. */
 enum { MOST_SKIPPED_POLLS = 63 };
-volatile int zpy_attention;
+int zpy_attention;
 static uint32_t polls_to_skip, last_skipped;
 
 EXPORT("watch") void watch(bool is_watched) {

@@ -33,7 +33,7 @@ ZPY_INLINE void zpy_check_interrupt(ZPY_UNUSED zpy_location at) {}
 #if defined(__ELF__) || defined(__APPLE__)
 __attribute__((visibility("hidden")))
 #endif
-extern volatile int zpy_attention;
+extern int zpy_attention;
 
 /* Whether this thread's call is to stop. It takes what was read, so that no two of its calls can be merged. */
 ZPY_UNSEEN bool zpy_attend(int attention);
@@ -43,8 +43,13 @@ bool zpy_is_interrupted(void);
 ZPY_NORETURN void zpy_fault_interrupted(zpy_location at);
 
 ZPY_INLINE void zpy_poll(zpy_location at) {
-  int attention = zpy_attention;
+  int attention = *(volatile int *)&zpy_attention;
   if (ZPY_UNLIKELY(attention) && zpy_attend(attention)) zpy_fault_interrupted(at);
+}
+
+/* Before a recursive call. Each real call reads afresh, and the copies that the C compiler inlines share one read. */
+ZPY_INLINE void zpy_poll_recursion(zpy_location at) {
+  if (ZPY_UNLIKELY(zpy_attention) && zpy_attend(zpy_attention)) zpy_fault_interrupted(at);
 }
 
 /* A poll that cannot miss, and costs a call. */

@@ -141,6 +141,10 @@ ZPY_INLINE bool zpy_in_bounds(zpy_range index, int64_t length) {
   return index.is_known && index.low >= 0 && index.high < length;
 }
 
+ZPY_INLINE bool zpy_range_is_short(zpy_range values, int64_t most) {
+  return values.is_known && (int64_t)values.high - values.low < most;
+}
+
 /* Whether two arrays share no byte. */
 #define ZPY_END(array) ((uintptr_t)(array).data + (size_t)(array).len * sizeof *(array).data)
 #define ZPY_APART(a, b) (ZPY_END(a) <= (uintptr_t)(b).data || ZPY_END(b) <= (uintptr_t)(a).data)

@@ -1,4 +1,4 @@
-import type { Expression } from "../tree.ts";
+import type { Expression, Statement } from "../tree.ts";
 import type { Type } from "../types.ts";
 
 /**
@@ -92,6 +92,8 @@ export function withinType(interval: Interval, type: Type): Interval {
 export class LoopGuard {
   /** `array` is a pointer where there is a `within`, its bounds. */
   readonly bounds: { index: Interval; array: Invariant | number; within?: Invariant | "found" }[] = [];
+  /** Inner loops that start from a constant, and their counters' values. One that is short needs no strides. */
+  readonly counters = new Map<Statement, Interval>();
   readonly nonNull: Invariant[] = [];
   /** Indexings and dereferences that need no check. */
   readonly unchecked = new Set<Expression>();

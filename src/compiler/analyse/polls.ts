@@ -101,10 +101,16 @@ function ownWork(node: Expression): number {
     case "comparison":
       return node.left.type.kind === "array" || node.left.type.kind === "struct" ? BULK_WORK : 1;
     case "intrinsic":
+      if (node.name === "alloc") return workOfZeroing(node.arguments[0]);
       return BRIEF_INTRINSICS.test(node.name) ? 2 : BULK_WORK;
     default:
       return 1 + (node.type.kind === "struct" && node.kind !== "dereference" ? roughBytes(node.type) >> 5 : 0);
   }
+}
+
+function workOfZeroing(bytes: Expression): number {
+  if (bytes.kind === "convert") return workOfZeroing(bytes.value);
+  return bytes.kind === "sizeof" && "key" in bytes.of ? 10 + (roughBytes(bytes.of) >> 5) : BULK_WORK;
 }
 
 function copiesFewBytes({ callee, checks, arguments: operands }: ExpressionOf<"callC">): boolean {

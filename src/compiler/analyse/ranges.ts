@@ -159,6 +159,9 @@ class NestWalk {
       this.#visit(condition, inside);
       if (!counters.bound(condition, inside.intervals)) this.#assume(condition, true, inside);
     }
+    const counter = loop.step && variableIn(loop.step.place);
+    const values = counter && starts.get(counter)?.kind === "between" ? inside.intervals.get(counter) : undefined;
+    if (values && !state.isUncertain && !this.#isQuiet) this.guard.counters.set(loop, values);
     this.#block(loop.body, inside);
   }
 

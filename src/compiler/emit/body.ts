@@ -53,6 +53,8 @@ export interface Proofs {
   exact: ReadonlySet<Expression>;
   /** Values that were read before the loop, and the temporaries that hold them. */
   hoisted: ReadonlyMap<Expression, string>;
+  /** Loops whose counters have too few values to need a poll. */
+  short: ReadonlySet<Statement>;
   /** A guard around here has failed, so only innermost loops try again. */
   hasFailed: boolean;
 }
@@ -80,7 +82,7 @@ export class Body {
   readonly used = new Set<Variable>();
   lines: Line[] = [];
   indent = 1;
-  proofs: Proofs = { unchecked: new Set(), exact: new Set(), hoisted: new Map(), hasFailed: false };
+  proofs: Proofs = { unchecked: new Set(), exact: new Set(), hoisted: new Map(), short: new Set(), hasFailed: false };
   /** The label that `continue` jumps to, where the innermost loop's step is more than an expression. */
   continueLabel: string | undefined;
   /** For each `break` that stands in a C `switch`, the label after that. */

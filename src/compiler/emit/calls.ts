@@ -9,7 +9,7 @@ import { callerOf } from "./value-calls.ts";
 export function emitCall(expression: ExpressionOf<"call">, body: Body): Value {
   const { callee, type, span } = expression;
   const { unit, facts, definition } = body;
-  if (unit.analysis.polls.has(expression)) body.precede(`zpy_poll(${body.at(span)});`, 0);
+  if (unit.analysis.polls.has(expression)) body.precede(`zpy_poll_recursion(${body.at(span)});`, 0);
   if (callee.isGuarded) return emitGuardedCall(expression, body);
   const isRecursive = facts.cycle?.has(callee) ?? false;
   const effects = unit.analysis.effectsOfCall(callee, definition) & ORDERED;

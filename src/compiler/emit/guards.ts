@@ -12,11 +12,24 @@ export function emitGuard(guard: LoopGuard, body: Body): { condition: string; pr
       typeof array === "number" ? array : within ? writer.elementsAt(array, within) : `${writer.value(array)}.len`;
     tests.add(`zpy_in_bounds(${writer.interval(index)}, ${length})`);
   }
+  const short = new Set(body.proofs.short);
+  for (const [loop, values] of guard.counters) {
+    const rounds = body.unit.analysis.polls.roundsBetween(loop);
+    if (rounds === 1) continue;
+    tests.add(`zpy_range_is_short(${writer.interval(values)}, ${rounds})`);
+    short.add(loop);
+  }
   for (const pointer of guard.nonNull) tests.add(writer.value(pointer));
   const { exact, hoisted, readable } = writer;
   return {
     condition: [...new Set([...readable, ...tests])].join(" && "),
-    proofs: { ...body.proofs, exact, hoisted, unchecked: new Set([...body.proofs.unchecked, ...guard.unchecked]) },
+    proofs: {
+      ...body.proofs,
+      exact,
+      hoisted,
+      short,
+      unchecked: new Set([...body.proofs.unchecked, ...guard.unchecked]),
+    },
   };
 }
 

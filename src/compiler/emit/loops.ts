@@ -40,7 +40,9 @@ export function emitLoop(loop: Loop, counter: StatementOf<"define"> | undefined,
     open("} else {", undefined, body);
     body.proofs = { ...proofs, hasFailed: true };
   }
-  emitVersion(loop, body);
+  // A version that checks each index cannot vectorise, and so may as well poll.
+  if (guard) emitRounds(loop, "", body);
+  else emitVersion(loop, body);
   body.proofs = proofs;
   if (guard) close(body);
   close(body);
@@ -62,9 +64,9 @@ function emitVersion(loop: Loop, body: Body): void {
   const { analysis } = body.unit;
   const rounds = analysis.polls.roundsBetween(loop);
   const effectsOfCall: EffectsOfCall = (callee) => analysis.effectsOfCall(callee, body.definition);
-  // A version that checks each index cannot vectorise anyway.
-  const test = rounds > 1 && !body.proofs.hasFailed && strideTest(loop, body.proofs, effectsOfCall);
+  const test = rounds > 1 && strideTest(loop, body.proofs, effectsOfCall);
   if (!test) return emitRounds(loop, "", body);
+  if (body.proofs.short.has(loop)) return emitRounds(loop, "", body, condition);
   const stop = temporary("stop", test.right.type, span);
   const nearer: Expression = { ...test, right: read(stop) };
   const withNearer = (node: Expression): Expression =>
@@ -79,7 +81,7 @@ function emitVersion(loop: Loop, body: Body): void {
   close(body);
 }
 
-/** `strideCondition` stands in for the loop's own. */
+/** `strideCondition` stands in for the loop's own, and ends it before a poll is due. */
 function emitRounds(loop: Loop, start: string, body: Body, strideCondition?: Expression): void {
   const { span, condition, step } = loop;
   const { polls, safepoints } = body.unit.analysis;

@@ -1,5 +1,5 @@
 import { textOf } from "../../diagnostics/source.ts";
-import type { Expression, ExpressionOf, Program, Statement } from "../tree.ts";
+import type { Expression, ExpressionOf, Program } from "../tree.ts";
 import { describeType, isNumber, type Type } from "../types.ts";
 import { isIntrinsic, storageRoot, walk } from "../walk.ts";
 import type { Functions } from "./functions.ts";
@@ -26,7 +26,7 @@ export function findUncheckedPlaces({ links }: Program, functions: Functions): U
     .map(({ span }) => ({ span, reason: "Linked C may run code of its own when it is loaded" }));
   const frees: Expression[] = [];
   let allocates = false;
-  const add = ({ span }: Expression | Statement, reason: string | undefined): void => {
+  const add = ({ span }: Expression, reason: string | undefined): void => {
     if (reason) places.push({ span, reason });
   };
   const expression = (node: Expression): void => {
@@ -34,18 +34,9 @@ export function findUncheckedPlaces({ links }: Program, functions: Functions): U
     allocates ||= isIntrinsic(node, "realloc") || (node.kind === "callC" && isAllocator(node.callee));
     add(node, reasonFor(node));
   };
-  const statement = (node: Statement): void => {
-    if (node.kind === "assign" && isInsideString(node.place)) add(node, STRING_INSIDES);
-  };
-  for (const { body } of functions.all) walk(body, { expression, statement });
+  for (const { body } of functions.all) walk(body, { expression });
   if (allocates) for (const node of frees) add(node, "Nothing checks that C's memory is not used or freed after this");
   return places;
-}
-
-const STRING_INSIDES = "A `string` crosses to JavaScript by these fields, and nothing checks that they agree";
-
-function isInsideString(place: Expression): boolean {
-  return place.kind === "field" && place.object.type.kind === "struct" && place.object.type.isString === true;
 }
 
 function reasonFor(node: Expression): string | undefined {
@@ -63,7 +54,6 @@ function reasonFor(node: Expression): string | undefined {
     case "dereference":
       return node.type.kind === "foreign" ? "Only C knows the type of this, and how large it is" : undefined;
     case "address":
-      if (isInsideString(node.place)) return STRING_INSIDES;
       return node.place.type.kind === "foreign" || storageRoot(node.place).kind === "cName"
         ? FOREIGN_POINTER
         : undefined;
