@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { problems } from "../../diagnostics/catalogue/index.ts";
 import { counted } from "../../diagnostics/catalogue/phrases.ts";
 import { codeOf, type Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { renderDiagnostic } from "../../diagnostics/render.ts";
