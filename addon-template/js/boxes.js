@@ -1,25 +1,14 @@
-import { reading } from "./lending.js";
+import { reading, single } from "./lending.js";
 import { boxes, fillNested } from "./nesting.js";
-import { reserve, setWord, wordAt } from "./wire.js";
+import { setWord, wordAt } from "./wire.js";
 
 /**
- * A pointer to an enum, a Map or a Set, which JavaScript sees as the value itself. One that goes in is lent, as an
- * array of one. What comes out shares and cycles as the pointers do.
+ * A pointer to an enum, a Map or a Set, which JavaScript sees as the value itself. One that goes in is lent.
+ * What comes out shares and cycles as the pointers do.
  * @type {(number: number, type: number, contentOf: () => ContentCodec) => Codec<{ word: number } | null>}
  */
 export function box(number, type, contentOf) {
-  /** @type {Kind<unknown[]>} */
-  const kind = {
-    number,
-    read: (source, where, lending) => [contentOf().check(source, where, undefined, "", lending)],
-    put([content]) {
-      const start = reserve(contentOf().size);
-      contentOf().put(start, content);
-      return start;
-    },
-    get: (start) => contentOf().get(start),
-    restore: (_source, [before], after, updated) => contentOf().update(before, after, updated),
-  };
+  const kind = single(number, contentOf, (...change) => contentOf().update(...change));
   return {
     size: 8,
     check(value, where, index, field, lending) {

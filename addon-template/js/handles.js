@@ -42,7 +42,7 @@ export let codecOfHandle;
 export let idOfHandle;
 /** @type {(handle: Handle) => Visit} */
 let visitOf;
-/** @type {(handle: Handle, id: number) => void} */
+/** @type {(handle: Handle) => void} */
 let share;
 
 /** @type {Set<Handle>} */
@@ -53,11 +53,8 @@ export class Handle {
   #codec;
   #id;
   #address;
-  /**
-   * One for each further time that it has been given out. Each is disposed before the handle itself.
-   * @type {{ id: number }[] | undefined}
-   */
-  #shares;
+  /** How many further times it has been given out. It takes as many further disposals. */
+  #shares = 0;
 
   static {
     codecOfHandle = (value) => (typeof value === "object" && value !== null && #id in value ? value.#codec : undefined);
@@ -66,12 +63,7 @@ export class Handle {
       return handle.#id;
     };
     visitOf = (handle) => visit(handle.#codec, handle.#address, 0);
-    share = (handle, id) => {
-      const token = { id };
-      handle.#shares ??= [];
-      handle.#shares.push(token);
-      collected?.register(handle, id, token);
-    };
+    share = (handle) => handle.#shares++;
   }
 
   /**
@@ -92,14 +84,11 @@ export class Handle {
   }
 
   [DISPOSE]() {
-    const token = this.#shares?.pop();
-    const id = token?.id ?? this.#id;
-    if (id === 0) return;
-    if (!token) {
-      this.#id = 0;
-      forgetVisit(this.#codec, this.#address, this);
-    }
-    collected?.unregister(token ?? this);
+    const id = this.#id;
+    if (id === 0 || this.#shares-- > 0) return;
+    this.#id = 0;
+    forgetVisit(this.#codec, this.#address, this);
+    collected?.unregister(this);
     release(id);
   }
 
@@ -138,6 +127,12 @@ export const newHandle = {
 export const constructing = (signature) => (values) => invoke(signature, values);
 
 /**
+ * The numbers that came for objects which had a handle. Releasing one uses the wire, so it waits until that is read.
+ * @type {number[]}
+ */
+const unused = [];
+
+/**
  * The handle for the slot at `at`. A function cannot be disposed, so one handle serves every route to it.
  * @type {<T extends Handle>(Class: new (...values: Value[]) => T, type: HandleType, at: number) => T}
  */
@@ -145,7 +140,8 @@ export function adopt(Class, type, at) {
   const slot = newHandle.get(at);
   const found = route.from && (type.isCyclic || type.isFunction) ? visit(type, slot.address, at) : undefined;
   if (found?.handle && (type.isFunction || !isFirstRoute(found, at))) {
-    share(found.handle, slot.id);
+    share(found.handle);
+    unused.push(slot.id);
     return found.handle;
   }
   const handle = new Class(ADOPT, slot);
@@ -165,5 +161,6 @@ export function followField(handle, field, codec) {
     return codec.get(SLOTS);
   } finally {
     route.from = undefined;
+    while (unused.length > 0) release(unused.pop() ?? 0);
   }
 }

@@ -141,3 +141,21 @@ export function restore(codec, holder, key, before, after, updated) {
   if (codec.restore) codec.restore(holder, key, before, after, updated);
   else if (!Object.is(before?.$source === undefined ? before : before.$source, after)) holder[key] = after;
 }
+
+/**
+ * How what a pointer points to is lent: as an array of one, which `update` changes in place.
+ * @type {(number: number, codecOf: () => Codec, update: ContentCodec["update"]) => Kind<unknown[]>}
+ */
+export function single(number, codecOf, update) {
+  return {
+    number,
+    read: (source, where, lending) => [codecOf().check(source, where, undefined, "", lending)],
+    put([item]) {
+      const start = reserve(codecOf().size);
+      codecOf().put(start, item);
+      return start;
+    },
+    get: (start) => codecOf().get(start),
+    restore: (_source, [before], after, updated) => update(before, after, updated),
+  };
+}

@@ -1,26 +1,12 @@
 import { adopt, codecOfHandle, idOfHandle } from "./handles.js";
-import { reading } from "./lending.js";
+import { reading, single } from "./lending.js";
 import { HANDLE, pathOf, refusal, withArticle } from "./refusals.js";
 import { restoreFields } from "./structs.js";
-import { reserve, setWord, wordAt } from "./wire.js";
+import { setWord, wordAt } from "./wire.js";
 
-/**
- * How a plain object is lent for a pointer: as an array of one.
- * @type {(number: number, structOf: () => StructCodec) => Kind<unknown[]>}
- */
-export function single(number, structOf) {
-  return {
-    number,
-    read: (source, where, lending) => [structOf().check(source, where, undefined, "", lending)],
-    put([item]) {
-      const start = reserve(structOf().size);
-      structOf().put(start, item);
-      return start;
-    },
-    get: (start) => structOf().get(start),
-    restore: (_source, [before], after, updated) => restoreFields(structOf().fields(), before, after, updated),
-  };
-}
+/** @type {(number: number, structOf: () => StructCodec) => Kind} */
+export const lentStruct = (number, structOf) =>
+  single(number, structOf, (...change) => restoreFields(structOf().fields(), ...change));
 
 /** @param {unknown} value */
 const isBinary = (value) => ArrayBuffer.isView(value) || value instanceof ArrayBuffer;

@@ -157,7 +157,7 @@ export class Codecs {
     if (type.to.kind !== "struct") parts.push("isOpaque: true");
     if (acceptsPlainObject(type)) {
       parts.push(
-        `kind: single(${this.#converters.elementNumber(type.to)}, () => ${this.of(type.to)})`,
+        `kind: lentStruct(${this.#converters.elementNumber(type.to)}, () => ${this.of(type.to)})`,
         `isFlat: ${isFlat(type.to)}`,
       );
     }

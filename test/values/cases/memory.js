@@ -120,6 +120,15 @@ const freeing = on(
       };
       await staysFlat(repeat(step), 100_000, 32);
     },
+    async "going round a cycle of handles again and again leaves memory flat"(m) {
+      const ring = m.cons(1);
+      ring.next = ring;
+      await staysFlat(
+        repeat(() => ring.next),
+        1_000_000,
+        8,
+      );
+    },
     async "a long call frees what each callback returns"(m) {
       const items = [1, 2, 3];
       let [before, last] = [0, 0];
