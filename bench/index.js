@@ -1,4 +1,4 @@
-// npm run bench [-- [--write] [kernels] [calls] [library] [forms] [compiler] [builds]]
+// npm run bench [-- [--write] [kernels] [calls] [boundary] [library] [forms] [compiler] [builds]]
 // With --write, a run of every part also rewrites the tables and the chart of docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
