@@ -58,6 +58,18 @@ test("containers own their keys, reuse their room, and let go of what is removed
   expect([zippy.leftovers(false), zippy.leftovers(true)]).toEqual([0, 0]);
 });
 
+test("a call that is stopped leaves its containers whole, and stops even in a table that was tampered with", () => {
+  const interrupted = expect.objectContaining({ code: "ZPY_INTERRUPTED" });
+  for (const width of [10, 5000]) {
+    const window = zippy.window();
+    for (let round = 0; round < 40; round++) {
+      expect(() => window.with({ timeout: 1 }).slide(width)).toThrow(interrupted);
+      expect(window.iswhole()).toBe(true);
+    }
+  }
+  expect(() => zippy.searchwithoutend.with({ timeout: 1 })()).toThrow(interrupted);
+});
+
 test("a Deque follows an array", () => {
   const [deque, model, random] = [zippy.deque(), [], randomIntegers(3)];
   const methods = Object.entries({ pushback: "push", pushfront: "unshift", popback: "pop", popfront: "shift" });
