@@ -62,6 +62,11 @@ typedef struct {
   zpy_bounds bounds;
 } zpy_scanned_text;
 
+/* The compiler has written the length letters, for a number of the target's own size. */
+static size_t zpy_scanned_bytes(const char *length) {
+  return *length == 'l' ? 8 : *length != 'h' ? 4 : length[1] == 'h' ? 1 : 2;
+}
+
 /* A text is read into a buffer one byte longer than its target, and with a width, so that one too long can be seen. */
 ZPY_API int zpy_scan(zpy_location at, const zpy_bounds *bounds, FILE *file, const char *input, const char *format,
                      ...) {
@@ -86,8 +91,12 @@ ZPY_API int zpy_scan(zpy_location at, const zpy_bounds *bounds, FILE *file, cons
     if (is_stored) {
       char *target = (char *)(p[count] = va_arg(targets, void *));
       uint64_t room = zpy_room(target, bounds[count]);
-      if (*letter == 'c') zpy_need("scanf", target, width ? width : 1, bounds[count], ZPY_ANY_BYTE, at);
-      else if ((*letter == 's' || *letter == '[') && room < INT32_MAX - 2 && (!width || width >= room)) {
+      if (*letter != 's' && *letter != '[') {
+        uint64_t bytes = *letter == 'c'   ? (width ? width : 1)
+                         : *letter == 'p' ? sizeof(void *)
+                                          : zpy_scanned_bytes(length);
+        zpy_need("scanf", target, bytes, bounds[count], ZPY_ANY_BYTE, at);
+      } else if (room < INT32_MAX - 2 && (!width || width >= room)) {
         width = width && width <= room ? width : room + 1;
         p[count] = zpy_alloc(zpy, &region, (int64_t)width + 1, false, at);
         texts[text_count++] = (zpy_scanned_text){target, (char *)p[count], bounds[count]};

@@ -103,6 +103,7 @@ export type BoundsIntrinsic =
   | "findBounds" // (pointer)
   | "findArgumentBounds" // (pointer): the same, for what JavaScript has just passed
   | "step" // (pointer, count, size, bounds)
+  | "stray" // the same, but it may leave its bounds
   | "whole" // (pointer, size, bounds)
   | "enoughFor" // (bytes, size)
   | "textWithin" // (char*, bounds, whether it must end)

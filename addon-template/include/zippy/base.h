@@ -192,6 +192,11 @@ static ZPY_THREAD_LOCAL zpy_context *zpy_current;
 /* What `main` was given. */
 static ZPY_UNUSED int zpy_argument_count;
 static ZPY_UNUSED char **zpy_argument_values;
+
+ZPY_INLINE void zpy_set_globals(zpy_context *zpy, void *start, size_t bytes) {
+  zpy->globals = start;
+  zpy->globals_bytes = bytes;
+}
 #endif
 
 /* Sets the stack's bounds to the calling thread's. */

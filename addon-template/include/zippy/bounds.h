@@ -105,6 +105,14 @@ ZPY_INLINE void *zpy_step(const void *pointer, int64_t count, size_t size, zpy_b
   return (char *)pointer + count * (int64_t)size;
 }
 
+ZPY_INLINE void *zpy_stray(const void *pointer, int64_t count, size_t size, zpy_bounds bounds, zpy_location at) {
+  uintptr_t moved = (uintptr_t)pointer + (uintptr_t)((uint64_t)count * size);
+  if (ZPY_UNLIKELY(count &&
+                   (!pointer || count > INT32_MAX || count < INT32_MIN || (count < 0) != (moved < (uintptr_t)pointer))))
+    return zpy_step(pointer, count, size, bounds, at);
+  return (void *)moved;
+}
+
 /* A pointer that is NULL, or has a whole element behind it. */
 ZPY_INLINE void *zpy_whole(const void *pointer, size_t size, zpy_bounds bounds, zpy_location at) {
   return pointer ? zpy_element_at(pointer, 0, size, bounds, at) : NULL;

@@ -177,6 +177,12 @@ ZPY_INLINE zpy_array zpy_array_new(zpy_context *zpy, zpy_region *region, int64_t
   return zpy_array_make(zpy, region, length, size, holds_pointers, true, at);
 }
 
+/* For a fixed array of `char`, whose bounds are then found to be those of a text. */
+ZPY_INLINE void *zpy_alloc_text(zpy_context *zpy, zpy_region *region, int64_t bytes, bool holds_pointers,
+                                zpy_location at) {
+  return zpy_array_new(zpy, region, bytes, 1, holds_pointers, at).data;
+}
+
 #define ZPY_ARRAY_TYPE(name, T) \
   typedef struct {              \
     T *data;                    \

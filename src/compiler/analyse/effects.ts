@@ -101,6 +101,7 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "findArgumentBounds":
       return READS | TRACES | CONTEXT;
     case "step":
+    case "stray":
     case "whole":
     case "enoughFor":
     case "alloc":

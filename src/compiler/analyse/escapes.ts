@@ -88,10 +88,10 @@ export function planMemory(definition: FunctionDefinition, uses: Uses, summary: 
     const isWritten = flow.graph.written.has(site.object);
     const isLiteral = expression.kind === "string";
     const isMutable = isLiteral
-      ? isWritten || escapes.has(site.object)
+      ? isWritten || escapes.has(site.object) || (site.allocates && flow.graph.terminated.has(site.object))
       : isWritten && isIntrinsic(expression, "terminated") && !flow.tokenised.has(expression);
     if (isMutable) plan.mutable.add(expression);
-    // A literal is copied only if it may change.
+    // A literal is copied only if it may change, or so that each `char*` made from it is not a copy of its own.
     const isCopied = !isLiteral || isMutable;
     if (site.allocates && isCopied) plan.regions.set(expression, regionOf(site));
   }
@@ -196,6 +196,7 @@ function summarise({ graph }: PointerFlow, escapes: Map<ObjectId, ObjectId>, sum
       else summary.addStore(outside(holder) ?? GLOBALS, value);
     }
     if (holder < graph.firstOwn && graph.written.has(holder)) summary.written.add(holder);
+    if (holder < graph.firstOwn && graph.terminated.has(holder)) summary.terminated.add(holder);
     if (graph.exposed.has(holder)) summary.exposed.add(outside(holder) ?? GLOBALS);
   }
 }

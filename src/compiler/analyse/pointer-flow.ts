@@ -244,8 +244,11 @@ export class PointerFlow {
         return this.#allocation(expression, pointers.load(this.#operands(expression)));
       case "realloc":
         return this.#allocation(expression, pointers.load(this.#operands(expression)), false);
-      case "terminated":
-        return union(this.#value(first), this.#allocation(expression));
+      case "terminated": {
+        const text = this.#value(first);
+        pointers.terminate(text);
+        return union(text, this.#allocation(expression));
+      }
       case "checkedFormat":
         return this.#value(first);
       case "view":
@@ -313,6 +316,7 @@ export class PointerFlow {
     for (const object of summary.allocates) meaningOf(object);
     for (const [holder, values] of summary.stores) this.graph.store(meaningOf(holder), translate(values));
     for (const object of summary.written) this.graph.write(meaningOf(object));
+    for (const object of summary.terminated) this.graph.terminate(meaningOf(object));
     for (const object of summary.exposed) this.graph.expose(meaningOf(object));
     return translate(summary.result);
   }

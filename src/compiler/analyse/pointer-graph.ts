@@ -54,6 +54,8 @@ export class PointerGraph {
   readonly firstOwn: ObjectId;
   size: number;
   readonly written = new Set<ObjectId>();
+  /** Texts that become a `char*`. */
+  readonly terminated = new Set<ObjectId>();
   /** Objects that C has seen, and might use until the function returns. */
   readonly exposed = new Set<ObjectId>();
   /** Counts additions, so that a pass over the body can tell whether it learnt anything. */
@@ -119,6 +121,10 @@ export class PointerGraph {
     for (const target of targets) this.written.add(objectOf(target));
   }
 
+  terminate(targets: References): void {
+    for (const target of targets) this.terminated.add(objectOf(target));
+  }
+
   expose(targets: References): void {
     for (const target of this.reach(targets)) this.exposed.add(objectOf(target));
   }
@@ -129,12 +135,13 @@ export class Summary {
   readonly result = new Set<Reference>();
   readonly stores = new Map<ObjectId, Set<Reference>>();
   readonly written = new Set<ObjectId>();
+  readonly terminated = new Set<ObjectId>();
   readonly exposed = new Set<ObjectId>();
   /** Which of `RESULT` and `KEPT_BY_ARGUMENTS` the caller must supply a region for. */
   readonly allocates = new Set<ObjectId>();
 
   get size(): number {
-    let size = this.result.size + this.written.size + this.exposed.size + this.allocates.size;
+    let size = this.result.size + this.written.size + this.terminated.size + this.exposed.size + this.allocates.size;
     for (const values of this.stores.values()) size += values.size;
     return size;
   }

@@ -1,5 +1,5 @@
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
-import { holdsPointers, isSpellable } from "../types.ts";
+import { BOUNDS, holdsPointers, isSpellable } from "../types.ts";
 import { forEachOperand, forEachPart } from "../walk.ts";
 import type { Analysis } from "./analysis.ts";
 
@@ -81,13 +81,17 @@ export function planRoots(definition: FunctionDefinition, analysis: Analysis): R
   whole.chances = chances;
 
   for (const [variable, life] of lives) {
+    // A pointer may have strayed from its object, which its bounds then keep alive.
     const isPromoted = memory.promoted.has(variable);
-    if (!isSpellable(variable.type) || (!isPromoted && !holdsPointers(variable.type))) continue;
+    if (!isSpellable(variable.type) || (!isPromoted && !holdsPointers(variable.type) && variable.type !== BOUNDS))
+      continue;
     // What has had its address taken is in use for as long as it exists, and a temporary exists to the end.
     const isExposed = variable.isAddressed === true && !isPromoted;
     const end = !isExposed ? life.last : variable.isTemporary ? whole : life.owner;
     if (end.chances === life.chancesBefore && !(isExposed && variable.isTemporary)) continue;
-    const isSimple = ["pointer", "array", "function"].includes(variable.type.kind) && !variable.isAddressed;
+    const isSimple =
+      (["pointer", "array", "function"].includes(variable.type.kind) || variable.type === BOUNDS) &&
+      !variable.isAddressed;
     (isPromoted || isSimple ? plan.copied : plan.resident).add(variable);
     for (const statement of new Set([end.statement, end === whole ? undefined : life.loop])) {
       if (statement) plan.deadAfter.set(statement, [...(plan.deadAfter.get(statement) ?? []), variable]);

@@ -133,7 +133,11 @@ export class Safepoints {
       if (node.kind === "define") assigned.add(node.variable);
       else if (node.kind === "assign" && node.place.kind === "variable") assigned.add(node.place.variable);
     };
-    if (!found && pushedTo.size > 0) walk([loop], { statement });
+    const expression = (node: Expression): void => {
+      const popped = isIntrinsic(node, "pop") ? node.arguments[0] : undefined;
+      if (popped?.kind === "variable") assigned.add(popped.variable);
+    };
+    if (!found && pushedTo.size > 0) walk([loop], { expression, statement });
     return found || [...pushedTo].some((variable) => assigned.has(variable));
   }
 

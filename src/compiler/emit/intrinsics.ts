@@ -72,6 +72,7 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
     case "findArgumentBounds":
       return body.unit.findingBounds(all);
     case "step":
+    case "stray":
     case "whole":
       return `(${types.declare(type)})zpy_${expression.name}(${all}, ${at})`;
     case "enoughFor":

@@ -75,7 +75,7 @@ function emitStart(initialiser: FunctionDefinition, collectsHeap: boolean, unit:
     "zpy_context *zpy = zpy_here();",
     "if (has_started) return zpy;",
     "has_started = true;",
-    ...(unit.globals.size > 0 ? ["zpy->globals = globals;", "zpy->globals_bytes = sizeof globals;"] : []),
+    ...(unit.globals.size > 0 ? ["zpy_set_globals(zpy, globals, sizeof globals);"] : []),
     ...callFromC(initialiser, [], collectsHeap, unit),
     "return zpy;",
   ]);

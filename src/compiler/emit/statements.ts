@@ -2,7 +2,7 @@ import type { Span } from "../../diagnostics/source.ts";
 import { FAULTS, WRITES } from "../analyse/effects.ts";
 import { completes } from "../flow.ts";
 import type { Expression, Statement, StatementOf } from "../tree.ts";
-import { holdsPointers, isSpellable, pointerTo } from "../types.ts";
+import { CHAR, holdsPointers, isSpellable, pointerTo } from "../types.ts";
 import { type Body, tight, type Value } from "./body.ts";
 import { emitOperands, emitValue } from "./expressions.ts";
 import { emitLoop } from "./loops.ts";
@@ -93,7 +93,8 @@ export function definitionOf({ variable, value: initial, span }: StatementOf<"de
   const emitted = initial.kind === "zero" ? undefined : emitValue(initial, body);
   const value = emitted && (!spelled || emitted.effects & (FAULTS | WRITES)) ? body.spill(emitted) : emitted;
   const pointer = spelled ? types.declare(type, `*${name}`) : `__typeof__(${value?.code}) *${name}`;
-  const memory = `zpy_alloc${variable.isLookedUp ? "_padded" : ""}(zpy, ${body.region(region)}, sizeof *${name}, ${holdsPointers(type)}, ${body.at(span)})`;
+  const isText = type.kind === "fixed" && type.element === CHAR;
+  const memory = `zpy_alloc${!variable.isLookedUp ? "" : isText ? "_text" : "_padded"}(zpy, ${body.region(region)}, sizeof *${name}, ${holdsPointers(type)}, ${body.at(span)})`;
   const allocation = `${unused}${pointer} = ${rooted(memory)}`;
   if (!value) return allocation;
   body.precede(`${allocation};`, FAULTS);

@@ -17,7 +17,7 @@ import { type Functions, replace } from "../functions.ts";
 import type { UncheckedPlace } from "../program.ts";
 import { hasCheckedForm, isScanner, isSearch, resultSource, roleOf, unconverted } from "./c-contracts.ts";
 import { type Bounded, held, Origins, sizeOf, terminatedWithin } from "./origins.ts";
-import { MAY_BE_AT_END, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot } from "./slots.ts";
+import { COMPARED, GIVEN_TO_C, MAY_BE_AT_END, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot, STORED } from "./slots.ts";
 import type { PointerUses } from "./uses.ts";
 
 /**
@@ -220,7 +220,7 @@ class Rewriter {
   }
 
   #lowered(node: Expression, slot: Slot | undefined): Expression {
-    if (node.kind === "arithmetic" && slot) return this.#step(node).pointer;
+    if (node.kind === "arithmetic" && slot) return this.#step(node, slot).pointer;
     if (node.kind === "call") return this.#call(node).pointer;
     if (node.kind === "callC") return this.#originOr(this.#callC(node).pointer, slot);
     if (node.kind === "index" && node.object.type.kind === "pointer")
@@ -278,7 +278,7 @@ class Rewriter {
       this.#shared.findsBounds = true;
       return this.#keeping([], this.#lower(original), (value) => intrinsic(this.#findsBy, BOUNDS, span, value()));
     }
-    if (node.kind === "arithmetic") return this.#step(node);
+    if (node.kind === "arithmetic") return this.#step(node, slot);
     if (node.kind === "conditional") {
       const variable = this.#fresh(span);
       const [whenTrue, whenFalse] = [node.whenTrue, node.whenFalse].map((branch) =>
@@ -309,7 +309,7 @@ class Rewriter {
     return this.#keeping([], pointer, (value) => intrinsic("noBounds", BOUNDS, span, value()));
   }
 
-  #step(node: ExpressionOf<"arithmetic">): Bounded {
+  #step(node: ExpressionOf<"arithmetic">, slot: Slot): Bounded {
     const { type, span, operator, left, right } = node;
     const steps: Statement[] = [];
     const isPointerFirst = left.type.kind === "pointer";
@@ -317,7 +317,17 @@ class Rewriter {
     if (!isPointerFirst) count = held(count, "count", steps)();
     if (operator === "-") count = { kind: "unary", type: I64, span, operator, operand: count };
     const { pointer, bounds } = this.#bounded(isPointerFirst ? left : right);
-    const stepped = intrinsic("step", type, span, pointer, count, sizeOf((type as PointerType).to, span), bounds);
+    // A loop may end on a pointer that has left its memory. Its bounds stay beside it, so no use of it goes unchecked.
+    const mayStray = slot.has(COMPARED) && !slot.has(STORED | GIVEN_TO_C);
+    const stepped = intrinsic(
+      mayStray ? "stray" : "step",
+      type,
+      span,
+      pointer,
+      count,
+      sizeOf((type as PointerType).to, span),
+      bounds,
+    );
     return { pointer: steps.length > 0 ? sequence(steps, stepped) : stepped, bounds: { ...bounds } };
   }
 

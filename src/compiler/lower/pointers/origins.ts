@@ -1,11 +1,35 @@
 import type { Span } from "../../../diagnostics/source.ts";
 import { constant, define, intrinsic, read, temporary, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
-import { BOOL, BOUNDS, CHAR, I32, I64, type PointerType, pointerTo, SIZE, TEXT, type Type } from "../../types.ts";
+import {
+  BOOL,
+  BOUNDS,
+  CHAR,
+  I32,
+  I64,
+  isNumber,
+  type PointerType,
+  pointerTo,
+  SIZE,
+  TEXT,
+  type Type,
+} from "../../types.ts";
 import { isIntrinsic } from "../../walk.ts";
 import type { UncheckedPlace } from "../program.ts";
 import { givesOwnString, isAllocator } from "./c-contracts.ts";
-import { FREED, GIVEN_TO_C, LOOKED_UP, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot, STORED, WRITTEN } from "./slots.ts";
+import {
+  FREED,
+  GIVEN_TO_C,
+  LOOKED_UP,
+  MAY_LACK_NUL,
+  NEEDS_BOUNDS,
+  READ_AS_STRING,
+  RETYPED,
+  type Slot,
+  STORED,
+  TAKEN_FOR_TEXT,
+  WRITTEN,
+} from "./slots.ts";
 
 /** Where pointers come from: what each kind of origin must become for the uses that it has, and what its bounds are. */
 
@@ -94,26 +118,26 @@ export class Origins {
   #address(node: ExpressionOf<"address">, slot: Slot): Origin {
     const { place, span } = node;
     const steps: Statement[] = [];
-    if (!slot.has(NEEDS_BOUNDS))
-      return { steps, pointer: node, boundsFrom: (start) => extent(start(), sizeOf(place.type, span), 0n) };
-    // As in C, the address of an element may be moved to the others.
-    const whole = place.kind === "index" ? place.object : undefined;
-    if (slot.has(LOOKED_UP) && whole?.type.kind !== "array") this.keepFindable(place, span);
-    if (place.kind !== "index" || !whole)
-      return { steps, pointer: node, boundsFrom: (start) => extent(start(), sizeOf(place.type, span), 0n) };
-    if (whole.type.kind === "array") {
-      const array = held(whole, "array", steps);
+    const whole = wholeOf(place);
+    const isElement = whole === place && place.kind === "index";
+    if (slot.has(LOOKED_UP) && !isElement) this.keepFindable(place, span);
+    // A field that is taken for another type may be the start of the struct around it.
+    if (!slot.has(NEEDS_BOUNDS) || (slot.has(RETYPED) && whole.kind === "field"))
+      return { steps, pointer: node, boundsFrom: unbounded };
+    if (isElement) {
+      const array = held(place.object, "array", steps);
       const pointer = { ...node, place: { ...place, object: array() } };
       return { steps, pointer, boundsFrom: () => intrinsic("boundsOfArray", BOUNDS, span, array()) };
     }
-    const table = held({ kind: "address", type: pointerTo(whole.type), span, place: whole }, "table", steps);
-    const object: Expression = { kind: "dereference", type: whole.type, span, pointer: table(), isProven: true };
-    const end = place.type === CHAR ? ENDS_TEXT : 0n;
-    return {
-      steps,
-      pointer: { ...node, place: { ...place, object } },
-      boundsFrom: () => extent(table(), sizeOf(whole.type, span), end),
-    };
+    const size = sizeOf(whole.type, span);
+    if (whole === place) return { steps, pointer: node, boundsFrom: (start) => extent(start(), size, 0n) };
+    const start = held({ kind: "address", type: pointerTo(whole.type), span, place: whole }, "whole", steps);
+    const within = (part: Expression): Expression =>
+      part !== whole && (part.kind === "index" || part.kind === "field")
+        ? { ...part, object: within(part.object) }
+        : { kind: "dereference", type: whole.type, span, pointer: start(), isProven: true };
+    const end = place.type === CHAR && place.kind === "index" ? ENDS_TEXT : 0n;
+    return { steps, pointer: { ...node, place: within(place) }, boundsFrom: () => extent(start(), size, end) };
   }
 
   #elements(node: ExpressionOf<"intrinsic">, slot: Slot): Origin {
@@ -121,13 +145,33 @@ export class Origins {
     let [source] = node.arguments;
     const isText = source.type.key === TEXT.key;
     const viewed = viewedPlace(source);
+    if (viewed && isOpenEnded(viewed) && slot.has(NEEDS_BOUNDS)) {
+      this.lostBounds.push({
+        span,
+        reason: "Nothing checks how far an array of one element goes on past the end of its struct",
+      });
+      return { steps: [], pointer: intrinsic("elements", type, span, source), boundsFrom: unbounded };
+    }
     // What is only read can be a copy, which ends in NUL and can be found.
     const isCopy =
       node.name === "terminated"
         ? !slot.has(MAY_LACK_NUL)
         : isText && !viewed && slot.has(LOOKED_UP | FREED) && !slot.has(WRITTEN);
     if (viewed && slot.has(LOOKED_UP) && !isCopy) this.keepFindable(viewed, span);
-    const mayCopy = !isCopy && isText && slot.has(STORED) && (node.name === "terminated" || viewed !== undefined);
+    if (!isText && !viewed && slot.has(STORED) && slot.has(TAKEN_FOR_TEXT))
+      this.lostBounds.push({
+        span,
+        reason: "These bytes are stored as a `char*`, and nothing checks that JavaScript finds a NUL in them",
+      });
+    // A whole variable is padded with NULs once it can be found. Nothing else ends where its text does.
+    const isPadded = isIntrinsic(source, "view") && viewed?.kind === "variable";
+    const mayCopy =
+      !isCopy &&
+      !isPadded &&
+      isText &&
+      slot.has(STORED) &&
+      slot.has(READ_AS_STRING) &&
+      (node.name === "terminated" || viewed !== undefined);
     const steps: Statement[] = [];
     const array = slot.has(NEEDS_BOUNDS) || mayCopy ? held(source, "array", steps) : () => source;
     source = array();
@@ -151,8 +195,7 @@ export class Origins {
     const { span } = node;
     const steps: Statement[] = [];
     const isOwn = node.kind === "intrinsic" && node.name === "alloc";
-    if (!slot.has(NEEDS_BOUNDS))
-      return { steps, pointer: node, boundsFrom: (start) => intrinsic("noBounds", BOUNDS, span, start()) };
+    if (!slot.has(NEEDS_BOUNDS)) return { steps, pointer: node, boundsFrom: unbounded };
     const operands = node.arguments.map((operand) => held(operand, "operand", steps));
     const last = operands[operands.length - 1];
     const isCounted = node.kind === "callC" && node.callee.name === "calloc";
@@ -161,6 +204,35 @@ export class Origins {
     const pointer = { ...node, arguments: operands.map((operand) => operand()) };
     return { steps, pointer, boundsFrom: (start) => extent(start(), bytes(), isOwn ? HAS_SPARE_BYTE : 0n) };
   }
+}
+
+function unbounded(start: () => Expression): Expression {
+  return intrinsic("noBounds", BOUNDS, start().span, start());
+}
+
+/**
+ * What the address of a place may be moved within, as in C: all the rows of a table, or a struct of numbers of one type.
+ * A lone `char` stays alone, so that it is not taken for text.
+ */
+function wholeOf(place: Expression): Expression {
+  let whole = place;
+  while (whole.kind === "index" && whole.object.type.kind === "fixed") whole = whole.object;
+  if (place.kind !== "field" || place.object.type.kind !== "struct" || !isNumber(place.type) || place.type === CHAR)
+    return whole;
+  const isVector = [...place.object.type.fields.values()].every(({ type }) => type === place.type);
+  return isVector && place.object.type.fields.size > 1 && !place.object.type.library ? place.object : whole;
+}
+
+function isPointedTo(place: Expression): boolean {
+  return place.kind === "dereference" || (place.kind === "index" && place.object.type.kind === "pointer");
+}
+
+/** C's way to end a struct in an array of any length. */
+function isOpenEnded(place: Expression): boolean {
+  if (place.kind !== "field" || !isPointedTo(place.object) || place.object.type.kind !== "struct") return false;
+  return (
+    place.type.kind === "fixed" && place.type.length === 1 && [...place.object.type.fields.keys()].at(-1) === place.name
+  );
 }
 
 /** The fixed array that an array is all of, or a slice of. */

@@ -15,7 +15,24 @@ export const NEEDS_BOUNDS = 32;
 /** Its bounds will be found from its address, so its memory must be in a region or on the heap. */
 export const LOOKED_UP = 64;
 export const FREED = 128;
-const OF_USE = WRITTEN | STORED | GIVEN_TO_C | NEEDS_BOUNDS | LOOKED_UP | FREED;
+/** It is taken for a pointer to another type, which is listed as unchecked. */
+export const RETYPED = 256;
+export const COMPARED = 512;
+/** Something looks for its NUL. */
+export const READ_AS_STRING = 1024;
+/** It is taken for a `char*`, though it points to other bytes. */
+export const TAKEN_FOR_TEXT = 2048;
+const OF_USE =
+  READ_AS_STRING |
+  TAKEN_FOR_TEXT |
+  RETYPED |
+  COMPARED |
+  WRITTEN |
+  STORED |
+  GIVEN_TO_C |
+  NEEDS_BOUNDS |
+  LOOKED_UP |
+  FREED;
 
 /** Something that holds a pointer: an expression, a variable, a result, or all the memory of one field or type. */
 export class Slot {

@@ -1,18 +1,22 @@
-import { typeOfFunction } from "../../nodes.ts";
+import { typeOfFunction, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
 import { CHAR, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
 import { forEachOperand, isIntrinsic, walk } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
 import { isAllocator, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
 import {
+  COMPARED,
   FREED,
   GIVEN_TO_C,
   LOOKED_UP,
   MAY_BE_AT_END,
   MAY_LACK_NUL,
   NEEDS_BOUNDS,
+  READ_AS_STRING,
+  RETYPED,
   Slot,
   STORED,
+  TAKEN_FOR_TEXT,
   WRITTEN,
 } from "./slots.ts";
 
@@ -32,6 +36,8 @@ export class PointerUses {
   readonly #elements = new Map<string, Slot[]>();
   /** Fixed arrays that become pointers at once. */
   readonly #spentViews = new Set<Expression>();
+  /** What has been loaded into each variable that holds a character. */
+  readonly #characters = new Map<Variable, Expression[]>();
   readonly #isHosted: boolean;
 
   constructor(functions: Functions, isHosted: boolean) {
@@ -148,10 +154,17 @@ export class PointerUses {
       const { type } = parameter;
       if (isPointer(type) && isNumber(type.to) && type.to !== CHAR) this.of(parameter).add(MAY_BE_AT_END);
     }
+    if (isPointer(definition.result)) this.of(definition).add(READ_AS_STRING);
     if (isPointer(definition.result)) this.#wary.push([this.of(definition), MAY_BE_AT_END | MAY_LACK_NUL]);
   }
 
   #statement(node: Statement, definition: FunctionDefinition): void {
+    const variable =
+      node.kind === "define" ? node.variable : node.kind === "assign" ? variableOf(node.place) : undefined;
+    const value = node.kind === "define" || node.kind === "assign" ? node.value : undefined;
+    const loaded = value?.kind === "convert" ? value.value : value;
+    if (variable && loaded?.type === CHAR && (loaded.kind === "index" || loaded.kind === "dereference"))
+      this.#characters.set(variable, [...(this.#characters.get(variable) ?? []), loaded]);
     if (node.kind === "define") this.#flow(node.value, () => this.of(node.variable));
     else if (node.kind === "return" && node.value) this.#flow(node.value, () => this.of(definition));
     else if (node.kind === "restart") this.#pass(node.arguments, definition);
@@ -179,6 +192,9 @@ export class PointerUses {
         if (!isPointer(node.type)) return;
         forEachOperand(node, (operand) => this.#flow(operand, own));
         return own().add(MAY_BE_AT_END | NEEDS_BOUNDS);
+      case "comparison":
+        if (node.right.kind === "constant" && node.right.value === 0n) this.#testedForNul(node.left);
+        return forEachOperand(node, (side) => this.of(side).add(/[<>]/.test(node.operator) ? COMPARED : 0));
       case "conditional":
         this.#flow(node.whenTrue, own);
         return this.#flow(node.whenFalse, own);
@@ -224,13 +240,24 @@ export class PointerUses {
   }
 
   #readAsString(pointer: Expression): void {
-    if (isPointer(pointer.type) && pointer.type.to === CHAR)
-      this.#wary.push([this.of(pointer), MAY_LACK_NUL | MAY_BE_AT_END]);
+    if (!isPointer(pointer.type) || pointer.type.to !== CHAR) return;
+    this.of(pointer).add(READ_AS_STRING);
+    this.#wary.push([this.of(pointer), MAY_LACK_NUL | MAY_BE_AT_END]);
+  }
+
+  /** A character that is tested for NUL, as it is read or once it is in a variable. */
+  #testedForNul(value: Expression): void {
+    if (value.kind === "convert") this.#testedForNul(value.value);
+    else if (value.kind === "variable")
+      for (const held of this.#characters.get(value.variable) ?? []) this.#testedForNul(held);
+    else if (value.type === CHAR && value.kind === "dereference") this.of(value.pointer).add(READ_AS_STRING);
+    else if (value.type === CHAR && value.kind === "index") this.of(value.object).add(READ_AS_STRING);
   }
 
   #convert(node: ExpressionOf<"convert">): void {
     const { type, value } = node;
     if (type.kind === "foreign") return this.#giveToC(value);
+    if (type.kind === "bool") return this.#testedForNul(value);
     if (!isPointer(type) || !isPointer(value.type)) return;
     const [from, to] = [value.type.to, type.to];
     const own = this.of(node);
@@ -245,7 +272,10 @@ export class PointerUses {
       !isIntrinsic(source, "realloc")
     ) {
       const isSameWidth = from.kind === "integer" && to.kind === "integer" && from.bits === to.bits;
-      own.add((isSameWidth ? 0 : MAY_BE_AT_END) | (to === CHAR ? MAY_LACK_NUL : 0));
+      own.add(
+        (isSameWidth ? 0 : MAY_BE_AT_END | RETYPED) |
+          (to === CHAR ? MAY_LACK_NUL | (this.#isHosted ? TAKEN_FOR_TEXT : 0) : 0),
+      );
     }
   }
 
