@@ -42,6 +42,9 @@ testWithWasm("values and faults cross as they do in an addon", async () => {
   );
   expect(failures).toEqual([]);
   expect(outcomes.filter(({ status }) => status === "passed")).toHaveLength(runnable.length);
+  // WebAssembly never gives memory back, but this case asks only that it take no more.
+  const { outcomes: flat } = await runCases(folder, ["--only", "stays flat within its call"]);
+  expect(flat).toEqual([{ title: expect.any(String), status: "passed" }]);
 });
 
 testWithWasm("overlapping views alias, only written ones are copied back, and faults wear nothing out", async () => {

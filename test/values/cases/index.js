@@ -1,5 +1,6 @@
 import arrays from "./arrays.js";
 import background from "./background.js";
+import bounds from "./bounds.js";
 import catching from "./catching.js";
 import collections from "./collections.js";
 import enums from "./enums.js";
@@ -42,6 +43,7 @@ export const cases = [
   background,
   escapes,
   memory,
+  bounds,
   workers,
   stopping,
 ].flat();
