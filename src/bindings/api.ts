@@ -41,12 +41,21 @@ export interface ModuleBody {
   exports: string[];
 }
 
+/** A name in the declarations, by its line and column from 0, and where the source defines it. */
+export interface Origin {
+  line: number;
+  column: number;
+  length: number;
+  span: Span;
+}
+
 export interface CompiledProgram {
   /** `#line` directives tie it to the paths in `sources`. */
   c: string;
   /** Empty for `executable` and `c`, like `declarations`. */
   module: ModuleBody;
   declarations: string;
+  origins: Origin[];
   /** Whether it only computes with numbers and flat structs, and so needs none of the runtime but its faults. */
   isNumeric: boolean;
   /** The places, outside the standard library, where a mistake can corrupt memory or end the process. */

@@ -41,7 +41,7 @@ export interface HandleClass {
   construct?: Callable;
 }
 
-export type Exported = { name: string; documentation?: string } & (
+export type Exported = { name: string; span?: Span; documentation?: string } & (
   | { kind: "function"; entry: Callable }
   /** One with no entry is known now. */
   | { kind: "constant"; value: Expression; entry?: Entry }
@@ -89,7 +89,8 @@ export class Boundary {
     const { name, span } = entry;
     if (entry.kind === "function") {
       const callable = this.#callable({ kind: "function", ...signatureOf(name, entry.definition) });
-      this.exports.push({ kind: "function", name, documentation: entry.definition.documentation, entry: callable });
+      const { nameSpan, documentation } = entry.definition;
+      this.exports.push({ kind: "function", name, span: nameSpan, documentation, entry: callable });
       return typeof callable === "string" ? callable : undefined;
     }
     if (entry.kind === "constant") {
@@ -100,7 +101,14 @@ export class Boundary {
         value.kind === "constant"
           ? undefined
           : this.#add({ kind: "function", ...signatureOf(name, readerOf(name, span, value)), result: value.type });
-      this.exports.push({ kind: "constant", name, documentation: global.documentation, value, entry: reader });
+      this.exports.push({
+        kind: "constant",
+        name,
+        span: global.span,
+        documentation: global.documentation,
+        value,
+        entry: reader,
+      });
       return undefined;
     }
     const struct = entry.type.kind === "struct" ? entry.type : undefined;
@@ -119,7 +127,7 @@ export class Boundary {
       definition,
       struct,
     });
-    this.exports.push({ kind: "class", name, documentation: struct.documentation, handle });
+    this.exports.push({ kind: "class", name, span: struct.span, documentation: struct.documentation, handle });
     return typeof handle.construct === "string" ? handle.construct : undefined;
   }
 

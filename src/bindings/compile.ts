@@ -44,6 +44,7 @@ function emitProgram(
   return {
     module: { code: "", exports: [] },
     declarations: "",
+    origins: [],
     isNumeric: false,
     ...texts,
     unchecked: unit.lowered.unchecked,

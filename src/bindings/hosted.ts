@@ -6,7 +6,7 @@ import { Unit } from "../compiler/emit/unit.ts";
 import { lowerProgram } from "../compiler/lower/program.ts";
 import type { Program } from "../compiler/tree.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
-import type { ModuleBody } from "./api.ts";
+import type { ModuleBody, Origin } from "./api.ts";
 import { Boundary } from "./boundary.ts";
 import { CConverters } from "./c-converters.ts";
 import { emitEntries } from "./c-entries.ts";
@@ -20,6 +20,7 @@ export interface Hosted {
   unit: Unit;
   module: ModuleBody;
   declarations: string;
+  origins: Origin[];
   isNumeric: boolean;
 }
 
@@ -49,5 +50,5 @@ export function emitHosted(
       const { uses, memory, effects } = analysis.of(definition);
       return !uses.hasPointers && memory.promoted.size === 0 && !(effects & PRINTS);
     });
-  return { c, unit, module, declarations: writeDeclarations(boundary, conducts), isNumeric };
+  return { c, unit, module, ...writeDeclarations(boundary, conducts), isNumeric };
 }

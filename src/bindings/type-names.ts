@@ -4,6 +4,7 @@ import type { Entry } from "./boundary.ts";
 import { collectionOf } from "./collections.ts";
 import type { Conduct } from "./conduct.ts";
 import { crossingOf, type Direction, isOptional } from "./crossings.ts";
+import { Origins } from "./origins.ts";
 
 const RESERVED: ReadonlySet<string> = new Set(
   `break case catch class const continue debugger default delete do else enum export extends false finally for function
@@ -29,6 +30,7 @@ export interface Shape {
 
 /** Spells types in TypeScript, and gathers the interfaces that they need. */
 export class TypeNames {
+  readonly origins = new Origins();
   readonly shapes: Shape[] = [];
   readonly #names = new NameSet(isReservedInTypeScript);
   readonly #known = new Map<string, string>();

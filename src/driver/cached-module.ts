@@ -19,6 +19,8 @@ export interface Addon extends Product {
 export interface BuiltModule {
   body: ModuleBody;
   declarations: string;
+  /** The same with a source map, for the file beside the source. */
+  mappedDeclarations: string;
   /** One for each of the settings' targets. */
   addons: Addon[];
   warnings: Diagnostic[];
@@ -26,7 +28,7 @@ export interface BuiltModule {
   inputs: Stamp[];
 }
 
-export type ModuleText = Pick<BuiltModule, "body" | "declarations">;
+export type ModuleText = Pick<BuiltModule, "body" | "declarations" | "mappedDeclarations">;
 
 let installation: string | undefined;
 
@@ -46,7 +48,7 @@ export function moduleKey(file: string, settings: Settings): unknown {
 export function findCachedModule(file: string, settings: Settings): BuiltModule | undefined {
   const record = readRecord<ModuleText>(settings, moduleKey(file, settings));
   if (!record) return undefined;
-  if (settings.dts) writeDeclarations(file, record.value.declarations);
+  if (settings.dts) writeDeclarations(file, record.value.mappedDeclarations);
   const addons = record.products.map((product, index) => ({
     ...product,
     target: settings.targets[index].name,

@@ -4,6 +4,7 @@ import { problems } from "../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import type { SourceFile } from "../diagnostics/source.ts";
 import type { Stamp } from "./cache/stamps.ts";
+import { mappedDeclarations } from "./declaration-map.ts";
 import { writeDeclarations } from "./declarations.ts";
 import { DiskFiles } from "./disk-files.ts";
 import { BuildError, reasonOf } from "./error.ts";
@@ -43,8 +44,9 @@ export function compileFile(file: string, options: CompileFileOptions = {}): Com
       diagnostics,
       inputs.map((stamp) => stamp.path),
     );
-  if (dts && program.declarations) writeDeclarations(absolute, program.declarations);
-  return { root, path, program, sources, warnings: diagnostics, inputs };
+  const compiled = { root, path, program, sources, warnings: diagnostics, inputs };
+  if (dts && program.declarations) writeDeclarations(absolute, mappedDeclarations(compiled));
+  return compiled;
 }
 
 function whyUnreadable(path: string): string {

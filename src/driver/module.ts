@@ -3,6 +3,7 @@ import { isCurrent } from "./cache/stamps.ts";
 import { remember } from "./cache/store.ts";
 import { type BuiltModule, findCachedModule, type ModuleText, moduleKey } from "./cached-module.ts";
 import { type CompiledFile, compileFile } from "./compile-file.ts";
+import { mappedDeclarations } from "./declaration-map.ts";
 import { allSteps, BuildError } from "./error.ts";
 import { platformOf } from "./platforms/index.ts";
 import type { Settings } from "./settings.ts";
@@ -31,7 +32,11 @@ async function buildAfresh(file: string, settings: Settings, signal?: AbortSigna
     throw new BuildError([...warnings, ...error.diagnostics], files);
   });
 
-  const value: ModuleText = { body: program.module, declarations: program.declarations };
+  const value: ModuleText = {
+    body: program.module,
+    declarations: program.declarations,
+    mappedDeclarations: mappedDeclarations(compiled),
+  };
   const addons = results.map(({ addon }) => addon);
   const inputs = [...compiled.inputs, ...results.flatMap((result) => result.inputs)];
   // A module with warnings is compiled each time, so that they are shown each time.

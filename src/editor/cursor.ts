@@ -5,7 +5,7 @@ import { SourceFile } from "../diagnostics/source.ts";
 import { touches } from "./positions.ts";
 
 export function* topLevelForms(file: SourceFile): Generator<Form> {
-  const { text, closing } = surveyFile(file);
+  const { text, closing } = surveyFile(file, true);
   const reader = new Reader(text, closing);
   for (let form = reader.next(); form; form = reader.next()) yield form;
 }

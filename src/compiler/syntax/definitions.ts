@@ -145,7 +145,8 @@ function parseVariable(form: List, keyword: "let" | "const" | "def", parser: Par
   const holdsMany = (type?.kind === "array" || type?.kind === "fixed") && !(next?.kind === "word" && next.text === "=");
   const mistake = parser.reporter.errors === errors && !holdsMany && valueMistake(form.items.slice(2));
   if (mistake) parser.reporter.report(mistake);
-  const values = parser.reporter.errors > errors ? [] : form.items.slice(2).map((item) => parser.expression(item));
+  const isSkipped = parser.reporter.errors > errors && !parser.options.isLenient;
+  const values = isSkipped ? [] : form.items.slice(2).map((item) => parser.expression(item));
   if (parser.reporter.errors === errors) {
     if (LITERAL_WORDS.has(name.text)) parser.reporter.report(problems.reservedName(name.span));
     else if (keyword === "def" && !type) parser.reporter.report(problems.missingType(word));
@@ -162,7 +163,7 @@ function parseVariable(form: List, keyword: "let" | "const" | "def", parser: Par
     keyword,
     name,
     type: values.length > 1 && !holdsMany ? { kind: "invalid", span: word } : type,
-    values: parser.reporter.errors > errors ? [{ kind: "invalid", span: form }] : values,
+    values: parser.reporter.errors > errors && !parser.options.isLenient ? [{ kind: "invalid", span: form }] : values,
   };
 }
 

@@ -81,7 +81,10 @@ export class Parser implements FormParser {
 export type Importer = (word: string, preamble: Statement[]) => boolean;
 
 /** A file's code, and how its lists end. With "indentation" it does not balance, and `errors` say why. */
-export function surveyFile(file: SourceFile): {
+export function surveyFile(
+  file: SourceFile,
+  isLenient = false,
+): {
   text: Span;
   closing: Closing;
   errors: Diagnostic[];
@@ -89,7 +92,9 @@ export function surveyFile(file: SourceFile): {
 } {
   const text = { file, start: file.text.startsWith("#!") ? endOfLine(file.text, 0) : 0, end: file.text.length };
   const { errors, isLeftOpen } = checkBalance(text, 0);
-  const openLines = isLeftOpen ? closeEachLine(text) : undefined;
+  // While a file is typed, open lines are nested blocks that have yet to end, unless it has end markers.
+  const mayCloseLines = isLeftOpen && (!isLenient || file.text.includes("(end"));
+  const openLines = mayCloseLines ? closeEachLine(text) : undefined;
   if (errors.length === 0) return { text, closing: "nothing", errors };
   return { text, closing: openLines ? "line" : "indentation", errors, openLines };
 }
@@ -101,7 +106,7 @@ export function parseModule(
   importer?: Importer,
   options: ParseOptions = {},
 ): Statement[] | undefined {
-  const { text, closing, errors, openLines } = surveyFile(file);
+  const { text, closing, errors, openLines } = surveyFile(file, options.isLenient);
   if (closing === "indentation") {
     for (const error of errors) reporter.report(error);
     if (!options.isLenient) return undefined;
