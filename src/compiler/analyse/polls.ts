@@ -25,10 +25,13 @@ export class Polls {
   readonly #points = new Set<Statement | Expression | FunctionDefinition>();
   readonly #rounds = new Map<Statement, number>();
   readonly #polling = new Set<FunctionDefinition>();
+  readonly #pollsValueCalls: boolean;
   readonly #work = new Map<FunctionDefinition, number>();
 
   /** With no graph there are no polls: only the system stops an executable. */
   constructor(graph?: CallGraph) {
+    // A recursion through function values is no cycle of the graph. Each such cycle has a call of a value.
+    this.#pollsValueCalls = [...(graph?.uses.values() ?? [])].some(({ closures }) => closures.size > 0);
     for (const group of graph?.groups ?? [])
       for (const definition of group) this.#place(definition, group, graph?.uses.get(definition)?.restarts ?? false);
   }
@@ -54,6 +57,7 @@ export class Polls {
       forEachOperand(node, (operand) => {
         work += ofExpression(operand);
       });
+      if (node.kind === "callValue" && this.#pollsValueCalls) this.#points.add(node);
       if (node.kind !== "call") return work + ownWork(node);
       if (!group.includes(node.callee)) return work + (this.#work.get(node.callee) ?? BULK_WORK);
       recursiveCalls.push(node);

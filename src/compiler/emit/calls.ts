@@ -31,6 +31,7 @@ export function emitCall(expression: ExpressionOf<"call">, body: Body): Value {
 
 export function emitValueCall(expression: ExpressionOf<"callValue">, body: Body): Value {
   const { type, span } = expression;
+  if (body.unit.analysis.polls.has(expression)) body.precede(`zpy_poll_recursion(${body.at(span)});`, 0);
   const [callee, ...operands] = emitOperands([expression.callee, ...expression.arguments], body);
   const effects = ORDERED | body.collectionIn(expression);
   if (callee.type.kind !== "function") {

@@ -33,7 +33,7 @@ export function emitLoop(loop: Loop, counter: StatementOf<"define"> | undefined,
   for (const statement of start ? [...start.before, `${start.result};`] : []) body.write(statement, span);
   if (guard) {
     const proved = emitGuard(guard, body);
-    open(`if (${proved.condition}) {`, span, body);
+    open(`if (ZPY_LIKELY(${proved.condition})) {`, span, body);
     body.proofs = proved.proofs;
     emitVersion(loop, body);
     body.indent--;
