@@ -88,6 +88,16 @@ ZPY_API char *zpy_checked_fgets(zpy_location at, zpy_bounds bounds, char *target
   return target;
 }
 
+/* A count that is too large matters only if the text does not fit. */
+ZPY_API size_t zpy_checked_strftime(zpy_location at, zpy_bounds bounds, char *target, zpy_size most, const char *format,
+                                    const struct tm *time) {
+  uint64_t room = zpy_room(target, bounds);
+  size_t length = most && room ? strftime(target, (size_t)(most < room ? most : room), format, time) : 0;
+  if (!length && *format && most > room)
+    return strftime(target, zpy_need("strftime", target, most, bounds, ZPY_ONLY_NUL, at), format, time);
+  return length;
+}
+
 ZPY_API char *zpy_checked_asctime(zpy_location at, const struct tm *time) {
   if (!time) return NULL;
   if ((unsigned)time->tm_sec > 60 || (unsigned)time->tm_min > 59 || (unsigned)time->tm_hour > 23 ||

@@ -13,12 +13,13 @@ static void zpy_expect_value(const char **kinds, const char *allowed, const char
             (int)(end - conversion), conversion);
 }
 
-/* Where every value takes a whole word of 64 bits, the low half of a wide one can be read without upsetting the rest.
- */
-#if UINTPTR_MAX == UINT64_MAX && !defined(__APPLE__)
+/* Where every value takes a whole word of 64 bits, an integer of the wrong width does not upset those after it. */
+#if UINTPTR_MAX == UINT64_MAX
 #define ZPY_NARROW_KINDS "il"
+#define ZPY_WIDE_KINDS "il"
 #else
 #define ZPY_NARROW_KINDS "i"
+#define ZPY_WIDE_KINDS "l"
 #endif
 
 ZPY_API char *zpy_checked_format(char *format, const char *kinds, zpy_location at) {
@@ -43,7 +44,7 @@ ZPY_API char *zpy_checked_format(char *format, const char *kinds, zpy_location a
     if (letter == '%' && next == start + 2) continue;
     const char *allowed = NULL;
     if (!letter || (letters > 1 && !is_doubled) || (letters && *length == 'L')) allowed = NULL;
-    else if (strchr("diuoxX", letter)) allowed = bytes == 8 ? "l" : ZPY_NARROW_KINDS;
+    else if (strchr("diuoxX", letter)) allowed = bytes == 8 ? ZPY_WIDE_KINDS : ZPY_NARROW_KINDS;
     else if (strchr("fFeEgGaA", letter)) allowed = !letters || (letters == 1 && *length == 'l') ? "f" : NULL;
     else if (strchr("csp", letter) && letters) allowed = letters == 1 && *length == 'l' ? "" : NULL;
     else if (strchr("csp", letter)) allowed = letter == 'c' ? ZPY_NARROW_KINDS : letter == 's' ? "s" : "sp";

@@ -107,6 +107,7 @@ export type BoundsIntrinsic =
   | "whole" // (pointer, size, bounds)
   | "enoughFor" // (bytes, size)
   | "textWithin" // (char*, bounds, whether it must end)
+  | "sealed" // (text): the same, but a `push` will not overwrite its NUL
   | "measuredWithin"; // (char*, bounds)
 
 export type Expression = { readonly type: Type; readonly span: Span } & (

@@ -150,7 +150,9 @@ describe.each(["gcc", "clang"])("with %s, a misuse of a header is reported at it
 });
 
 test("every fixture is used", () => {
-  expect(readdirSync(folderOf("")).sort()).toEqual([...PROGRAMS.map(({ name }) => name), "linking"].sort());
+  expect(readdirSync(folderOf("")).sort()).toEqual(
+    [...PROGRAMS.map(({ name }) => name), "hosts", "linking", "rivals"].sort(),
+  );
 });
 
 for (const cc of ["gcc", "clang"]) {

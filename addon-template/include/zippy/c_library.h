@@ -99,8 +99,6 @@ ZPY_INLINE size_t zpy_checked_fread(zpy_location at, zpy_bounds bounds, void *ta
   (ZPY_HAS_ELEMENTS("qsort", at, bounds, __VA_ARGS__) ? qsort(__VA_ARGS__) : (void)0)
 #define zpy_checked_bsearch(at, bounds, key, ...) \
   (ZPY_HAS_ELEMENTS("bsearch", at, bounds, __VA_ARGS__) ? bsearch(key, __VA_ARGS__) : NULL)
-#define zpy_checked_strftime(at, bounds, target, room, format, time) \
-  (zpy_need("strftime", target, room, bounds, ZPY_ONLY_NUL, at) ? strftime(target, room, format, time) : 0)
 
 /* `bounds` has an entry for each pointer after the format. One of `file` and `input` is NULL. */
 ZPY_API int zpy_scan(zpy_location at, const zpy_bounds *bounds, FILE *file, const char *input, const char *format, ...);
@@ -112,6 +110,8 @@ ZPY_API int zpy_scan(zpy_location at, const zpy_bounds *bounds, FILE *file, cons
 ZPY_API char *zpy_checked_format(char *format, const char *kinds, zpy_location at);
 
 struct tm;
+ZPY_API size_t zpy_checked_strftime(zpy_location at, zpy_bounds bounds, char *target, zpy_size most, const char *format,
+                                    const struct tm *time);
 ZPY_API char *zpy_checked_asctime(zpy_location at, const struct tm *time);
 #define zpy_checked_ctime(at, time) zpy_checked_asctime(at, localtime(time))
 

@@ -247,6 +247,12 @@ ZPY_ARRAY_FUNCTIONS(zpy_text, char, false)
 
 ZPY_INLINE char *zpy_text_elements(zpy_text text) { return text.data ? text.data : (char *)""; }
 
+/* Counts the NUL among what is in use, so that a stored `char*` keeps its end when the array is pushed to. */
+ZPY_INLINE zpy_text zpy_text_sealed(zpy_text text) {
+  if (text.len < text.capacity && ZPY_USED(text) == text.len) ZPY_USED(text)++;
+  return text;
+}
+
 /* The capacity of what `zpy_text_within` has found to need no copy. */
 enum { ZPY_AS_IT_IS = -1 };
 

@@ -94,6 +94,7 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "noBounds":
       return 0;
     case "boundsOfString":
+    case "sealed":
       return READS;
     case "findBounds":
       return READS | FINDS_BOUNDS;

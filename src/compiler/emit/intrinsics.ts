@@ -62,6 +62,8 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
     case "boundsOfArray":
       if (first.type.key === TEXT.key) return `zpy_bounds_of_text(${all})`;
       return `zpy_bounds_of(${all}.data, (uint64_t)${all}.len * sizeof *${all}.data, 0)`;
+    case "sealed":
+      return `zpy_text_sealed(${all})`;
     case "boundsOfString":
       return `zpy_bounds_of_string(${all})`;
     case "boundsOfTerminated":

@@ -21,7 +21,6 @@ import {
   FREED,
   GIVEN_TO_C,
   LOOKED_UP,
-  MAY_LACK_NUL,
   NEEDS_BOUNDS,
   READ_AS_STRING,
   RETYPED,
@@ -155,7 +154,7 @@ export class Origins {
     // What is only read can be a copy, which ends in NUL and can be found.
     const isCopy =
       node.name === "terminated"
-        ? !slot.has(MAY_LACK_NUL)
+        ? !slot.has(WRITTEN)
         : isText && !viewed && slot.has(LOOKED_UP | FREED) && !slot.has(WRITTEN);
     if (viewed && slot.has(LOOKED_UP) && !isCopy) this.keepFindable(viewed, span);
     if (!isText && !viewed && slot.has(STORED) && slot.has(TAKEN_FOR_TEXT))
@@ -174,7 +173,7 @@ export class Origins {
       (node.name === "terminated" || viewed !== undefined);
     const steps: Statement[] = [];
     const array = slot.has(NEEDS_BOUNDS) || mayCopy ? held(source, "array", steps) : () => source;
-    source = array();
+    source = isText && !viewed && slot.has(STORED) ? intrinsic("sealed", TEXT, span, array()) : array();
     const length = (): Expression => intrinsic("length", I32, span, array());
     const bounds = (): Expression => intrinsic("boundsOfArray", BOUNDS, span, array());
     if (isCopy) {

@@ -22,7 +22,10 @@ export const COMPARED = 512;
 export const READ_AS_STRING = 1024;
 /** It is taken for a `char*`, though it points to other bytes. */
 export const TAKEN_FOR_TEXT = 2048;
+/** It is put in a variable, and so may outlast the statement that makes it. */
+export const HELD = 4096;
 const OF_USE =
+  HELD |
   READ_AS_STRING |
   TAKEN_FOR_TEXT |
   RETYPED |

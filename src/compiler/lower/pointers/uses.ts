@@ -1,13 +1,14 @@
 import { typeOfFunction, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
 import { CHAR, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
-import { forEachOperand, isIntrinsic, walk } from "../../walk.ts";
+import { forEachOperand, isIntrinsic, isPlace, walk } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
 import { isAllocator, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
 import {
   COMPARED,
   FREED,
   GIVEN_TO_C,
+  HELD,
   LOOKED_UP,
   MAY_BE_AT_END,
   MAY_LACK_NUL,
@@ -30,6 +31,8 @@ export class PointerUses {
   readonly #wary: [Slot, number][] = [];
   /** Conversions of a `char[]` to a `char*`, which make a copy unless the text is written. */
   readonly #texts: Slot[] = [];
+  /** Those of them whose NUL a later `push` may overwrite. */
+  readonly #growing: Slot[] = [];
   /** Conversions of a `char*` to a `char[]` whose elements something could write. */
   readonly #measured = new Set<Expression>();
   /** The pointers made from arrays that may be fixed ones, by their element's type. */
@@ -54,6 +57,7 @@ export class PointerUses {
     for (const node of this.#measured)
       if (writesText && node.kind === "intrinsic") this.of(node.arguments[0]).add(WRITTEN);
     for (const slot of this.#texts) if (slot.has(WRITTEN)) slot.add(MAY_LACK_NUL);
+    for (const slot of this.#growing) if (slot.has(HELD) && !slot.has(STORED)) slot.add(MAY_LACK_NUL);
     for (const [slot, fact] of this.#wary) if (slot.has(fact)) slot.add(NEEDS_BOUNDS);
   }
 
@@ -165,6 +169,7 @@ export class PointerUses {
     const loaded = value?.kind === "convert" ? value.value : value;
     if (variable && loaded?.type === CHAR && (loaded.kind === "index" || loaded.kind === "dereference"))
       this.#characters.set(variable, [...(this.#characters.get(variable) ?? []), loaded]);
+    if (variable && value && !variable.isTemporary) this.of(value).add(HELD);
     if (node.kind === "define") this.#flow(node.value, () => this.of(node.variable));
     else if (node.kind === "return" && node.value) this.#flow(node.value, () => this.of(definition));
     else if (node.kind === "restart") this.#pass(node.arguments, definition);
@@ -288,6 +293,7 @@ export class PointerUses {
         return this.of(node).add(first.type.key === TEXT.key ? MAY_LACK_NUL : 0);
       case "terminated":
         this.#noteArray(first, node);
+        if (first.kind !== "variable" ? isPlace(first) : first.variable.isAssigned) this.#growing.push(this.of(node));
         return void this.#texts.push(this.of(node));
       case "measured":
         this.#measured.add(node);
