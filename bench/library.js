@@ -56,4 +56,4 @@ function sortRow(run) {
   return { title: `\`sort\`, ${run.toLocaleString("en")} doubles`, baseline: "`Float64Array.sort`", limit: 0.5, times };
 }
 
-report([...[1000, 200_000].flatMap(mapRows), ...[1000, COUNT].map(sortRow)]);
+report([...[1000, COUNT].flatMap(mapRows), ...[1000, COUNT].map(sortRow)]);

@@ -35,7 +35,10 @@ export function emitHosted(
   const lowered = lowerProgram(program, entries, true);
   const roots = [...program.functions, ...entries];
   const hostTypes = new Set(boundary.functionTypes.keys());
-  const analysis = new Analysis({ roots, hostTypes, isHosted: true, debug }, reporter);
+  const analysis = new Analysis(
+    { roots, hostTypes, isHosted: true, hidesPointers: lowered.hidesPointers, debug },
+    reporter,
+  );
   if (mayBeWasm) refuseNativeOnly(program, analysis, reporter);
   if (reporter.errors > 0) return undefined;
   const unit = new Unit(analysis, lowered, true);

@@ -45,7 +45,7 @@ test('unchecked: "error" fails the build of such a module alone', async () => {
     "main.js": `import { rollup } from ${JSON.stringify(import.meta.resolve("rollup"))};
       import zippy from "unplugin-zippy/rollup";
       for (const input of ["safe.zpy", "risky.zpy"])
-        await rollup({ input, plugins: [zippy({ unchecked: "error" })] }).then(() => console.log("built"), (error) => console.log(error.message));`,
+        await rollup({ input, plugins: [zippy({ unchecked: "error" })] }).then(() => console.log("built"), (error) => console.log(error.loc.file, error.loc.line, error.message));`,
   });
-  expect((await run()).stdout).toMatch(/^built\n.*helper\.zpy:2:10: error\[unchecked-place\]/s);
+  expect((await run()).stdout).toMatch(/^built\n.*helper\.zpy 2 .*error\[unchecked-place\]/s);
 });

@@ -33,6 +33,8 @@ export interface Surroundings {
   hostTypes: ReadonlySet<string>;
   /** Whether JavaScript calls it, and so may stop it. */
   isHosted: boolean;
+  /** See `Lowered`. */
+  hidesPointers: boolean;
   /** Whether every call must stay a call, for a debugger to stop in. */
   debug: boolean;
 }
@@ -58,7 +60,7 @@ export class Analysis implements Callees {
   readonly #valuesByType = new Map<string, FunctionDefinition[]>();
   readonly #hostTypes: ReadonlySet<string>;
 
-  constructor({ roots, hostTypes, isHosted, debug }: Surroundings, reporter: Reporter) {
+  constructor({ roots, hostTypes, isHosted, hidesPointers, debug }: Surroundings, reporter: Reporter) {
     const graph = buildCallGraph(roots, !debug);
     const allUses = [...graph.uses.values()];
     const cFunctions = allUses.flatMap((uses) => [...uses.cFunctions]);
@@ -83,7 +85,7 @@ export class Analysis implements Callees {
       for (const error of this.of(definition).memory.errors) reporter.report(error);
     for (const group of graph.groups) this.#measureStack(group);
     this.#findEffects();
-    this.safepoints = new Safepoints(this);
+    this.safepoints = new Safepoints(this, !hidesPointers);
   }
 
   of(definition: FunctionDefinition): FunctionFacts {

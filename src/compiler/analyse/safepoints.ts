@@ -17,11 +17,11 @@ export class Safepoints {
   readonly #collecting: Set<FunctionDefinition>;
   readonly #mayValuesCollect: boolean;
 
-  constructor(analysis: Analysis) {
+  constructor(analysis: Analysis, mayCollect: boolean) {
     this.#analysis = analysis;
     const { functions, closures } = analysis;
     this.#growHeap = this.#withCallers(functions.filter((definition) => this.#regionsOf(definition).includes("heap")));
-    this.#collecting = this.#withCallers(functions.filter((definition) => this.#place(definition)));
+    this.#collecting = this.#withCallers(functions.filter((definition) => mayCollect && this.#place(definition)));
     this.#mayValuesCollect = [...closures].some((closure) => this.#collecting.has(closure));
   }
 

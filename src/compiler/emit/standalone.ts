@@ -27,7 +27,13 @@ export function emitStandalone(
   });
   const lowered = lowerProgram(program, [...exported, ...(main ? [main] : [])], false);
   const analysis = new Analysis(
-    { roots: [initialiser, ...program.functions], hostTypes: new Set(), isHosted: false, debug },
+    {
+      roots: [initialiser, ...program.functions],
+      hostTypes: new Set(),
+      isHosted: false,
+      hidesPointers: lowered.hidesPointers,
+      debug,
+    },
     reporter,
   );
   if (reporter.errors > 0) return undefined;

@@ -18,6 +18,8 @@ export interface Lowered {
   readonly unchecked: UncheckedPlace[];
   /** Whether a pointer may lead into memory that the runtime knows nothing of. */
   readonly hasForeignMemory: boolean;
+  /** Whether it keeps pointers where a collection would not look, so that none may run during a call. */
+  readonly hidesPointers: boolean;
   /** Whether any bounds are found from an address, so that typed arrays and `main`'s arguments must be made known. */
   readonly findsBounds: boolean;
   /** Whether a pointer of this type may have no whole element behind it. */
@@ -30,8 +32,8 @@ export function lowerProgram(program: Program, entries: FunctionDefinition[], is
   const unchecked = findUncheckedPlaces(program, functions);
   lowerLargeValues(functions);
   const uses = new PointerUses(functions, isHosted);
-  const { findsBounds, lostBounds } = addBounds(functions, uses);
-  const places = [...unchecked, ...lostBounds].filter(({ span }) => program.sources.includes(span.file));
+  const { findsBounds, origins } = addBounds(functions, uses);
+  const places = [...unchecked, ...origins.lostBounds].filter(({ span }) => program.sources.includes(span.file));
   const distinct = new Map(places.map((place) => [`${place.span.file.path} ${place.span.start}`, place]));
   const inOrder = [...distinct.values()].sort(
     ({ span: a }, { span: b }) =>
@@ -40,6 +42,7 @@ export function lowerProgram(program: Program, entries: FunctionDefinition[], is
   const endingTypes = uses.typesThatMayBeAtEnd();
   return {
     unchecked: inOrder,
+    hidesPointers: origins.hidesPointers,
     hasForeignMemory: inOrder.length > 0,
     findsBounds: findsBounds || endingTypes.size > 0,
     mayBeAtEnd: ({ key }) => endingTypes.has(key),

@@ -14,7 +14,6 @@ import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable 
 import { BOUNDS, CHAR, I64, type PointerType, pointerTo, type Type } from "../../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
-import type { UncheckedPlace } from "../program.ts";
 import { hasCheckedForm, isScanner, isSearch, resultSource, roleOf, unconverted } from "./c-contracts.ts";
 import { type Bounded, held, Origins, sizeOf, terminatedWithin } from "./origins.ts";
 import { COMPARED, GIVEN_TO_C, MAY_BE_AT_END, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot, STORED } from "./slots.ts";
@@ -41,10 +40,7 @@ interface Shared {
   findsBounds: boolean;
 }
 
-export function addBounds(
-  functions: Functions,
-  uses: PointerUses,
-): { findsBounds: boolean; lostBounds: UncheckedPlace[] } {
+export function addBounds(functions: Functions, uses: PointerUses): { findsBounds: boolean; origins: Origins } {
   const shared: Shared = {
     uses,
     origins: new Origins(),
@@ -76,7 +72,7 @@ export function addBounds(
     if (doorways.has(definition)) rewriter.lowerDoorway(functions.values.has(definition));
     else rewriter.lowerBody();
   }
-  return { findsBounds: shared.findsBounds, lostBounds: shared.origins.lostBounds };
+  return { findsBounds: shared.findsBounds, origins: shared.origins };
 }
 
 function companionOf(variable: Variable, { companions }: Shared): Variable {

@@ -5,6 +5,7 @@ import {
   BOOL,
   BOUNDS,
   CHAR,
+  holdsPointers,
   I32,
   I64,
   isNumber,
@@ -26,6 +27,7 @@ import {
   RETYPED,
   type Slot,
   STORED,
+  STORES_POINTERS,
   TAKEN_FOR_TEXT,
   WRITTEN,
 } from "./slots.ts";
@@ -72,6 +74,8 @@ export function terminatedWithin({ pointer, bounds }: Bounded, mustEnd: boolean)
 export class Origins {
   /** Where a pointer is stored whose bounds cannot be found again. */
   readonly lostBounds: UncheckedPlace[] = [];
+  /** Whether pointers may be kept in memory that is taken to hold only numbers, as in an arena of bytes. */
+  hidesPointers = false;
 
   /** Gives nothing for an expression that only passes a pointer on. Its operands have been lowered. */
   of(node: Expression, slot: Slot): Origin | undefined {
@@ -84,6 +88,8 @@ export class Origins {
       const copy = intrinsic("elements", node.type, span, intrinsic("concat", TEXT, span, { ...node, type: TEXT }));
       return plain((start) => extent(start(), length, ENDS_TEXT | HAS_SPARE_BYTE), isCopied ? copy : node);
     }
+    if (node.kind === "address" || isIntrinsic(node, "elements", "terminated"))
+      this.hidesPointers ||= slot.has(STORES_POINTERS) && !holdsPointers((node.type as PointerType).to);
     if (node.kind === "address") return this.#address(node, slot);
     if (isIntrinsic(node, "elements", "terminated")) return this.#elements(node, slot);
     if (
@@ -164,6 +170,8 @@ export class Origins {
       });
     // A whole variable is padded with NULs once it can be found. Nothing else ends where its text does.
     const isPadded = isIntrinsic(source, "view") && viewed?.kind === "variable";
+    const isPaddedForC = isPadded && isText && slot.has(GIVEN_TO_C);
+    if (isPaddedForC) this.keepFindable(viewed, span);
     const mayCopy =
       !isCopy &&
       !isPadded &&
@@ -181,6 +189,8 @@ export class Origins {
       return { steps, pointer, boundsFrom: (start) => extent(start(), length(), ENDS_TEXT | HAS_SPARE_BYTE) };
     }
     const pointer = intrinsic("elements", type, span, source);
+    if (isPaddedForC)
+      return { steps, pointer, boundsFrom: (start) => extent(start(), length(), ENDS_TEXT | HAS_SPARE_BYTE) };
     if (!mayCopy) return { steps, pointer, boundsFrom: bounds };
     // A bare `char*` has only its NUL to say where it ends.
     return {

@@ -24,7 +24,10 @@ export const READ_AS_STRING = 1024;
 export const TAKEN_FOR_TEXT = 2048;
 /** It is put in a variable, and so may outlast the statement that makes it. */
 export const HELD = 4096;
+/** Pointers may be stored through it, whatever it was made from. */
+export const STORES_POINTERS = 8192;
 const OF_USE =
+  STORES_POINTERS |
   HELD |
   READ_AS_STRING |
   TAKEN_FOR_TEXT |

@@ -1,6 +1,6 @@
 import { typeOfFunction, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
-import { CHAR, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
+import { CHAR, holdsPointers, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
 import { forEachOperand, isIntrinsic, isPlace, walk } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
 import { isAllocator, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
@@ -17,6 +17,7 @@ import {
   RETYPED,
   Slot,
   STORED,
+  STORES_POINTERS,
   TAKEN_FOR_TEXT,
   WRITTEN,
 } from "./slots.ts";
@@ -41,6 +42,7 @@ export class PointerUses {
   readonly #spentViews = new Set<Expression>();
   /** What has been loaded into each variable that holds a character. */
   readonly #characters = new Map<Variable, Expression[]>();
+  readonly #crossing = new Set<string>();
   readonly #isHosted: boolean;
 
   constructor(functions: Functions, isHosted: boolean) {
@@ -107,8 +109,6 @@ export class PointerUses {
     const slot = new Slot(stored !== undefined);
     this.#slots.set(key, slot);
     if (stored) this.#storedTypes.set(slot, stored);
-    if (stored && typeof key === "string" && this.#isHosted && isNumber(stored.to) && stored.to !== CHAR)
-      slot.add(MAY_BE_AT_END);
     return slot;
   }
 
@@ -154,12 +154,27 @@ export class PointerUses {
 
   /** A typed array may be empty, and a result is read as soon as it is given. */
   #meetJavaScript(definition: FunctionDefinition): void {
-    for (const parameter of definition.parameters) {
-      const { type } = parameter;
-      if (isPointer(type) && isNumber(type.to) && type.to !== CHAR) this.of(parameter).add(MAY_BE_AT_END);
-    }
+    for (const parameter of definition.parameters) this.#takeFromJavaScript(parameter.type, () => this.of(parameter));
+    this.#takeFromJavaScript(definition.result, () => new Slot());
     if (isPointer(definition.result)) this.of(definition).add(READ_AS_STRING);
     if (isPointer(definition.result)) this.#wary.push([this.of(definition), MAY_BE_AT_END | MAY_LACK_NUL]);
+  }
+
+  /** JavaScript can set all that lies within what it passes or is given. */
+  #takeFromJavaScript(type: Type, holder: () => Slot): void {
+    if (isPointer(type) && isNumber(type.to) && type.to !== CHAR) return holder().add(MAY_BE_AT_END);
+    if (this.#crossing.has(type.key)) return;
+    this.#crossing.add(type.key);
+    const within = (part: Type, slot: (pointer: PointerType) => Slot): void =>
+      this.#takeFromJavaScript(part, () => slot(part as PointerType));
+    if (type.kind === "pointer" || type.kind === "array" || type.kind === "fixed")
+      within(type.kind === "pointer" ? type.to : type.element, (pointer) => this.#memory(pointer));
+    else if (type.kind === "struct")
+      for (const field of type.fields.values())
+        within(field.type, (pointer) => this.#slot(`${type.key}.${field.name}`, pointer));
+    else if (type.kind === "function")
+      for (const [index, part] of [type.result, ...type.parameters].entries())
+        within(part, (pointer) => this.#passed(type, index - 1, pointer));
   }
 
   #statement(node: Statement, definition: FunctionDefinition): void {
@@ -268,6 +283,7 @@ export class PointerUses {
     const own = this.of(node);
     own.receive(this.of(value));
     if (to.kind === "void" || to.kind === "foreign" || from.key === to.key) return;
+    if (holdsPointers(to)) own.add(STORES_POINTERS);
     const source = unconverted(value);
     if (isIntrinsic(source, "alloc")) {
       if (!isWholeBlock(source.arguments[0])) own.add(MAY_BE_AT_END);
