@@ -116,6 +116,8 @@ bool InstallDoorbell(Addon *addon) {
   };
   auto remove = [](napi_env, void *data, void *) {
     auto *addon = static_cast<Addon *>(data);
+    // Bun does this first, and then waits.
+    StopBackgroundCalls(addon);
     zpy_watch_end(&addon->in_wait);
     addon->doorbell = nullptr;
     addon->Release();

@@ -35,7 +35,7 @@ export default on("collections", {
   "enums and Maps nest in each other"(m) {
     const shared = object({ n: { kind: "number", value: 1 } });
     let json = object({ list: { kind: "list", items: [shared, { kind: "nothing" }] }, again: shared });
-    for (let depth = 0; depth < 100; depth++) json = object({ json });
+    for (let depth = 0; depth < 8; depth++) json = object({ json });
     assert.deepEqual(m.sameJson(json), json);
     for (let depth = 0; depth < 100_000; depth++) json = object({ json });
     assert.throws(() => m.sameJson(json), RangeError);

@@ -90,7 +90,7 @@ export default on("live", {
     for (let round = 0; round < 3; round++) {
       assert.deepEqual(ring, ringOf(1, 2, 3));
       assert.notDeepEqual(ring, ringOf(1, 2, 4));
-      assert.throws(() => JSON.stringify(ring.next), { name: "TypeError", message: /circular/ });
+      assert.throws(() => JSON.stringify(ring.next), { name: "TypeError", message: /circular|cyclic/ });
       const clone = structuredClone(ring);
       assert.deepEqual([clone.next.next.value, clone.next.next.next === clone], [3, true]);
       if (round === 1) await null;
