@@ -1,3 +1,4 @@
+#include <stdlib.h>
 #include <string.h>
 #include <zippy/blocks.h>
 #include <zippy/bounds.h>
@@ -18,20 +19,42 @@ ZPY_API void zpy_borrow_arguments(zpy_context *zpy, zpy_region *region, int coun
   zpy_borrow(zpy, region, zpy_bounds_of(values, ((uint64_t)count + 1) * sizeof *values, 0));
 }
 
-static bool zpy_bounds_in(zpy_block *tree, const void *pointer, zpy_bounds *bounds) {
-  zpy_block *block = zpy_block_find(tree, pointer);
-  zpy_object object;
+static zpy_bounds zpy_bounds_of_object(char *start, size_t bytes, int kind) {
+  if (kind == ZPY_PLAIN) return zpy_bounds_of(start, bytes, 0);
+  if (kind == ZPY_PADDED) return zpy_bounds_of(start, bytes - ZPY_PADDING, ZPY_HAS_SPARE_BYTE);
+  zpy_array array = {start + ZPY_ALIGNMENT, 0, 0};
+  uint64_t size = (uint64_t)ZPY_ELEMENT_SIZE(array);
+  return zpy_bounds_of(array.data, (uint64_t)ZPY_USED(array) * size,
+                       ZPY_HAS_SPARE_BYTE | (size == 1 ? ZPY_ENDS_TEXT : 0));
+}
+
+/* What one address was found to lie in. The rows of a matrix are asked for over and over, each in its turn. */
+typedef struct zpy_sighting {
+  const void *pointer;
+  uint64_t generation;
+  /* NULL for memory that is not ours. */
+  char *start;
+  size_t bytes;
+  int kind;
+} zpy_sighting;
+
+enum { ZPY_SIGHTING_BITS = 12, ZPY_SEARCHES_BEFORE_SIGHTINGS = 256 };
+
+static zpy_sighting *zpy_sighting_of(zpy_context *zpy, const void *pointer) {
+  if (!zpy->sightings && ++zpy->searches % ZPY_SEARCHES_BEFORE_SIGHTINGS == 0)
+    zpy->sightings = (zpy_sighting *)calloc((size_t)1 << ZPY_SIGHTING_BITS, sizeof *zpy->sightings);
+  return zpy->sightings
+             ? &zpy->sightings[(uint64_t)(uintptr_t)pointer * 0x9E3779B97F4A7C15u >> (64 - ZPY_SIGHTING_BITS)]
+             : NULL;
+}
+
+static bool zpy_look_in(zpy_block *tree, zpy_sighting *sighting) {
+  zpy_block *block = zpy_block_find(tree, sighting->pointer);
+  zpy_object object = {(char *)sighting->pointer, 0, 0, NULL};
   if (!block) return false;
-  if (!zpy_object_at(block, pointer, &object)) *bounds = (zpy_bounds){0, 0};
-  else if ((*object.tag & ZPY_KIND) == ZPY_PLAIN) *bounds = zpy_bounds_of(object.start, object.bytes, 0);
-  else if ((*object.tag & ZPY_KIND) == ZPY_PADDED)
-    *bounds = zpy_bounds_of(object.start, object.bytes - ZPY_PADDING, ZPY_HAS_SPARE_BYTE);
-  else {
-    zpy_array array = {object.start + ZPY_ALIGNMENT, 0, 0};
-    uint64_t size = (uint64_t)ZPY_ELEMENT_SIZE(array);
-    *bounds = zpy_bounds_of(array.data, (uint64_t)ZPY_USED(array) * size,
-                            ZPY_HAS_SPARE_BYTE | (size == 1 ? ZPY_ENDS_TEXT : 0));
-  }
+  sighting->kind = zpy_object_at(block, sighting->pointer, &object) ? *object.tag & ZPY_KIND : ZPY_PLAIN;
+  sighting->start = object.start;
+  sighting->bytes = object.bytes;
   return true;
 }
 
@@ -46,16 +69,29 @@ static bool zpy_borrowed_bounds(const zpy_context *zpy, const void *pointer, zpy
   return is_found;
 }
 
+static zpy_bounds zpy_remember(zpy_context *zpy, int site, zpy_bounds bounds) {
+  zpy->found[site] = bounds;
+  return bounds;
+}
+
 /* The heap comes last, since only a call that may have pointers into it has the right to read it. */
 ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *pointer, bool may_be_foreign) {
   zpy_bounds bounds = {0, 0};
   if (!pointer) return bounds;
-  if (!zpy_bounds_in(zpy->chunks, pointer, &bounds) && !zpy_borrowed_bounds(zpy, pointer, &bounds) &&
-      !(zpy->heap && zpy_bounds_in(zpy->heap->tree, pointer, &bounds)))
-    return may_be_foreign ? zpy_no_bounds(pointer) : bounds;
-  zpy->found[site] = bounds;
   zpy->has_found = true;
-  return bounds;
+  zpy_sighting fresh = {pointer, zpy->generation, NULL, 0, 0}, *seen = zpy_sighting_of(zpy, pointer);
+  if (!seen || seen->pointer != pointer || seen->generation != zpy->generation) {
+    if (!zpy_look_in(zpy->chunks, &fresh)) {
+      if (zpy_borrowed_bounds(zpy, pointer, &bounds)) return zpy_remember(zpy, site, bounds);
+      if (zpy->heap) zpy_look_in(zpy->heap->tree, &fresh);
+    }
+    if (seen) *seen = fresh;
+    else seen = &fresh;
+  }
+  if (!seen->start) return may_be_foreign ? zpy_no_bounds(pointer) : bounds;
+  bounds = zpy_bounds_of_object(seen->start, seen->bytes, seen->kind);
+  bool may_grow = seen->kind == ZPY_ARRAY && zpy_bytes_of(bounds) + ZPY_ALIGNMENT + ZPY_PADDING < seen->bytes;
+  return may_grow ? bounds : zpy_remember(zpy, site, bounds);
 }
 
 ZPY_API void zpy_fault_bounds(const void *pointer, size_t size, zpy_bounds bounds, const char *action, int64_t amount,
@@ -90,7 +126,12 @@ static zpy_text zpy_search_text(char *pointer, zpy_bounds bounds, bool is_exact,
   zpy_fault(ZPY_OUT_OF_BOUNDS, at, "the text has no NUL in the %lld bytes that its pointer reaches", (long long)room);
 }
 
-ZPY_API zpy_text zpy_text_within(char *pointer, zpy_bounds bounds, bool must_end, zpy_location at) {
+ZPY_API zpy_text zpy_text_within(char *pointer, zpy_bounds bounds, zpy_size most, int stop, bool must_end,
+                                 zpy_location at) {
+  uint64_t room = zpy_room(pointer, bounds);
+  bool is_open = room && zpy_bytes_of(bounds) != ZPY_NO_LIMIT && pointer[room - 1];
+  if (room && (most <= room || (stop && is_open && memchr(pointer, stop, (size_t)room))))
+    return (zpy_text){pointer, 0, ZPY_AS_IT_IS};
   zpy_text text = zpy_search_text(pointer, bounds, false, must_end && pointer, at);
   if (text.capacity) text.capacity = ZPY_AS_IT_IS;
   return text;

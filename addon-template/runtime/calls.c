@@ -133,7 +133,8 @@ ZPY_INLINE bool zpy_run_on(zpy_context *zpy, zpy_call *call, const zpy_export *e
   zpy_close(zpy, &guard.scratch);
   zpy->frames = outer_frames;
   zpy->borrowed = outer_borrowed;
-  /* Before the next call, another thread may be given the same addresses. */
+  /* Before the next call, another thread may collect the heap, or be given the addresses that were freed. */
+  zpy_forget_bounds(zpy);
   if (ZPY_UNLIKELY(zpy->has_released)) memset(zpy->released, zpy->has_released = false, sizeof zpy->released);
   zpy->call = outer_call;
   *current = outer_context;

@@ -92,6 +92,8 @@ static zpy_block *zpy_fill_hole(zpy_region *region, size_t footprint) {
 
 /* `heap` is NULL for a region of the context's own. */
 static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
+  /* A new block may lie where C's memory did. */
+  zpy_forget_bounds(zpy);
   if (bytes > ZPY_LARGEST_BUMP) {
     zpy_block *block = heap ? zpy_block_new(&heap->tree, bytes, at) : zpy_take_large(zpy, bytes, at);
     block->object_bytes = (size_t)bytes;
@@ -182,6 +184,8 @@ ZPY_API void zpy_rewind(zpy_context *zpy, zpy_region *region) {
 ZPY_API void zpy_release_spare_chunks(zpy_context *zpy) {
   while (zpy->chunks) zpy_block_delete(&zpy->chunks, zpy->chunks);
   memset(zpy->spare, 0, sizeof zpy->spare);
+  free(zpy->sightings);
+  zpy->sightings = NULL;
   zpy->spare_large = NULL;
   zpy->spare_bytes = 0;
 }

@@ -106,7 +106,7 @@ export type BoundsIntrinsic =
   | "stray" // the same, but it may leave its bounds
   | "whole" // (pointer, size, bounds)
   | "enoughFor" // (bytes, size)
-  | "textWithin" // (char*, bounds, whether it must end)
+  | "textWithin" // (char*, bounds, the most bytes that are read, a byte that stops the reading, whether it must end)
   | "sealed" // (text): the same, but a `push` will not overwrite its NUL
   | "measuredWithin"; // (char*, bounds)
 

@@ -167,6 +167,9 @@ struct zpy_context {
   /* The latest answers of `zpy_find_bounds`. Freeing any memory voids them. */
   zpy_bounds found[ZPY_FOUND_BOUNDS];
   bool has_found;
+  /* Earlier answers, by address, once there have been many searches. Only those of this generation hold. */
+  struct zpy_sighting *sightings;
+  uint64_t generation, searches;
   /* Some of what `free` and `fclose` were last given, by a hash of the address. */
   const void *released[ZPY_RELEASES_KEPT];
   bool has_released;

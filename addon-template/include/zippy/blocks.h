@@ -79,7 +79,9 @@ ZPY_INLINE bool zpy_is_on_stack(const zpy_context *zpy, const void *pointer) {
 }
 
 ZPY_INLINE void zpy_forget_bounds(zpy_context *zpy) {
-  if (ZPY_UNLIKELY(zpy->has_found)) ZPY_MEMSET(zpy->found, 0, sizeof zpy->found);
+  if (ZPY_LIKELY(!zpy->has_found)) return;
+  ZPY_MEMSET(zpy->found, 0, sizeof zpy->found);
+  zpy->generation++;
   zpy->has_found = false;
 }
 

@@ -131,8 +131,10 @@ ZPY_INLINE int64_t zpy_enough_for(int64_t bytes, size_t size, zpy_location at) {
   return bytes;
 }
 
-/* What a pointer leads to, as far as its bounds or perhaps a NUL. It has capacity if a NUL follows it in place. */
-ZPY_API zpy_text zpy_text_within(char *pointer, zpy_bounds bounds, bool must_end, zpy_location at);
+/* Text for a function that reads up to a NUL, `most` bytes or the byte `stop`. It needs a copy only if none comes in
+ * time. */
+ZPY_API zpy_text zpy_text_within(char *pointer, zpy_bounds bounds, zpy_size most, int stop, bool must_end,
+                                 zpy_location at);
 /* The text up to its NUL. */
 ZPY_API zpy_text zpy_text_measured_within(char *pointer, zpy_bounds bounds, zpy_location at);
 

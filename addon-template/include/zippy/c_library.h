@@ -60,7 +60,8 @@ ZPY_INLINE void *zpy_checked_memchr(zpy_location at, zpy_bounds bounds, const vo
   uint64_t room = zpy_room(start, bounds);
   void *found = bytes && room ? (void *)memchr(start, byte, (size_t)(bytes < room ? bytes : room)) : NULL;
   if (found || bytes <= room) return found;
-  return (void *)memchr(start, byte, zpy_need("memchr", start, bytes, bounds, ZPY_ONLY_NUL, at));
+  bool finds_nul = !(char)byte && bounds.extent & ZPY_ENDS_TEXT;
+  return (void *)memchr(start, byte, zpy_need("memchr", start, finds_nul ? room + 1 : bytes, bounds, ZPY_ONLY_NUL, at));
 }
 
 ZPY_INLINE char *zpy_checked_strcpy(zpy_location at, zpy_bounds bounds, char *target, const char *source) {

@@ -16,10 +16,12 @@ export class Safepoints {
   readonly #points = new Set<Statement | FunctionDefinition>();
   readonly #collecting: Set<FunctionDefinition>;
   readonly #mayValuesCollect: boolean;
+  readonly #mayValuesRecurse: boolean;
 
   constructor(analysis: Analysis, mayCollect: boolean) {
     this.#analysis = analysis;
     const { functions, closures } = analysis;
+    this.#mayValuesRecurse = [...closures].some((closure) => analysis.of(closure).effects & CALLS_UNKNOWN);
     this.#growHeap = this.#withCallers(functions.filter((definition) => this.#regionsOf(definition).includes("heap")));
     this.#collecting = this.#withCallers(functions.filter((definition) => mayCollect && this.#place(definition)));
     this.#mayValuesCollect = [...closures].some((closure) => this.#collecting.has(closure));
@@ -94,8 +96,7 @@ export class Safepoints {
     if (uses.hasLoops) walk(definition.body, { statement });
     const restartsWithGarbage =
       uses.restarts && (growsHeap || regions.some((region) => typeof region === "string" && region !== "restart"));
-    const isRecursive =
-      cycle !== undefined || (uses.valueCallTypes.size > 0 && this.#analysis.closures.has(definition));
+    const isRecursive = cycle !== undefined || (uses.valueCallTypes.size > 0 && this.#mayValuesRecurse);
     const recursesWithGarbage =
       isRecursive &&
       (growsHeap || regions.includes("arguments") || (regions.includes("result") && !this.#onlyBuilds(definition)));
@@ -103,11 +104,12 @@ export class Safepoints {
     return this.#points.size > before;
   }
 
-  /** Whether the loop itself, its inner loops apart, allocates anything that outlives the round. */
+  /** Whether the loop allocates anything that outlives the round, apart from the inner loops that look for themselves. */
   #leavesGarbage(loop: StatementOf<"loop">, definition: FunctionDefinition): boolean {
     const { regions, keptRegions, promoted } = this.#analysis.of(definition).memory;
+    const loops = new Set<Region>([loop]);
     const outlives = (region: Region | undefined): boolean =>
-      region !== undefined && region !== loop && region !== "lent";
+      region !== undefined && !loops.has(region) && region !== "lent";
     const pushedTo = new Set<Variable>();
     const assigned = new Set<Variable>();
     let found = false;
@@ -124,8 +126,9 @@ export class Safepoints {
     const visitBlock = (block: Statement[]): void => {
       for (const statement of block) {
         if (statement.kind === "define") found ||= outlives(promoted.get(statement.variable));
-        if (statement.kind !== "loop") forEachPart(statement, visit, visitBlock);
-        else visit(statement.condition);
+        if (statement.kind === "loop") loops.add(statement);
+        if (statement.kind === "loop" && this.#points.has(statement)) visit(statement.condition);
+        else forEachPart(statement, visit, visitBlock);
       }
     };
     forEachPart(loop, visit, visitBlock);
@@ -141,9 +144,10 @@ export class Safepoints {
     return found || [...pushedTo].some((variable) => assigned.has(variable));
   }
 
-  /** Whether each result of its own recursion goes straight into a field or is returned, as when a tree is built. */
+  /** Whether each result of its own recursion goes straight into a field of its own or is returned, as when a tree is built. */
   #onlyBuilds(definition: FunctionDefinition): boolean {
     const { cycle, memory } = this.#analysis.of(definition);
+    const fields = new Set<string>();
     let loose = 0;
     const isRecursive = (node: Expression | undefined): boolean =>
       node !== undefined &&
@@ -153,8 +157,11 @@ export class Safepoints {
       if (isRecursive(node)) loose++;
     };
     const statement = (node: Statement): void => {
-      const isKept = node.kind === "return" || (node.kind === "assign" && node.place.kind === "field");
-      if (isKept && isRecursive(node.value)) loose--;
+      if ((node.kind !== "return" && node.kind !== "assign") || !isRecursive(node.value)) return;
+      const place = node.kind === "assign" ? node.place : undefined;
+      const field = place?.kind === "field" && place.object.kind === "dereference" ? place.name : undefined;
+      if (!place || (field && !fields.has(field))) loose--;
+      if (field) fields.add(field);
     };
     walk(definition.body, { expression, statement });
     return loose === 0;

@@ -1,4 +1,5 @@
 import type { Program } from "../tree.ts";
+import { CHAR } from "../types.ts";
 import { emitAdapter, emitFunction } from "./functions.ts";
 import { emitGuardedEntry } from "./guarded-calls.ts";
 import { commentText } from "./literals.ts";
@@ -85,7 +86,9 @@ function emitGlobals({ globals, types, isHosted }: Unit): Line[] {
   if (globals.size === 0) return [];
   const fields = [...globals].map(([{ type, span }, name]): Line => {
     types.where = span;
-    return { text: `${types.declare(type, name)};`, span, indent: 1 };
+    // A `char*` to a full buffer finds a NUL after it.
+    const padding = type.kind === "fixed" && type.element === CHAR ? ` char zpy_after_${name}[2];` : "";
+    return { text: `${types.declare(type, name)};${padding}`, span, indent: 1 };
   });
   // Each load of an addon has its own.
   return [

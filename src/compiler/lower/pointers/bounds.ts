@@ -14,8 +14,8 @@ import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable 
 import { BOUNDS, CHAR, I64, type PointerType, pointerTo, type Type } from "../../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
-import { hasCheckedForm, isScanner, isSearch, resultSource, roleOf, unconverted } from "./c-contracts.ts";
-import { type Bounded, held, Origins, sizeOf, terminatedWithin } from "./origins.ts";
+import { asElement, asString, type Lowering, lowerCCall, lowerFormat, type Operand } from "./c-arguments.ts";
+import { type Bounded, held, Origins, sizeOf } from "./origins.ts";
 import { COMPARED, GIVEN_TO_C, MAY_BE_AT_END, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot, STORED } from "./slots.ts";
 import type { PointerUses } from "./uses.ts";
 
@@ -81,10 +81,10 @@ function companionOf(variable: Variable, { companions }: Shared): Variable {
   return companion;
 }
 
-class Rewriter {
+class Rewriter implements Lowering {
   readonly #definition: FunctionDefinition;
   readonly #shared: Shared;
-  readonly #uses: PointerUses;
+  readonly uses: PointerUses;
   /** Bounds are declared at the function's top, since an expression may set them in any of its branches. */
   readonly #declared: Variable[] = [];
   readonly #done = new Set<Expression>();
@@ -93,7 +93,7 @@ class Rewriter {
   constructor(definition: FunctionDefinition, shared: Shared) {
     this.#definition = definition;
     this.#shared = shared;
-    this.#uses = shared.uses;
+    this.uses = shared.uses;
   }
 
   lowerBody(): void {
@@ -107,13 +107,12 @@ class Rewriter {
     const [only] = this.#definition.body;
     const { result } = this.#definition;
     if (only.kind === "return" && only.value && result.kind === "pointer" && result.to.kind !== "void") {
-      if (result.to === CHAR) this.#asString(only.value, true);
-      else if (isValue) this.#lower(only.value);
-      else this.#asElement(only.value);
+      if (result.to === CHAR) only.value = asString(only.value, true, this);
+      else only.value = isValue ? this.lower(only.value) : asElement(only.value, this);
     } else
       forEachPart(
         only,
-        (part) => this.#lower(part),
+        (part) => this.lower(part),
         () => {},
       );
     this.#declare();
@@ -148,10 +147,10 @@ class Rewriter {
       const companion = companionOf(variable, this.#shared);
       companion.isAssigned = true;
       if (statement.kind === "define") this.#declared.push(companion);
-      statement.value = this.#into(read(companion, statement.span), this.#bounded(statement.value));
+      statement.value = this.#into(read(companion, statement.span), this.bounded(statement.value));
     } else if (statement.kind === "return" && statement.value && signature?.out) {
       const place = { ...dereference(read(signature.out), statement.span), isProven: true };
-      statement.value = this.#into(place, this.#bounded(statement.value));
+      statement.value = this.#into(place, this.bounded(statement.value));
     } else if (statement.kind === "restart" && signature) {
       statement.arguments = [
         ...this.#arguments(statement.arguments, signature),
@@ -160,7 +159,7 @@ class Rewriter {
     } else {
       forEachPart(
         statement,
-        (part) => this.#lower(part),
+        (part) => this.lower(part),
         (block) => this.#block(block),
       );
     }
@@ -168,7 +167,7 @@ class Rewriter {
 
   #carries(variable: Variable): boolean {
     if (variable.type.kind !== "pointer") return false;
-    const slot = this.#uses.of(variable);
+    const slot = this.uses.of(variable);
     return !slot.isBare && slot.has(NEEDS_BOUNDS);
   }
 
@@ -194,8 +193,8 @@ class Rewriter {
   #arguments(operands: Expression[], { bounded }: Signature): Expression[] {
     const bounds: Expression[] = [];
     const pointers = operands.map((operand, index) => {
-      if (!bounded.includes(index)) return this.#lower(operand);
-      const both = this.#bounded(operand);
+      if (!bounded.includes(index)) return this.lower(operand);
+      const both = this.bounded(operand);
       bounds.push(both.bounds);
       return both.pointer;
     });
@@ -203,12 +202,12 @@ class Rewriter {
   }
 
   /** Lowers an expression where it stands, for its value alone. */
-  #lower(node: Expression): Expression {
+  lower(node: Expression): Expression {
     if (this.#done.has(node)) return node;
     this.#done.add(node);
     const { type } = node;
-    const slot = type.kind === "pointer" ? this.#uses.of(node) : undefined;
-    if (isIntrinsic(node, "view") && this.#uses.looksUpViewOf(node))
+    const slot = type.kind === "pointer" ? this.uses.of(node) : undefined;
+    if (isIntrinsic(node, "view") && this.uses.looksUpViewOf(node))
       this.#shared.origins.keepFindable(node.arguments[0], node.span);
     const lowered = this.#lowered({ ...node }, slot);
     replace(node, () => lowered);
@@ -218,27 +217,29 @@ class Rewriter {
   #lowered(node: Expression, slot: Slot | undefined): Expression {
     if (node.kind === "arithmetic" && slot) return this.#step(node, slot).pointer;
     if (node.kind === "call") return this.#call(node).pointer;
-    if (node.kind === "callC") return this.#originOr(this.#callC(node).pointer, slot);
+    if (node.kind === "callC") return this.#originOr(lowerCCall(node, false, this).pointer, slot);
     if (node.kind === "index" && node.object.type.kind === "pointer")
-      return this.#element(node, node.object, this.#lower(node.index));
-    if (node.kind === "dereference" && this.#uses.of(node.pointer).has(MAY_BE_AT_END | MAY_LACK_NUL))
+      return this.#element(node, node.object, this.lower(node.index));
+    if (node.kind === "dereference" && this.uses.of(node.pointer).has(MAY_BE_AT_END | MAY_LACK_NUL))
       return this.#element(node, node.pointer, constant(I64, 0n, node.span));
-    if (isIntrinsic(node, "measured") && this.#uses.of(node.arguments[0]).has(MAY_LACK_NUL | MAY_BE_AT_END)) {
-      const { pointer, bounds } = this.#bounded(node.arguments[0]);
+    if (isIntrinsic(node, "measured") && this.uses.of(node.arguments[0]).has(MAY_LACK_NUL | MAY_BE_AT_END)) {
+      const { pointer, bounds } = this.bounded(node.arguments[0]);
       return intrinsic("measuredWithin", node.type, node.span, pointer, bounds);
     }
     this.#shared.findsBounds ||= isIntrinsic(node, "free", "realloc");
-    if (isIntrinsic(node, "format")) for (const operand of node.arguments) this.#asString(operand, true);
-    else if (node.kind === "callValue" && node.callee.type.kind === "foreign")
-      for (const operand of node.arguments) this.#asString(operand, false);
-    else if (node.kind === "convert" && slot) sizeBlock(node, slot);
+    if (isIntrinsic(node, "format")) return lowerFormat(node, this);
+    if (node.kind === "callValue" && node.callee.type.kind === "foreign") {
+      const callee = this.lower(node.callee);
+      return { ...node, callee, arguments: node.arguments.map((operand) => asString(operand, false, this)) };
+    }
+    if (node.kind === "convert" && slot) sizeBlock(node, slot);
     this.#lowerOperands(node);
     return this.#originOr(node, slot);
   }
 
   #lowerOperands(node: Expression): void {
     if (node.kind === "sequence") this.#block(node.steps);
-    forEachOperand(node, (operand) => this.#lower(operand));
+    forEachOperand(node, (operand) => this.lower(operand));
   }
 
   #originOr(node: Expression, slot: Slot | undefined): Expression {
@@ -250,53 +251,53 @@ class Rewriter {
   /** Whether a pointer comes straight from memory, so that its bounds are those of whatever it points into. */
   #isFound(node: Expression): boolean {
     if (node.kind === "variable") return !this.#shared.companions.has(node.variable);
-    return node.kind !== "call" && this.#uses.of(node).isBare;
+    return node.kind !== "call" && this.uses.of(node).isBare;
   }
 
   #element(access: Expression, pointer: Expression, index: Expression): Expression {
     const { type, span } = access;
     if (!this.#isFound(pointer)) {
-      const { pointer: object, bounds } = this.#bounded(pointer);
+      const { pointer: object, bounds } = this.bounded(pointer);
       return { kind: "index", type, span, object, index, bounds };
     }
     this.#shared.findsBounds = true;
-    return { kind: "index", type, span, object: this.#lower(pointer), index, bounds: "found" };
+    return { kind: "index", type, span, object: this.lower(pointer), index, bounds: "found" };
   }
 
   /** Lowers a pointer's expression, for its value and its bounds. */
-  #bounded(original: Expression): Bounded {
-    const slot = this.#uses.of(original);
+  bounded(original: Expression): Bounded {
+    const slot = this.uses.of(original);
     const node = { ...original };
     const { span } = node;
     const companion = node.kind === "variable" && this.#shared.companions.get(node.variable);
     if (companion) return { pointer: node, bounds: read(companion, span) };
     if (this.#isFound(original)) {
       this.#shared.findsBounds = true;
-      return this.#keeping([], this.#lower(original), (value) => intrinsic(this.#findsBy, BOUNDS, span, value()));
+      return this.#keeping([], this.lower(original), (value) => intrinsic(this.#findsBy, BOUNDS, span, value()));
     }
     if (node.kind === "arithmetic") return this.#step(node, slot);
     if (node.kind === "conditional") {
       const variable = this.#fresh(span);
       const [whenTrue, whenFalse] = [node.whenTrue, node.whenFalse].map((branch) =>
-        this.#into(read(variable), this.#bounded(branch)),
+        this.#into(read(variable), this.bounded(branch)),
       );
       return {
-        pointer: { ...node, condition: this.#lower(node.condition), whenTrue, whenFalse },
+        pointer: { ...node, condition: this.lower(node.condition), whenTrue, whenFalse },
         bounds: read(variable),
       };
     }
     if (node.kind === "sequence" || (node.kind === "convert" && node.value.type.kind === "pointer")) {
       if (node.kind === "sequence") this.#block(node.steps);
       else sizeBlock(node, slot);
-      const { pointer, bounds } = this.#bounded(node.value);
+      const { pointer, bounds } = this.bounded(node.value);
       return { pointer: { ...node, value: pointer }, bounds };
     }
     if (isIntrinsic(node, "nonNull", "checkedFormat")) {
-      const { pointer, bounds } = this.#bounded(node.arguments[0]);
+      const { pointer, bounds } = this.bounded(node.arguments[0]);
       return { pointer: { ...node, arguments: [pointer, ...node.arguments.slice(1)] }, bounds };
     }
     const called =
-      node.kind === "call" ? this.#call(node) : node.kind === "callC" ? this.#callC(node, true) : undefined;
+      node.kind === "call" ? this.#call(node) : node.kind === "callC" ? lowerCCall(node, true, this) : undefined;
     if (called?.bounds) return { pointer: called.pointer, bounds: called.bounds };
     if (!called) this.#lowerOperands(node);
     const pointer = called?.pointer ?? node;
@@ -309,10 +310,10 @@ class Rewriter {
     const { type, span, operator, left, right } = node;
     const steps: Statement[] = [];
     const isPointerFirst = left.type.kind === "pointer";
-    let count = this.#lower(isPointerFirst ? right : left);
+    let count = this.lower(isPointerFirst ? right : left);
     if (!isPointerFirst) count = held(count, "count", steps)();
     if (operator === "-") count = { kind: "unary", type: I64, span, operator, operand: count };
-    const { pointer, bounds } = this.#bounded(isPointerFirst ? left : right);
+    const { pointer, bounds } = this.bounded(isPointerFirst ? left : right);
     // A loop may end on a pointer that has left its memory. Its bounds stay beside it, so no use of it goes unchecked.
     const mayStray = slot.has(COMPARED) && !slot.has(STORED | GIVEN_TO_C);
     const stepped = intrinsic(
@@ -327,59 +328,12 @@ class Rewriter {
     return { pointer: steps.length > 0 ? sequence(steps, stepped) : stepped, bounds: { ...bounds } };
   }
 
-  #call(node: ExpressionOf<"call">): { pointer: Expression; bounds?: Expression } {
+  #call(node: ExpressionOf<"call">): Operand {
     const signature = this.#shared.signatures.get(node.callee) ?? { bounded: [] };
     const operands = this.#arguments(node.arguments, signature);
     const variable = signature.out && this.#fresh(node.span);
     if (variable) operands.push(addressOf(read(variable), node.span));
     return { pointer: { ...node, arguments: operands }, bounds: variable && read(variable) };
-  }
-
-  /** Makes a `char*` that C is about to read end in NUL. Gives its bounds, if it had to look at them. */
-  #asString(operand: Expression, mustEnd: boolean): Expression | undefined {
-    const isText = operand.type.kind === "pointer" && operand.type.to === CHAR;
-    if (!isText || !this.#uses.of(operand).has(MAY_LACK_NUL | MAY_BE_AT_END)) return void this.#lower(operand);
-    const bounded = this.#bounded(operand);
-    replace(operand, () => terminatedWithin(bounded, mustEnd));
-    this.#done.add(operand);
-    return { ...bounded.bounds };
-  }
-
-  #asElement(operand: Expression): void {
-    const { type: target } = unconverted(operand);
-    if (target.kind !== "pointer" || target.to.kind === "void" || !this.#uses.of(operand).has(MAY_BE_AT_END))
-      return void this.#lower(operand);
-    const { pointer, bounds } = this.#bounded(operand);
-    replace(operand, ({ type, span }) => intrinsic("whole", type, span, pointer, sizeOf(target.to, span), bounds));
-    this.#done.add(operand);
-  }
-
-  #callC(node: ExpressionOf<"callC">, wantsBounds = false): { pointer: Expression; bounds?: Expression } {
-    const source = wantsBounds ? resultSource(node) : undefined;
-    const roles = node.arguments.map((_, index) => roleOf(node, index));
-    const isChecked = hasCheckedForm(node);
-    const buffers: Expression[] = [];
-    let result: Expression | undefined;
-    const operands = node.arguments.map((operand, index) => {
-      const role = roles[index];
-      const isSource = operand === source;
-      const isPlainString = role === "string" && !this.#uses.of(operand).has(MAY_LACK_NUL | MAY_BE_AT_END);
-      if (role === "buffer" || (isSource && isPlainString && isSearch(node.callee.name))) {
-        const { pointer, bounds } = this.#bounded(operand);
-        if (role === "buffer") buffers.push(bounds);
-        if (isSource) result = { ...bounds };
-        return pointer;
-      }
-      if (role === "element") this.#asElement(operand);
-      else if (role === "unused") this.#lower(operand);
-      else {
-        const bounds = this.#asString(operand, role !== "foreign");
-        if (isSource) result = bounds;
-      }
-      return operand;
-    });
-    const checks = isChecked ? { bounds: buffers.length, areListed: isScanner(node.callee) } : undefined;
-    return { pointer: { ...node, arguments: [...operands, ...buffers], checks }, bounds: result };
   }
 }
 

@@ -89,3 +89,41 @@ export function unconverted(pointer: Expression): Expression {
   if (pointer.kind === "convert" && pointer.value.type.kind === "pointer") return unconverted(pointer.value);
   return pointer.kind === "intrinsic" && pointer.name === "nonNull" ? unconverted(pointer.arguments[0]) : pointer;
 }
+
+/** What ends the reading of a string short of its NUL: a count, or a byte. It is an argument, or so many `bytes`. */
+export interface Limit {
+  kind: "most" | "stop";
+  argument?: number;
+  bytes?: number;
+}
+
+/** By the position of the string. */
+export function limitsOf(call: ExpressionOf<"callC"> | ExpressionOf<"intrinsic">): Map<number, Limit> {
+  if (call.kind === "intrinsic") return precisionsOf(call.arguments, 0);
+  const { name, origin, type, isVariadic } = call.callee;
+  if (origin !== "library" || !type) return new Map();
+  const last = type.parameters.length - 1;
+  if (isVariadic) return isScanner(call.callee) ? new Map() : precisionsOf(call.arguments, last);
+  if (name === "strchr") return new Map([[0, { kind: "stop", argument: last }]]);
+  return new Map(
+    /^strn(cmp|cpy|cat|dup)$/.test(name) ? [0, 1].map((index) => [index, { kind: "most", argument: last }]) : [],
+  );
+}
+
+function precisionsOf(operands: Expression[], formatAt: number): Map<number, Limit> {
+  const format = operands[formatAt];
+  const limits = new Map<number, Limit>();
+  let at = formatAt;
+  for (const [whole, width, precision] of format.kind === "string"
+    ? format.bytes.matchAll(/%[-+ #0']*(\*|\d*)(?:\.(\*|\d*))?[hl]*./gs)
+    : []) {
+    if (whole === "%%") continue;
+    at += 1 + Number(width === "*") + Number(precision === "*");
+    if (precision !== undefined)
+      limits.set(
+        at,
+        precision === "*" ? { kind: "most", argument: at - 1 } : { kind: "most", bytes: Number(precision) },
+      );
+  }
+  return limits;
+}

@@ -65,9 +65,14 @@ export function held(value: Expression, name: string, steps: Statement[]): () =>
 }
 
 /** The pointer in place if a NUL ends its text there, and otherwise a copy that has one. */
-export function terminatedWithin({ pointer, bounds }: Bounded, mustEnd: boolean): Expression {
+export function terminatedWithin(
+  { pointer, bounds }: Bounded,
+  mustEnd: boolean,
+  limits: { most?: Expression; stop?: Expression } = {},
+): Expression {
   const { span, type } = pointer;
-  const text = intrinsic("textWithin", TEXT, span, pointer, bounds, constant(BOOL, BigInt(mustEnd), span));
+  const { most = constant(SIZE, 2n ** 64n - 1n, span), stop = constant(I32, 0n, span) } = limits;
+  const text = intrinsic("textWithin", TEXT, span, pointer, bounds, most, stop, constant(BOOL, BigInt(mustEnd), span));
   return intrinsic("terminated", type, span, text);
 }
 
@@ -126,9 +131,14 @@ export class Origins {
     const whole = wholeOf(place);
     const isElement = whole === place && place.kind === "index";
     if (slot.has(LOOKED_UP) && !isElement) this.keepFindable(place, span);
-    // A field that is taken for another type may be the start of the struct around it.
-    if (!slot.has(NEEDS_BOUNDS) || (slot.has(RETYPED) && whole.kind === "field"))
+    if (!slot.has(NEEDS_BOUNDS)) return { steps, pointer: node, boundsFrom: unbounded };
+    if (slot.has(RETYPED) && whole.kind === "field") {
+      this.lostBounds.push({
+        span,
+        reason: "This field is taken for another type, perhaps for the struct that it starts",
+      });
       return { steps, pointer: node, boundsFrom: unbounded };
+    }
     if (isElement) {
       const array = held(place.object, "array", steps);
       const pointer = { ...node, place: { ...place, object: array() } };
@@ -168,10 +178,10 @@ export class Origins {
         span,
         reason: "These bytes are stored as a `char*`, and nothing checks that JavaScript finds a NUL in them",
       });
-    // A whole variable is padded with NULs once it can be found. Nothing else ends where its text does.
-    const isPadded = isIntrinsic(source, "view") && viewed?.kind === "variable";
+    // A global is padded with NULs, and so is a variable once it can be found. Nothing else ends where its text does.
+    const isPadded = isIntrinsic(source, "view") && (viewed?.kind === "variable" || viewed?.kind === "global");
     const isPaddedForC = isPadded && isText && slot.has(GIVEN_TO_C);
-    if (isPaddedForC) this.keepFindable(viewed, span);
+    if (isPaddedForC && viewed.kind === "variable") this.keepFindable(viewed, span);
     const mayCopy =
       !isCopy &&
       !isPadded &&

@@ -1,6 +1,6 @@
 import { typeOfFunction, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
-import { CHAR, holdsPointers, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
+import { C_TEXT, CHAR, holdsPointers, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
 import { forEachOperand, isIntrinsic, isPlace, walk } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
 import { isAllocator, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
@@ -154,15 +154,17 @@ export class PointerUses {
 
   /** A typed array may be empty, and a result is read as soon as it is given. */
   #meetJavaScript(definition: FunctionDefinition): void {
-    for (const parameter of definition.parameters) this.#takeFromJavaScript(parameter.type, () => this.of(parameter));
-    this.#takeFromJavaScript(definition.result, () => new Slot());
-    if (isPointer(definition.result)) this.of(definition).add(READ_AS_STRING);
+    for (const parameter of definition.parameters)
+      if (parameter.type.key !== C_TEXT.key) this.#takeFromJavaScript(parameter.type, () => this.of(parameter));
+    this.#takeFromJavaScript(definition.result, () =>
+      isPointer(definition.result) && definition.result.to === CHAR ? this.of(definition) : new Slot(),
+    );
     if (isPointer(definition.result)) this.#wary.push([this.of(definition), MAY_BE_AT_END | MAY_LACK_NUL]);
   }
 
-  /** JavaScript can set all that lies within what it passes or is given. */
+  /** JavaScript can read and set all that lies within what it passes or is given. */
   #takeFromJavaScript(type: Type, holder: () => Slot): void {
-    if (isPointer(type) && isNumber(type.to) && type.to !== CHAR) return holder().add(MAY_BE_AT_END);
+    if (isPointer(type) && isNumber(type.to)) return holder().add(type.to === CHAR ? READ_AS_STRING : MAY_BE_AT_END);
     if (this.#crossing.has(type.key)) return;
     this.#crossing.add(type.key);
     const within = (part: Type, slot: (pointer: PointerType) => Slot): void =>
