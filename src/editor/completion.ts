@@ -24,8 +24,8 @@ import {
 } from "./entities.ts";
 import { indexNames, type NameIndex } from "./name-index.ts";
 import { rangeOf } from "./positions.ts";
+import type { Snapshot } from "./snapshot.ts";
 import { VOCABULARY } from "./vocabulary.ts";
-import type { Snapshot } from "./workspace.ts";
 
 const KINDS: Record<Entity["kind"], CompletionItemKind> = {
   variable: CompletionItemKind.Variable,

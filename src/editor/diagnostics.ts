@@ -1,16 +1,19 @@
 import { DiagnosticSeverity, type Diagnostic as Published } from "vscode-languageserver";
+import type { Compilation } from "../bindings/index.ts";
 import { headOf } from "../compiler/syntax/reader.ts";
 import type { Diagnostic, Note } from "../diagnostics/diagnostic.ts";
 import { lineOf, type SourceFile, type Span, textOf } from "../diagnostics/source.ts";
 import { topLevelForms } from "./cursor.ts";
 import { rangeOf } from "./positions.ts";
-import type { Snapshot, Workspace } from "./workspace.ts";
+import type { Snapshot } from "./snapshot.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** A file's own diagnostics, and the errors that keep it from compiling but lie elsewhere, at what leads to them. */
-export function diagnosticsOf(snapshot: Snapshot, workspace: Workspace): Published[] {
-  // The standard modules use forms that are theirs alone.
-  if (snapshot.isInLibrary) return [];
-  const { diagnostics, sources } = snapshot.compilation;
+export function diagnosticsOf(
+  { diagnostics, sources }: Compilation,
+  snapshot: Snapshot,
+  workspace: Workspace,
+): Published[] {
   const isOwn = (span: Span): boolean => span.file === sources[0];
   const publish = (diagnostic: Diagnostic, span: Span, notes: Note[], prefix = ""): Published => ({
     range: rangeOf(span),
@@ -29,13 +32,18 @@ export function diagnosticsOf(snapshot: Snapshot, workspace: Workspace): Publish
     if (!use) blamed.add(span.file);
     const related = [{ span, label: diagnostic.label ?? "here" }, ...notes.filter((note) => note !== use)];
     return [
-      publish(diagnostic, use?.span ?? importOf(span.file, snapshot), related, `${span.file.path}:${lineOf(span)}: `),
+      publish(
+        diagnostic,
+        use?.span ?? importOf(span.file, sources, snapshot),
+        related,
+        `${span.file.path}:${lineOf(span)}: `,
+      ),
     ];
   });
 }
 
 /** Files are read depth first, so the import that leads to one is the last that was read no later. */
-function importOf(file: SourceFile, { file: importer, files, compilation: { sources } }: Snapshot): Span {
+function importOf(file: SourceFile, sources: SourceFile[], { file: importer, files }: Snapshot): Span {
   const earlier = sources.slice(0, sources.indexOf(file) + 1).map(({ path }) => path);
   const imports = [...topLevelForms(importer)].flatMap((form) => {
     const target = form.kind === "list" && headOf(form) === "import" ? form.items[1] : undefined;

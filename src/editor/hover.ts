@@ -4,7 +4,7 @@ import { ofWord } from "./entities.ts";
 import { occurrenceAt } from "./name-index.ts";
 import { rangeOf } from "./positions.ts";
 import type { Occurrence } from "./recorder.ts";
-import type { Snapshot } from "./workspace.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 export function hover(snapshot: Snapshot, offset: number): Hover | null {
   const found = occurrenceAt(snapshot.index, offset) ?? keywordAt(snapshot, offset);

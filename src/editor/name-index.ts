@@ -3,8 +3,9 @@ import type { Checker, Module } from "../compiler/check/scope.ts";
 import type { SourceFiles } from "../compiler/source-files.ts";
 import type { Statement } from "../compiler/syntax/ast.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { Abandoned, Reporter } from "../diagnostics/reporter.ts";
+import { Reporter } from "../diagnostics/reporter.ts";
 import type { SourceFile } from "../diagnostics/source.ts";
+import { withinLimits } from "./limits.ts";
 import { touches } from "./positions.ts";
 import { type Focus, type Occurrence, Recorder } from "./recorder.ts";
 
@@ -36,17 +37,6 @@ export function indexNames(file: SourceFile, files: SourceFiles, cursor?: number
   withinLimits(() => recorder?.finish());
   const occurrences = [...(recorder?.occurrences.values() ?? [])].sort((a, b) => a.span.start - b.span.start);
   return { occurrences, statements: [], ...recorder?.root, sources, focus: recorder?.focus };
-}
-
-/** What was found before a limit was met still serves. */
-function withinLimits<T>(pass: () => T): T | undefined {
-  try {
-    return pass();
-  } catch (error) {
-    if (error instanceof Abandoned || (error instanceof RangeError && /call stack/i.test(error.message)))
-      return undefined;
-    throw error;
-  }
 }
 
 export function occurrenceAt({ occurrences }: NameIndex, offset: number): Occurrence | undefined {

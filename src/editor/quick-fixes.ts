@@ -3,7 +3,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { lineOf, type Span, textOf } from "../diagnostics/source.ts";
 import { formsAt, topLevelForms } from "./cursor.ts";
 import { rangeOf, replaced } from "./positions.ts";
-import type { Snapshot } from "./workspace.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 interface Fix {
   title: string;
@@ -16,7 +16,7 @@ const REPLACEMENT = /(?:Did you mean|[Ww]rite(?: it as)?) (`[^`]+`(?: or `[^`]+`
 
 /** A hint is prose, and may name a pattern rather than a replacement. So each fix is compiled, and offered if it mends. */
 export function quickFixes(snapshot: Snapshot, uri: string, start: number, end: number): CodeAction[] {
-  const { diagnostics, sources } = snapshot.compilation;
+  const { diagnostics, sources } = snapshot.checked;
   const near = diagnostics.filter(
     ({ span }) => span && span.file === sources[0] && span.start <= end && start <= span.end,
   );
@@ -65,7 +65,7 @@ function importPlace({ file }: Span, form: string): Omit<Fix, "title"> {
 
 /** Whether the diagnostic goes, and no other error takes its place in what the fix wrote. */
 function mends({ span, text }: Fix, { code }: Diagnostic, before: Snapshot): boolean {
-  const after = before.with([[before.path, replaced(before.file.text, [span], text)]]).compilation;
+  const after = before.with([[before.path, replaced(before.file.text, [span], text)]]).checked;
   const count = (diagnostics: Diagnostic[]): number => diagnostics.filter((each) => each.code === code).length;
   const isInFix = ({ span: other, severity }: Diagnostic): boolean =>
     severity === "error" &&
@@ -73,5 +73,5 @@ function mends({ span, text }: Fix, { code }: Diagnostic, before: Snapshot): boo
     other.file === after.sources[0] &&
     other.start < span.start + text.length &&
     span.start < other.end;
-  return count(after.diagnostics) < count(before.compilation.diagnostics) && !after.diagnostics.some(isInFix);
+  return count(after.diagnostics) < count(before.checked.diagnostics) && !after.diagnostics.some(isInFix);
 }

@@ -6,7 +6,8 @@ import { isInstalled } from "../driver/paths.ts";
 import { occurrenceAt } from "./name-index.ts";
 import { rangeOf, replaced } from "./positions.ts";
 import type { Occurrence } from "./recorder.ts";
-import type { Snapshot, Workspace } from "./workspace.ts";
+import type { Snapshot } from "./snapshot.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** What tells one entity from another across files, whose snapshots share no objects. */
 function keyOf({ entity: { definition, name, kind } }: Occurrence, snapshot: Snapshot): string {

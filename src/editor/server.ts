@@ -13,16 +13,17 @@ import { TextDocument } from "vscode-languageserver-textdocument";
 import { formatSource } from "../compiler/format/format.ts";
 import { realPath } from "../driver/paths.ts";
 import { complete } from "./completion.ts";
-import { diagnosticsOf } from "./diagnostics.ts";
 import { hover } from "./hover.ts";
 import { isDefinition, occurrenceAt } from "./name-index.ts";
 import { documentSymbols, inlayHints } from "./outline.ts";
 import { offsetOf, rangeOf } from "./positions.ts";
+import { Publisher } from "./publisher.ts";
 import { quickFixes } from "./quick-fixes.ts";
 import { findUses, occurrencesOf, rename, renameTarget } from "./references.ts";
 import { signatureHelp } from "./signature-help.ts";
+import type { Snapshot } from "./snapshot.ts";
 import { pathOfUri } from "./uris.ts";
-import { type Snapshot, Workspace } from "./workspace.ts";
+import { Workspace } from "./workspace.ts";
 
 const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
@@ -40,14 +41,11 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 
-/** Long enough for the edits that are already on their way to arrive, so that only the last is checked. */
-const SETTLING_MILLISECONDS = 5;
-
 /** Answers a client until it says to exit. A request that throws is answered with an error, and the server goes on. */
 export function serve(connection: Connection): void {
   const workspace = new Workspace();
   const documents = new TextDocuments(TextDocument);
-  const check = diagnosticsQueue(connection, workspace, documents);
+  const publisher = new Publisher(connection, workspace, (uri) => documents.get(uri)?.version);
   const folderOf = ({ uri }: { uri: string }): string => realPath(pathOfUri(uri));
   let client: InitializeParams["capabilities"] = {};
 
@@ -71,41 +69,14 @@ export function serve(connection: Connection): void {
     }
   });
   documents.onDidChangeContent(({ document }) =>
-    check([document.uri, ...workspace.update(document.uri, document.getText())]),
+    publisher.schedule([document.uri, ...workspace.update(document.uri, document.getText())]),
   );
-  documents.onDidClose(({ document: { uri } }) => check([uri, ...workspace.update(uri, undefined)]));
-  documents.onDidSave(() => check(workspace.refresh()));
-  connection.onDidChangeWatchedFiles(() => check(workspace.refresh()));
+  documents.onDidClose(({ document: { uri } }) => publisher.schedule([uri, ...workspace.update(uri, undefined)]));
+  documents.onDidSave(() => publisher.schedule(workspace.refresh()));
+  connection.onDidChangeWatchedFiles(() => publisher.schedule(workspace.refresh()));
   answerRequests(connection, workspace, documents);
   documents.listen(connection);
   connection.listen();
-}
-
-/** Checks one buffer at a time, the last to be edited first, and lets messages in between. */
-function diagnosticsQueue(
-  connection: Connection,
-  workspace: Workspace,
-  documents: TextDocuments<TextDocument>,
-): (uris: string[]) => void {
-  let waiting: string[] = [];
-  let timer: NodeJS.Timeout | undefined;
-  const next = (): void => {
-    const uri = waiting.shift();
-    if (uri === undefined) return;
-    timer = setTimeout(next);
-    try {
-      const snapshot = workspace.opened(uri);
-      const diagnostics = snapshot ? diagnosticsOf(snapshot, workspace) : [];
-      void connection.sendDiagnostics({ uri, version: documents.get(uri)?.version, diagnostics });
-    } catch (error) {
-      connection.console.error(`Checking ${uri} failed: ${error instanceof Error ? error.stack : error}`);
-    }
-  };
-  return (uris) => {
-    waiting = [...new Set([...uris, ...waiting])];
-    clearTimeout(timer);
-    timer = setTimeout(next, SETTLING_MILLISECONDS);
-  };
 }
 
 function answerRequests(connection: Connection, workspace: Workspace, documents: TextDocuments<TextDocument>): void {

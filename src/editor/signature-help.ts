@@ -3,7 +3,7 @@ import { headOf } from "../compiler/syntax/reader.ts";
 import { formsAt, withPlaceholder } from "./cursor.ts";
 import { ofWord } from "./entities.ts";
 import { indexNames } from "./name-index.ts";
-import type { Snapshot } from "./workspace.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 /** For the innermost call that has the cursor among its arguments. In a block's body there is none. */
 export function signatureHelp(snapshot: Snapshot, offset: number): SignatureHelp | null {

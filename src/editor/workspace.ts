@@ -1,91 +1,12 @@
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { dirname, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Location } from "vscode-languageserver";
-import { type Compilation, compile } from "../bindings/index.ts";
-import { decodeSource } from "../compiler/syntax/decode.ts";
-import { Abandoned, Reporter } from "../diagnostics/reporter.ts";
-import { SourceFile, type Span } from "../diagnostics/source.ts";
-import { readIfPresent } from "../driver/cache/stamps.ts";
-import { DiskFiles } from "../driver/disk-files.ts";
+import type { Span } from "../diagnostics/source.ts";
 import { sourcesAt } from "../driver/find-sources.ts";
-import { PACKAGE_ROOT, realPath } from "../driver/paths.ts";
-import { indexNames, type NameIndex } from "./name-index.ts";
+import { realPath } from "../driver/paths.ts";
 import { rangeOf } from "./positions.ts";
+import { Snapshot } from "./snapshot.ts";
 import { pathOfUri } from "./uris.ts";
-
-/** Text that stands in for files, by their real paths. */
-export type Texts = ReadonlyMap<string, string>;
-
-class EditedFiles extends DiskFiles {
-  readonly #texts: Texts;
-  /** Every path that was asked for. */
-  readonly sought = new Set<string>();
-
-  constructor(root: string, texts: Texts) {
-    super(root);
-    this.#texts = texts;
-  }
-
-  override read(path: string): Buffer | undefined {
-    const real = realPath(path);
-    const text = this.#texts.get(real);
-    this.sought.add(real);
-    return text === undefined ? super.read(path) : Buffer.from(text);
-  }
-}
-
-/** One state of one file, and what the compiler makes of it. Each result is worked out when it is first needed. */
-export class Snapshot {
-  readonly path: string;
-  readonly file: SourceFile;
-  readonly files: EditedFiles;
-  readonly #texts: Texts;
-  #compilation: Compilation | undefined;
-  #index: NameIndex | undefined;
-
-  constructor(path: string, texts: Texts) {
-    this.path = path;
-    this.#texts = texts;
-    this.file = new SourceFile(basename(path), texts.get(path) ?? savedText(path));
-    this.files = new EditedFiles(dirname(path), texts);
-  }
-
-  /** Just what `zpy check` would give. */
-  get compilation(): Compilation {
-    this.#compilation ??= compile(this.file.text, { file: this.file.path, files: this.files });
-    return this.#compilation;
-  }
-
-  get index(): NameIndex {
-    this.#index ??= indexNames(this.file, this.files);
-    return this.#index;
-  }
-
-  get isInLibrary(): boolean {
-    return this.path.startsWith(join(PACKAGE_ROOT, "stdlib") + sep);
-  }
-
-  /** The same file, were these texts changed. */
-  with(changes: Iterable<[string, string]>): Snapshot {
-    return new Snapshot(this.path, new Map([...this.#texts, ...changes]));
-  }
-
-  /** Where a file that the compiler read is. A project may have a `stdlib` folder of its own. */
-  pathOf(file: SourceFile): string {
-    const isOwn =
-      file === this.file || this.#index?.sources.includes(file) || this.#compilation?.sources.includes(file);
-    return resolve(isOwn ? dirname(this.path) : PACKAGE_ROOT, file.path);
-  }
-}
-
-function savedText(path: string): string {
-  try {
-    return decodeSource(path, readIfPresent(path) ?? "", new Reporter()).text;
-  } catch (error) {
-    if (error instanceof Abandoned) return "";
-    throw error;
-  }
-}
 
 /** The open buffers, and the folders around them. Only the newest snapshot of each buffer is kept. */
 export class Workspace {

@@ -39,9 +39,13 @@ describe("diagnostics", () => {
     expect(await edit(uri(), "total", unknown.range)).toHaveLength(1);
   });
 
-  test("include those of the passes after the checker", async () => {
-    const found = await edit(uri(), "(defun _f int* (let x 1) (return &x))");
-    expect(found.map(({ code }) => code)).toEqual(["local-outlives-function"]);
+  test("of the later passes come after a pause, and stay until they are mended", async () => {
+    const text = "(defun _f int* (let x 1) (return &x))";
+    const late = [expect.objectContaining({ code: "local-outlives-function" })];
+    expect(await edit(uri(), text)).toEqual([]);
+    expect(await session.published(uri())).toEqual(late);
+    expect(await edit(uri(), `${text} `)).toEqual(late);
+    expect(await edit(uri(), text.replace("&x", "NULL"))).toEqual([]);
   });
 
   test("cross imports, from unsaved buffers and from the disk", async () => {
