@@ -1,21 +1,11 @@
 // How fast source becomes C, JavaScript and declarations, and how that scales. Each run is a fresh process.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { compile } from "../dist/bindings/index.js";
 import { benchFile, report, summarise } from "./measure.js";
+import { repeated, SOURCES } from "./sources.js";
 
-/** Each is repeated under new names. The kernels are dense with loops and indexes, which cost the compiler most. */
-const SOURCES = { "fib.zpy": "../examples/demo/fib.zpy", "the kernels": "kernels/kernels.zpy" };
 const LINES = [10_000, 100_000];
-
-function repeated(path, lines) {
-  const text = readFileSync(benchFile(path), "utf8");
-  const names = [...text.matchAll(/\((?:defun|struct) (\w+)/g)].map(([, name]) => name);
-  const anyName = new RegExp(`\\b(${names.join("|")})\\b`, "g");
-  const length = Math.round(lines / text.match(/\n/g).length);
-  return Array.from({ length }, (_, copy) => text.replace(anyName, `$1_${copy}`)).join("");
-}
 
 function compileOnce(path, lines) {
   const source = repeated(path, Number(lines));

@@ -1,4 +1,4 @@
-// npm run bench [-- [--write] [kernels] [calls] [boundary] [library] [forms] [compiler] [builds]]
+// npm run bench [-- [--write] [kernels] [calls] [boundary] [library] [forms] [compiler] [editor] [builds]]
 // With --write, a run of every part also rewrites the tables and the chart of docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -7,7 +7,16 @@ import { parseArgs } from "node:util";
 import { drawChart } from "./chart.js";
 import { measureDevLoop } from "./dev-loop.js";
 import { benchFile } from "./measure.js";
-import { buildTable, callTable, compilerTable, duelTable, formTable, goalTable, kernelTable } from "./tables.js";
+import {
+  buildTable,
+  callTable,
+  compilerTable,
+  duelTable,
+  editorTable,
+  formTable,
+  goalTable,
+  kernelTable,
+} from "./tables.js";
 
 const inOwnProcess = (script) => () =>
   JSON.parse(execFileSync(process.execPath, [benchFile(script)], { stdio: ["ignore", "pipe", "inherit"] }));
@@ -19,6 +28,7 @@ const PARTS = {
   library: { measure: inOwnProcess("library.js"), show: duelTable },
   forms: { measure: inOwnProcess("forms.js"), show: formTable },
   compiler: { measure: inOwnProcess("compiler.js"), show: compilerTable },
+  editor: { measure: inOwnProcess("editor.js"), show: editorTable },
   builds: { measure: measureDevLoop, show: buildTable },
 };
 

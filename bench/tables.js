@@ -74,6 +74,18 @@ export function compilerTable(rows) {
   );
 }
 
+export function editorTable(rows) {
+  const mebibytes = (bytes) => figure(bytes / 2 ** 20);
+  return table(
+    ["source", "no error, ms", "an error", "a late error", "completion", "heap before, MiB", "after"],
+    rows.map(({ title, times: { clean, broken, late, completion }, before, after }) => [
+      title,
+      ...[clean, broken, late, completion].map(timed),
+      ...[before, after].map(mebibytes),
+    ]),
+  );
+}
+
 export function buildTable(rows) {
   return table(
     ["what", "ms", "baseline", "ms", "ratio"],
@@ -88,7 +100,7 @@ export function buildTable(rows) {
 }
 
 /** Each goal as `[what, measured, most]`, for the parts that were run. */
-function goalsOf({ kernels, calls, library = [], forms, compiler, builds = [] }) {
+function goalsOf({ kernels, calls, library = [], forms, compiler, editor = [], builds = [] }) {
   const goals = builds.map(({ name, baseline, ratio, limit }) => [`${name}, against ${baseline}`, ratio, limit]);
   const find = (rows, wanted) => rows.find(({ name }) => name === wanted);
   for (const [name, average, worst] of kernels
@@ -140,6 +152,21 @@ function goalsOf({ kernels, calls, library = [], forms, compiler, builds = [] })
     goals.push(
       ["ten times as much of it: time", large.time / small.time, 12],
       ["and memory", large.bytes / small.bytes, 12],
+    );
+  }
+  for (const {
+    title,
+    times: { clean, broken },
+    before,
+    after,
+  } of editor) {
+    goals.push(
+      [
+        `diagnostics after an edit to 2,000 lines of ${title}, against 100 ms`,
+        Math.max(clean.time, broken.time) / 100,
+        1,
+      ],
+      ["the server's heap after 1,000 edits, against before", after / before, 1.1],
     );
   }
   return goals;

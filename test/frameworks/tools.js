@@ -1,4 +1,4 @@
-// The frameworks and tools that only test/frameworks needs. `node test/frameworks/tools.js` installs them.
+// The frameworks and tools that only test/frameworks and test/editor need. `node test/frameworks/tools.js` installs them.
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
@@ -32,6 +32,8 @@ const KITS = {
     "vite@8.4.4",
     ...REACT,
   ],
+  vsce: ["@vscode/vsce@3.9.2"],
+  vscode: ["vscode-languageclient@11.0.0"],
   tools: [
     "@vercel/ncc@0.45.0",
     "@vercel/nft@1.11.23",
