@@ -27,5 +27,6 @@ export function mappedDeclarations({ root, path, program, sources }: CompiledFil
     mappings: encode(lines),
   };
   const data = Buffer.from(JSON.stringify(map)).toString("base64");
-  return `${program.declarations}//# sourceMappingURL=data:application/json;base64,${data}\n`;
+  // TypeScript 5 ignores an inline map that names no charset.
+  return `${program.declarations}//# sourceMappingURL=data:application/json;charset=utf-8;base64,${data}\n`;
 }

@@ -1,8 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { installed } from "../frameworks/tools.js";
 import { commandProject } from "../support/commands.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import { PRINT_VALUE, repository, returning } from "../support/projects.js";
 import { startClient } from "./client.js";
 import { documentOf } from "./session.js";
@@ -34,43 +36,70 @@ counter.total;
 origin().across;
 `;
 
-test("TypeScript's go to definition opens the Zippy source", async () => {
+const PLACES = {
+  "‸fib(LIMIT": "src/fib.zpy:5 fib",
+  "fib(‸LIMIT": "src/fib.zpy:6 LIMIT",
+  "fib.‸async": "src/fib.zpy:5 fib",
+  "all.‸origin": "src/fib.zpy:13 origin",
+  "‸remove()": "src/fib.zpy:12 delete",
+  ": ‸Counter": "src/fib.zpy:7 Counter",
+  "counter.‸next": "src/fib.zpy:11 next",
+  "async.‸next": "src/fib.zpy:11 next",
+  "counter.‸total": "src/fib.zpy:8 total",
+  "().‸across": "shapes.zpy:2 across",
+};
+
+async function checkedProject() {
   const compilerOptions = { allowArbitraryExtensions: true, module: "nodenext", types: [] };
-  const { zpy, root, path } = commandProject({
+  const project = commandProject({
     "src/fib.zpy": FIB.replaceAll("\n", "\r\n"),
     "shapes.zpy": "\n(struct Point (def across:f64))",
     "main.ts": MAIN,
     "tsconfig.json": JSON.stringify({ compilerOptions }),
   });
-  expect((await zpy(["check"])).exitCode).toBe(0);
+  expect((await project.zpy(["check"])).exitCode).toBe(0);
+  return project;
+}
+
+const positionOf = (use) => documentOf(MAIN).positionAt(MAIN.indexOf(use.replace("‸", "")) + use.indexOf("‸"));
+
+function placeOf(root, file, range) {
+  return `${relative(root, file)}:${range.start.line + 1} ${documentOf(readFileSync(file, "utf8")).getText(range)}`;
+}
+
+test("TypeScript's go to definition opens the Zippy source", async () => {
+  const { root, path } = await checkedProject();
   const tsc = join(repository, "node_modules/typescript/bin/tsc");
   const client = await startClient([tsc, "--lsp", "--stdio"], pathToFileURL(root).href);
+  onTestFinished(client.stop);
   const uri = pathToFileURL(path("main.ts")).href;
   client.notify("textDocument/didOpen", { textDocument: { uri, languageId: "typescript", version: 1, text: MAIN } });
-  const definitionOf = async (use) => {
-    const position = documentOf(MAIN).positionAt(MAIN.indexOf(use.replace("‸", "")) + use.indexOf("‸"));
-    const [found] = await client.request("definition", uri, { position });
-    const file = fileURLToPath(found.uri);
-    const name = documentOf(readFileSync(file, "utf8")).getText(found.range);
-    return `${relative(root, file)}:${found.range.start.line + 1} ${name}`;
-  };
-  const expected = {
-    "‸fib(LIMIT": "src/fib.zpy:5 fib",
-    "fib(‸LIMIT": "src/fib.zpy:6 LIMIT",
-    "fib.‸async": "src/fib.zpy:5 fib",
-    "all.‸origin": "src/fib.zpy:13 origin",
-    "‸remove()": "src/fib.zpy:12 delete",
-    ": ‸Counter": "src/fib.zpy:7 Counter",
-    "counter.‸next": "src/fib.zpy:11 next",
-    "async.‸next": "src/fib.zpy:11 next",
-    "counter.‸total": "src/fib.zpy:8 total",
-    "().‸across": "shapes.zpy:2 across",
-  };
-  try {
-    for (const [use, place] of Object.entries(expected)) expect.soft(await definitionOf(use), use).toBe(place);
-  } finally {
-    await client.stop();
+  for (const [use, place] of Object.entries(PLACES)) {
+    const [found] = await client.request("definition", uri, { position: positionOf(use) });
+    expect(placeOf(root, fileURLToPath(found.uri), found.range), use).toBe(place);
   }
+});
+
+const tsserver = installed("tools", "typescript/lib/tsserver.js");
+
+testInCiWith(tsserver)("and so does that of TypeScript 5, which has another server", async () => {
+  const { root, path, node } = await checkedProject();
+  const file = path("main.ts");
+  const requests = Object.keys(PLACES)
+    .map(positionOf)
+    .map(({ line, character }) => ({
+      command: "definition",
+      arguments: { file, line: line + 1, offset: character + 1 },
+    }));
+  const input = [{ command: "open", arguments: { file } }, ...requests]
+    .map((request, seq) => `${JSON.stringify({ seq, type: "request", ...request })}\n`)
+    .join("");
+  const { stdout } = await node([tsserver, "--disableAutomaticTypingAcquisition"], { input });
+  const answers = stdout.match(/^\{.*"command":"definition".*/gm).map((line) => JSON.parse(line).body[0]);
+  const at = ({ line, offset }) => ({ line: line - 1, character: offset - 1 });
+  expect(answers.map((found) => placeOf(root, found.file, { start: at(found.start), end: at(found.end) }))).toEqual(
+    Object.values(PLACES),
+  );
 });
 
 test("a declaration file that we did not write is kept, by a check, a build and a cached build", async () => {
