@@ -102,7 +102,10 @@ function firstError({ compilation, file }: Snapshot): string | undefined {
 
 function changedMeaning(before: Snapshot, after: Snapshot): string | undefined {
   const [old, renamed] = [before, after].map(meaningsOf);
-  const changed = before.index.occurrences.find((_, index) => old[index] !== renamed[index]);
+  // A name that stood for nothing, as `deinit` may, can come to stand for something.
+  const changed = (renamed.length > old.length ? after : before).index.occurrences.find(
+    (_, at) => old[at] !== renamed[at],
+  );
   return (
     changed && `${before.file.path}:${lineOf(changed.span)}: \`${textOf(changed.span)}\` would mean something else.`
   );

@@ -264,6 +264,7 @@ describe("rename", () => {
     ["(defun f int (let ‸a 1) (let b 2) (return a))", "b", /would clash/],
     ["(defun ‸f f64 x:f64 (return x)) (const A (sqrt 2))", "sqrt", /`sqrt` would mean something else/],
     ["(import ./shapes.zpy) (const A (tw‸ice 1))", "other", /user\.zpy:2/],
+    ["(struct S (defun ‸m (return))) (defun f s:S (s.deinit))", "deinit", /`deinit` would mean something else/],
     ["(defun ‸f (return))", "while", /word of the language/],
     ["(defun ‸f (return))", "a-b", /ASCII letters/],
     ["(defun ‸f (return)) (defun g (f)))", "h", /Mend the errors/],
