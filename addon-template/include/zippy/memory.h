@@ -54,8 +54,8 @@ ZPY_INLINE size_t zpy_footprint(size_t bytes) {
 }
 
 ZPY_INLINE bool zpy_has_room(const zpy_region *region, int64_t bytes) {
-  return (uint64_t)bytes <= ZPY_LARGEST_BUMP &&
-         zpy_footprint((size_t)bytes) <= (uintptr_t)region->end - (uintptr_t)region->cursor;
+  if (ZPY_UNLIKELY((uint64_t)bytes > ZPY_LARGEST_BUMP)) return false;
+  return ZPY_LIKELY(zpy_footprint((size_t)bytes) <= (uintptr_t)region->end - (uintptr_t)region->cursor);
 }
 
 ZPY_INLINE void *zpy_advance(zpy_region *region, size_t bytes, int tag, bool zeroes) {
