@@ -21,6 +21,12 @@ const pairs = [
   ["A million calls of a function with a loop", calls(m.countDown), "of `add`", calls(m.add)],
   ["A million calls of `add` with a timeout", calls(m.add.with({ timeout: 1000 })), "without", calls(m.add)],
   ["100,000 handles with four fields, made and disposed", handles(m.Four), "with none", handles(m.Bare)],
+  [
+    "50,000 small arrays, kept by a handle and let go",
+    () => new m.Table(50_000)[Symbol.dispose](),
+    "in a region",
+    () => m.inRegion(50_000),
+  ],
   ["A tree of 16,383 enums, in and out", () => m.sameTree(tree), "`structuredClone`", () => structuredClone(tree)],
   ["A `Map` of 20,000 strings, in and out", () => m.sameMap(map), "`structuredClone`", () => structuredClone(map)],
   [
