@@ -18,7 +18,8 @@ ZPY_API void zpy_fault_length(int64_t length, zpy_location at) {
 
 /* A queue drops its front by `slice`. What is left may go on growing where it lies, if it still ends the array. */
 static bool zpy_extends_queue(zpy_context *zpy, zpy_region *region, zpy_array view, size_t size) {
-  zpy_block *block = zpy_block_find(region == &zpy->lasting && zpy->heap ? zpy->heap->tree : zpy->chunks, view.data);
+  zpy_block *block =
+      zpy_block_find(region == &zpy->lasting && zpy->heap ? zpy->heap->pool.tree : zpy->pool.tree, view.data);
   zpy_object object;
   if (!block || !zpy_object_at(block, view.data, &object) || (*object.tag & ZPY_KIND) != ZPY_ARRAY) return false;
   zpy_array owner = {object.start + ZPY_ALIGNMENT, 0, 0};

@@ -88,6 +88,6 @@ ZPY_API bool zpy_object_at(zpy_block *block, const void *pointer, zpy_object *ob
 }
 
 ZPY_API zpy_block *zpy_owner(zpy_context *zpy, const void *pointer) {
-  zpy_block *block = zpy_block_find(zpy->chunks, pointer);
-  return block || !zpy->heap ? block : zpy_block_find(zpy->heap->tree, pointer);
+  zpy_block *block = zpy_block_find(zpy->pool.tree, pointer);
+  return block || !zpy->heap ? block : zpy_block_find(zpy->heap->pool.tree, pointer);
 }

@@ -81,9 +81,9 @@ ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *poi
   zpy->has_found = true;
   zpy_sighting fresh = {pointer, zpy->generation, NULL, 0, 0}, *seen = zpy_sighting_of(zpy, pointer);
   if (!seen || seen->pointer != pointer || seen->generation != zpy->generation) {
-    if (!zpy_look_in(zpy->chunks, &fresh)) {
+    if (!zpy_look_in(zpy->pool.tree, &fresh)) {
       if (zpy_borrowed_bounds(zpy, pointer, &bounds)) return zpy_remember(zpy, site, bounds);
-      if (zpy->heap) zpy_look_in(zpy->heap->tree, &fresh);
+      if (zpy->heap) zpy_look_in(zpy->heap->pool.tree, &fresh);
     }
     if (seen) *seen = fresh;
     else seen = &fresh;

@@ -158,7 +158,7 @@ static ZPY_NOINLINE bool zpy_run_stateful(zpy_call *call, const zpy_export *entr
   instance->weighed_bytes = instance->heap.used_bytes;
   bool has_faulted = zpy_run_on(&instance->context, call, entry);
   if (instance->first_handle) zpy_weigh_call(instance);
-  if (--instance->stateful_depth == 0 && instance->heap.tree) zpy_consider_collecting(call);
+  if (--instance->stateful_depth == 0 && instance->heap.pool.tree) zpy_consider_collecting(call);
   instance->reported_bytes = instance->heap.used_bytes;
   if (instance->holds_lock && instance->stateful_depth == 0) {
     instance->holds_lock = false;

@@ -136,7 +136,7 @@ static void zpy_sweep(zpy_context *zpy, zpy_heap *heap, zpy_region *region, bool
     }
     *link = block->next;
     block->next = NULL;
-    if (heap) zpy_block_delete(&heap->tree, block);
+    if (heap) zpy_pool_return(&heap->pool, block);
     else zpy_release_chunks(zpy, block);
   }
   zpy_forget_bounds(zpy);
@@ -147,6 +147,11 @@ ZPY_API void zpy_sweep_heap(zpy_context *zpy, const zpy_marker *marker) {
   heap->used_bytes = 0;
   zpy_sweep(zpy, heap, &heap->region, marker->has_failed);
   heap->live_bytes = heap->used_bytes;
+  enum { MOST_USUAL_BYTES = 8 * 1024 * 1024 };
+  size_t faded = heap->usual_bytes - heap->usual_bytes / 64;
+  heap->usual_bytes = heap->live_bytes < faded              ? faded
+                      : heap->live_bytes < MOST_USUAL_BYTES ? heap->live_bytes
+                                                            : MOST_USUAL_BYTES;
 }
 
 static const zpy_base_frame *zpy_find_base(const zpy_frame *frame) {
@@ -157,7 +162,7 @@ static const zpy_base_frame *zpy_find_base(const zpy_frame *frame) {
 /* The heap never points into a region, so regions can be collected alone. Gives a measure of the work that it took. */
 static size_t zpy_collect_since(zpy_context *zpy, const zpy_base_frame *base, zpy_heap *heap) {
   ZPY_MUST_NOT_BE_TORN();
-  zpy_marker marker = {.chunks = zpy->chunks, .heap = heap ? heap->tree : NULL};
+  zpy_marker marker = {.chunks = zpy->pool.tree, .heap = heap ? heap->pool.tree : NULL};
   size_t held_before = zpy->held_bytes;
   zpy_region *region;
   for (region = zpy->regions; region != base->regions; region = region->outer)

@@ -30,7 +30,7 @@ static void zpy_forget_guests(zpy_call *call) {
   zpy_guest **guests = (zpy_guest **)(void *)list->bytes;
   size_t kept = 0;
   for (size_t i = 0; i < list->length / sizeof *guests; i++) {
-    if (*zpy_tag_at(zpy_block_find(call->instance->heap.tree, guests[i]), guests[i]) & ZPY_MARKED)
+    if (*zpy_tag_at(zpy_block_find(call->instance->heap.pool.tree, guests[i]), guests[i]) & ZPY_MARKED)
       guests[kept++] = guests[i];
     else call->host->notify(call, ZPY_EVENT_FORGET, guests[i]->id, NULL);
   }
@@ -41,7 +41,7 @@ static void zpy_collect_between_calls(zpy_call *call) {
   zpy_instance *instance = call->instance;
   zpy_heap *heap = &instance->heap;
   ZPY_MUST_NOT_BE_TORN();
-  zpy_marker marker = {.heap = heap->tree};
+  zpy_marker marker = {.heap = heap->pool.tree};
   zpy_condemn(&heap->region);
   zpy_mark_from(&marker, instance->context.globals, instance->context.globals_bytes);
   zpy_mark_pinned(&marker, &heap->region);

@@ -21,7 +21,7 @@ zpy_instance *zpy_instance_new(bool captures_output) {
   instance->captures_output = captures_output;
   instance->lock = zpy_lock_new();
   instance->context.heap = &instance->heap;
-  instance->context.frees_large_at_once = zpy_this_module.is_reloaded;
+  instance->context.pool.frees_large_at_once = instance->heap.pool.frees_large_at_once = zpy_this_module.is_reloaded;
   instance->context.globals_bytes = zpy_this_module.globals_bytes;
   instance->context.globals = calloc(1, zpy_this_module.globals_bytes + 1);
   if (!instance->lock || !instance->context.globals) {
@@ -35,7 +35,7 @@ zpy_instance *zpy_instance_new(bool captures_output) {
 
 void zpy_instance_delete(zpy_instance *instance) {
   zpy_release_spare_chunks(&instance->context);
-  while (instance->heap.tree) zpy_block_delete(&instance->heap.tree, instance->heap.tree);
+  zpy_pool_empty(&instance->heap.pool);
   zpy_lock_delete(instance->lock);
   free(instance->context.globals);
   free(instance->handles);

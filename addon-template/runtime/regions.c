@@ -28,37 +28,54 @@ static zpy_block *zpy_new_chunk(zpy_block **tree, int size, zpy_location at) {
   return chunk;
 }
 
-static zpy_block *zpy_take_chunk(zpy_context *zpy, int size, zpy_location at) {
-  zpy_block *chunk = zpy->spare[size];
-  if (!chunk) return zpy_new_chunk(&zpy->chunks, size, at);
-  zpy->spare[size] = chunk->next;
-  zpy->spare_bytes -= chunk->bytes;
+static zpy_block *zpy_take_chunk(zpy_pool *pool, int size, zpy_location at) {
+  zpy_block *chunk = pool->spare[size];
+  if (!chunk) return zpy_new_chunk(&pool->tree, size, at);
+  pool->spare[size] = chunk->next;
+  pool->spare_bytes -= chunk->bytes;
   zpy_clear_tags(chunk, chunk->bytes);
   return chunk;
 }
 
 /* A block that is one large allocation. Zeroing a spare one is far quicker than having the system supply new pages. */
-static zpy_block *zpy_take_large(zpy_context *zpy, int64_t bytes, zpy_location at) {
-  for (zpy_block **link = &zpy->spare_large, *block; (block = *link); link = &block->next) {
+static zpy_block *zpy_take_large(zpy_pool *pool, int64_t bytes, zpy_location at) {
+  for (zpy_block **link = &pool->spare_large, *block; (block = *link); link = &block->next) {
     if (block->bytes < (uint64_t)bytes || block->bytes / 2 > (uint64_t)bytes) continue;
     *link = block->next;
-    zpy->spare_bytes -= block->bytes;
+    pool->spare_bytes -= block->bytes;
     ZPY_UNPOISON(ZPY_BLOCK_DATA(block), (size_t)bytes);
     memset(ZPY_BLOCK_DATA(block), 0, (size_t)bytes);
     return block;
   }
-  return zpy_block_new(&zpy->chunks, bytes, at);
+  return zpy_block_new(&pool->tree, bytes, at);
 }
 
 /* Large spares may be of sizes that are no longer asked for, so they give way. */
-static bool zpy_has_room_to_spare(zpy_context *zpy, size_t bytes) {
-  while (bytes <= ZPY_MOST_SPARE_BYTES && zpy->spare_bytes + bytes > ZPY_MOST_SPARE_BYTES && zpy->spare_large) {
-    zpy_block *block = zpy->spare_large;
-    zpy->spare_large = block->next;
-    zpy->spare_bytes -= block->bytes;
-    zpy_block_delete(&zpy->chunks, block);
+static bool zpy_has_room_to_spare(zpy_pool *pool, size_t bytes) {
+  while (bytes <= ZPY_MOST_SPARE_BYTES && pool->spare_bytes + bytes > ZPY_MOST_SPARE_BYTES && pool->spare_large) {
+    zpy_block *block = pool->spare_large;
+    pool->spare_large = block->next;
+    pool->spare_bytes -= block->bytes;
+    zpy_block_delete(&pool->tree, block);
   }
-  return zpy->spare_bytes + bytes <= ZPY_MOST_SPARE_BYTES;
+  return pool->spare_bytes + bytes <= ZPY_MOST_SPARE_BYTES;
+}
+
+ZPY_API void zpy_pool_return(zpy_pool *pool, zpy_block *block) {
+  if (block->pins || (!block->size && pool->frees_large_at_once) || !zpy_has_room_to_spare(pool, block->bytes)) {
+    zpy_block_delete(&pool->tree, block);
+    return;
+  }
+  ZPY_POISON(ZPY_BLOCK_DATA(block), block->bytes);
+  zpy_block **spare = block->size ? &pool->spare[block->size - 1] : &pool->spare_large;
+  block->next = *spare;
+  *spare = block;
+  pool->spare_bytes += block->bytes;
+}
+
+ZPY_API void zpy_pool_empty(zpy_pool *pool) {
+  while (pool->tree) zpy_block_delete(&pool->tree, pool->tree);
+  *pool = (zpy_pool){0};
 }
 
 static void zpy_fill_from(zpy_region *region, zpy_block *chunk, char *start, size_t bytes) {
@@ -92,10 +109,11 @@ static zpy_block *zpy_fill_hole(zpy_region *region, size_t footprint) {
 
 /* `heap` is NULL for a region of the context's own. */
 static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
+  zpy_pool *pool = heap ? &heap->pool : &zpy->pool;
   /* A new block may lie where C's memory did. */
   zpy_forget_bounds(zpy);
   if (bytes > ZPY_LARGEST_BUMP) {
-    zpy_block *block = heap ? zpy_block_new(&heap->tree, bytes, at) : zpy_take_large(zpy, bytes, at);
+    zpy_block *block = zpy_take_large(pool, bytes, at);
     block->object_bytes = (size_t)bytes;
     block->tag = (uint8_t)tag;
     block->next = region->chunks;
@@ -108,7 +126,7 @@ static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, in
   if (!chunk) {
     int size = zpy_chunk_size(footprint), doubled = region->chunks ? region->chunks->size : 0;
     if (doubled > size) size = doubled < ZPY_CHUNK_SIZES ? doubled : ZPY_CHUNK_SIZES - 1;
-    chunk = heap ? zpy_new_chunk(&heap->tree, size, at) : zpy_take_chunk(zpy, size, at);
+    chunk = zpy_take_chunk(pool, size, at);
     chunk->next = region->chunks;
     region->chunks = chunk;
     zpy_fill_from(region, chunk, ZPY_BLOCK_DATA(chunk), chunk->bytes);
@@ -146,15 +164,7 @@ ZPY_API void zpy_release_chunks(zpy_context *zpy, zpy_block *chunks) {
     chunks = chunk->next;
     zpy->held_bytes -= chunk->held_bytes;
     chunk->held_bytes = 0;
-    if (chunk->pins || (!chunk->size && zpy->frees_large_at_once) || !zpy_has_room_to_spare(zpy, chunk->bytes)) {
-      zpy_block_delete(&zpy->chunks, chunk);
-      continue;
-    }
-    ZPY_POISON(ZPY_BLOCK_DATA(chunk), chunk->bytes);
-    zpy_block **spare = chunk->size ? &zpy->spare[chunk->size - 1] : &zpy->spare_large;
-    chunk->next = *spare;
-    *spare = chunk;
-    zpy->spare_bytes += chunk->bytes;
+    zpy_pool_return(&zpy->pool, chunk);
   }
 }
 
@@ -182,12 +192,9 @@ ZPY_API void zpy_rewind(zpy_context *zpy, zpy_region *region) {
 }
 
 ZPY_API void zpy_release_spare_chunks(zpy_context *zpy) {
-  while (zpy->chunks) zpy_block_delete(&zpy->chunks, zpy->chunks);
-  memset(zpy->spare, 0, sizeof zpy->spare);
+  zpy_pool_empty(&zpy->pool);
   free(zpy->sightings);
   zpy->sightings = NULL;
-  zpy->spare_large = NULL;
-  zpy->spare_bytes = 0;
 }
 
 ZPY_API void zpy_pin(zpy_context *zpy, const void *place, size_t bytes) {

@@ -139,6 +139,15 @@ typedef struct {
 
 enum { ZPY_CHUNK_SIZES = 9, ZPY_FOUND_BOUNDS = 8, ZPY_RELEASES_KEPT = 32 };
 
+/* Where blocks come from: all of them by address, and those not in use by size. A context has one, and so has a heap.
+ */
+typedef struct {
+  zpy_block *tree;
+  zpy_block *spare[ZPY_CHUNK_SIZES], *spare_large;
+  size_t spare_bytes;
+  bool frees_large_at_once;
+} zpy_pool;
+
 /* What code that runs on one thread shares. A function that needs none of it is not given it. */
 struct zpy_context {
   /* The stack grows down to `stack_limit`, which leaves a reserve for C and for raising the fault. */
@@ -155,11 +164,7 @@ struct zpy_context {
   /* Stands for the heap. It never has room, so allocating from it always takes the slow path. */
   zpy_region lasting;
   zpy_heap *heap;
-  /* Every chunk, by address, and those not in use, by size. */
-  zpy_block *chunks;
-  zpy_block *spare[ZPY_CHUNK_SIZES], *spare_large;
-  size_t spare_bytes;
-  bool frees_large_at_once;
+  zpy_pool pool;
   /* What the open regions hold, and how much more than the least they may hold before a collection. */
   size_t held_bytes, allowed_bytes;
   /* What pointers may lead into besides regions and the heap. */

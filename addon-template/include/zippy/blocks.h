@@ -55,10 +55,12 @@ typedef struct zpy_hole {
 
 /* Memory that outlives a call: what globals and handles can reach. It is a region that never closes. */
 struct zpy_heap {
-  zpy_block *tree;
+  zpy_pool pool;
   zpy_region region;
   /* Now, and after the last collection. */
   size_t used_bytes, live_bytes;
+  /* About the most that has lately been alive. Whoever builds as much again is not interrupted on the way. */
+  size_t usual_bytes;
 };
 
 /* Less garbage than this is not worth a collection. */
@@ -67,7 +69,7 @@ enum { ZPY_LEAST_GARBAGE = 1024 * 1024 };
 /* A collection takes time in proportion to what it reads, so it waits until about as much may be garbage. */
 ZPY_INLINE bool zpy_has_heap_grown(const zpy_heap *heap, size_t other_bytes) {
   size_t grown = heap->used_bytes - heap->live_bytes;
-  return grown >= ZPY_LEAST_GARBAGE && grown >= heap->live_bytes + other_bytes;
+  return grown >= ZPY_LEAST_GARBAGE && grown >= heap->live_bytes + other_bytes && grown >= 2 * heap->usual_bytes;
 }
 
 ZPY_INLINE bool zpy_have_regions_grown(const zpy_context *zpy) {
@@ -85,6 +87,10 @@ ZPY_INLINE void zpy_forget_bounds(zpy_context *zpy) {
   zpy->has_found = false;
 }
 
+/* Keeps a block to use again, if there is room. */
+ZPY_API void zpy_pool_return(zpy_pool *pool, zpy_block *block);
+/* Frees every block, in use or not. */
+ZPY_API void zpy_pool_empty(zpy_pool *pool);
 ZPY_API void zpy_release_spare_chunks(zpy_context *zpy);
 
 #endif
