@@ -37,7 +37,10 @@ const LAYOUTS = {
     '(defun main int\n(printf "%d" (+ 1 2 // three\n(endfun)',
     '(defun main int)\n\t(printf "%d" (+ 1 2)) // three\n(endfun)\n',
   ],
-  "a body of several lines": ["(defun f (if a (g)\n(h)))", "(defun f\n\t(if a\n\t\t(g)\n\t\t(h)))\n"],
+  "a body of several lines": [
+    "(defun f (if a (g) (g)\n(h) (h)))",
+    "(defun f\n\t(if a\n\t\t(g)\n\t\t(g)\n\t\t(h) (h)))\n",
+  ],
   "a long condition": [
     `(defun f (if (and (g ${A}) (g ${B}) (g ${C})) (h)))`,
     `(defun f\n\t(if (and (g ${A})\n\t\t\t(g ${B})\n\t\t\t(g ${C}))\n\t\t(h)))\n`,

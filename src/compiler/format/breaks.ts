@@ -33,7 +33,8 @@ export function breakBodies({ items = [], last }: Node): boolean {
     isBroken = breakBodies(item) || item.before.isBreak || isBroken;
   }
   const first = items.findIndex(({ level }) => level !== undefined);
-  if (isBroken && first > 0) items[first].before.isBreak = true;
+  // What stood beside the head comes down one to a line.
+  for (let at = first; isBroken && at > 0 && items[at]?.before.isBreak === false; at++) items[at].before.isBreak = true;
   return isBroken;
 }
 
