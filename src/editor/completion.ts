@@ -61,7 +61,9 @@ export function complete(snapshot: Snapshot, offset: number): CompletionItem[] {
 
   const index = indexNames(file, snapshot.files, offset + 1);
   const path = typed.slice(0, typed.length - (/\w*$/.exec(typed.slice(-200))?.[0].length ?? 0));
-  const entities = /(?:\.|->)$/.test(path) ? afterDot(path, index) : inScope(path, place === 0, head, index);
+  const entities = /(?:\.|->)$/.test(path)
+    ? afterDot(path, index)
+    : inScope(path, place === 0 || path.endsWith("("), head, index);
   const nearest = new Map<string, Entity>();
   for (const entity of entities)
     if (!nearest.has(entity.name) && !isPlaceholder(entity.name)) nearest.set(entity.name, entity);

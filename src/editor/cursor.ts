@@ -29,17 +29,32 @@ export function formsAt(file: SourceFile, offset: number): { lists: List[]; atom
 }
 
 const PLACEHOLDER = "zpy_cursor";
+const LONGEST_WORD = 400;
 
 /** The file as if a name had been typed at the cursor, so that `(f p.` and `(let x:` have something there to check. */
 export function withPlaceholder({ path, text }: SourceFile, offset: number): SourceFile {
-  // A word cannot be read with a bracket left open.
-  const before = text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset);
-  const after = /^[^\n]*/.exec(text.slice(offset))?.[0] ?? "";
-  const isOpen = (open: string, close: string, word: string): boolean =>
-    word.lastIndexOf(open) > word.lastIndexOf(close) && !after.includes(close);
-  const typeArguments = /\w<[\w.,*[\]<>]*$/.exec(before.slice(-200))?.[0] ?? "";
-  const closer = isOpen("<", ">", typeArguments) ? ">" : isOpen("[", "]", before) ? "]" : "";
-  return new SourceFile(path, text.slice(0, offset) + PLACEHOLDER + closer + text.slice(offset));
+  const [before, after] = [text.slice(0, offset), text.slice(offset)];
+  const closers = closersFor(
+    before.slice(before.lastIndexOf("\n") + 1).slice(-LONGEST_WORD),
+    /.*/.exec(after)?.[0] ?? "",
+  );
+  return new SourceFile(path, before + PLACEHOLDER + closers + after);
+}
+
+/** The reader copes with open lists, but not with what is open inside a word. These are the two halves of a line. */
+function closersFor(before: string, after: string): string {
+  const typeArguments = /\w<[\w.,*[\]<>]*$/.exec(before)?.[0] ?? "";
+  const angles = typeArguments.split("<").length - typeArguments.split(">").length;
+  if (angles > 0 && !after.includes(">")) return ">".repeat(angles);
+  if (after.includes("]")) return "";
+  const open: string[] = [];
+  for (const character of before) {
+    if (character === "[") open.push("]");
+    else if (character === "(" && open.length > 0) open.push(")");
+    else if (character === open.at(-1)) open.pop();
+  }
+  // A pattern that stayed open would take in its arm's body.
+  return open.reverse().join("") || (/\(\(\w*$/.test(before) && after.trim() === "" ? ")" : "");
 }
 
 export function isPlaceholder(name: string): boolean {

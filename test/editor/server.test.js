@@ -144,6 +144,8 @@ describe("completion", () => {
     ["(print (p.scaled 2).‸", ["x", "y", "scaled"]],
     ["(let a xs[p.‸", ["x", "y", "scaled"]],
     ["(each q (array Point 2)\n\t\t(while (q.sc‸", ["x", "y", "scaled"]],
+    ["(let a xs[(twice xs[(cast int p.‸", ["x", "y", "scaled"]],
+    ["(match s\n\t\t((‸\n\t\t\t(twice 1)", ["empty", "circle", "else", "or"]],
     ["(let t Shape.‸", ["empty", "circle"]],
     ["(match s\n\t\t(‸", ["empty", "circle", "else", "or"]],
     ["(match s (empty) ((c‸)))", ["empty", "circle", "else", "or"]],
