@@ -20,7 +20,9 @@
 #define ZPY_INLINE static inline __attribute__((always_inline, unused))
 #define ZPY_NOINLINE __attribute__((noinline))
 #define ZPY_NORETURN __attribute__((noreturn, cold))
+#define ZPY_NEVER_NULL __attribute__((returns_nonnull))
 #define ZPY_FRESH __attribute__((malloc, returns_nonnull))
+#define ZPY_ESCAPE(pointer) __asm__ volatile("" : : "r"(pointer))
 #define ZPY_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define ZPY_IS_CONSTANT(value) __builtin_constant_p(value)
 #define ZPY_ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
@@ -40,7 +42,9 @@
 #define ZPY_INLINE static __forceinline
 #define ZPY_NOINLINE __declspec(noinline)
 #define ZPY_NORETURN __declspec(noreturn)
+#define ZPY_NEVER_NULL
 #define ZPY_FRESH
+#define ZPY_ESCAPE(pointer) ((void)0)
 #define ZPY_UNLIKELY(condition) (condition)
 #define ZPY_IS_CONSTANT(value) false
 #define ZPY_ASSUME(condition) __assume(condition)

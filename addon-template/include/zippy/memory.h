@@ -44,7 +44,8 @@ enum {
   ZPY_UNUSED_STRETCH = 1
 };
 
-ZPY_API ZPY_FRESH void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag, zpy_location at);
+ZPY_API ZPY_NEVER_NULL void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag,
+                                              zpy_location at);
 ZPY_API void zpy_release_chunks(zpy_context *zpy, zpy_block *chunks);
 /* Frees all that a region holds, but may leave it a chunk to fill again. */
 ZPY_API void zpy_rewind(zpy_context *zpy, zpy_region *region);
@@ -164,6 +165,8 @@ ZPY_INLINE zpy_array zpy_array_make(zpy_context *zpy, zpy_region *region, int64_
   bool is_apart = zeroes && !(ZPY_IS_CONSTANT(bytes) && bytes <= 256);
   char *header =
       (char *)(is_apart ? zpy_alloc_apart(zpy, region, bytes, tag, at) : zpy_bump(zpy, region, bytes, tag, zeroes, at));
+  /* Otherwise the C compiler, which sees nothing free it, might move a read to after its region has closed. */
+  if (is_apart) ZPY_ESCAPE(header);
   zpy_array array = {header + ZPY_ALIGNMENT, (int32_t)length, (int32_t)length};
   ZPY_USED(array) = array.len;
   ZPY_ELEMENT_SIZE(array) = (int32_t)size;
