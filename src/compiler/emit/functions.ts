@@ -56,11 +56,11 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   const list = `(${declared.join(", ") || "void"})`;
   // A large frame must not become part of the caller's, which checks that there is room for it.
   const isHungry = analysis.isStackHungry(definition);
-  const { cycle, effects, uses, summary } = body.facts;
+  const { cycle, effects, uses } = body.facts;
   const isVersioned = hasLoops && !isHungry && !cycle && !(effects & PRINTS);
-  // gcc unrolls a recursion by inlining it, but one that also loops or allocates only if asked to.
-  const buildsTree = summary.allocates.size > 0 && !uses.hasLoops && !body.frame;
-  const inline = cycle && (uses.restarts || buildsTree) && !isHungry ? "inline " : "";
+  // gcc unrolls a recursion by inlining it, but one that also loops or follows pointers only if asked to.
+  const walksTree = uses.hasPointers && !uses.hasLoops && !body.frame && cycle?.size === 1;
+  const inline = cycle && (uses.restarts || walksTree) && !isHungry ? "inline " : "";
   const heading = isVersioned
     ? `ZPY_INLINE ${types.declare(result, `${name}_body`)}`
     : `static ${inline}${types.declare(result, name)}`;
