@@ -53,6 +53,8 @@ export function emitValue(expression: Expression, body: Body): Value {
       return emitPlace(expression, body).place;
     case "address": {
       const { place } = emitPlace(expression.place, body);
+      // A promoted variable is a pointer in C already.
+      if (expression.place.kind === "variable" && place.isLoose) return { code: place.code.slice(1), type, effects: 0 };
       return { code: `&${tight(place)}`, type, effects: place.effects, isLoose: true };
     }
     case "unary":

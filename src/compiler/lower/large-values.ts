@@ -1,17 +1,8 @@
+import type { Span } from "../../diagnostics/source.ts";
 import { ownEffects, WRITES } from "../analyse/effects.ts";
-import {
-  addressOf,
-  assignment,
-  constant,
-  define,
-  dereference,
-  intrinsic,
-  read,
-  sequence,
-  temporary,
-} from "../nodes.ts";
+import { addressOf, assignment, constant, define, intrinsic, read, sequence, temporary } from "../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
-import { I32, isLarge, pointerTo } from "../types.ts";
+import { I32, isLarge, type PointerType, pointerTo } from "../types.ts";
 import { changedPlace, isIntrinsic, isPlace, storageRoot, walk, walkExpression } from "../walk.ts";
 import { type Functions, replace } from "./functions.ts";
 
@@ -41,7 +32,7 @@ export function lowerLargeValues(functions: Functions): void {
         node.value = copyOf(node.value);
       if (node.kind !== "return" || !node.value || !out) return;
       const value = node.value.kind === "zero" ? copyOf(node.value) : node.value;
-      node.value = sequence([assignment(dereference(read(out), node.span), value, node.span)], read(out));
+      node.value = sequence([assignment(pointee(read(out), node.span), value, node.span)], read(out));
     };
     walk(definition.body, { expression, statement });
   }
@@ -58,7 +49,7 @@ function passByReference(definition: FunctionDefinition): Variable | undefined {
   });
   const expression = (node: Expression): void => {
     const pointer = node.kind === "variable" && pointers.get(node.variable);
-    if (pointer) replace(node, ({ span }) => dereference(read(pointer, span), span));
+    if (pointer) replace(node, ({ span }) => pointee(read(pointer, span), span));
   };
   walk(definition.body, { expression });
   if (!isLarge(definition.result)) return undefined;
@@ -68,13 +59,18 @@ function passByReference(definition: FunctionDefinition): Variable | undefined {
   return out;
 }
 
+/** The pass's own pointers are never NULL. */
+function pointee(pointer: Expression, span: Span): Expression {
+  return { kind: "dereference", type: (pointer.type as PointerType).to, span, pointer, isProven: true };
+}
+
 function pointerToCopy(value: Expression): Expression {
   const copy = temporary("copy", value.type, value.span);
   return sequence([define(copy, value)], addressOf(read(copy), value.span));
 }
 
 function copyOf(value: Expression): Expression {
-  return dereference(pointerToCopy(value), value.span);
+  return pointee(pointerToCopy(value), value.span);
 }
 
 function byReference(value: Expression): Expression {
@@ -108,14 +104,14 @@ function lowerExpression(node: Expression, { opened, readers }: Callees, functio
       arguments: [...node.arguments, pointerToCopy({ kind: "zero", type, span })],
     };
     functions.noteCall(lowered);
-    replace(node, () => dereference(lowered, span));
+    replace(node, () => pointee(lowered, span));
   } else if (node.kind === "comparison" && isLarge(node.left.type)) {
     if (!isPlace(node.left) || !isQuiet(node.right)) node.left = copyOf(node.left);
-    if (!isPlace(node.right)) node.right = dereference(pointerInto(node.right), span);
+    if (!isPlace(node.right)) node.right = pointee(pointerInto(node.right), span);
   } else if (node.kind === "conditional" && isLarge(type)) {
     const [whenTrue, whenFalse] = [node.whenTrue, node.whenFalse].map(pointerInto);
     const pointer = { ...node, type: pointerTo(type), whenTrue, whenFalse };
-    replace(node, () => dereference(pointer, span));
+    replace(node, () => pointee(pointer, span));
   } else if (isIntrinsic(node, "push") && isLarge(node.arguments[1].type))
     node.arguments[1] = copyOf(node.arguments[1]);
   else if (isIntrinsic(node, "arrayOf") && node.arguments.some((element) => isLarge(element.type))) {
