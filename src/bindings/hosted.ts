@@ -32,7 +32,7 @@ export function emitHosted(
 ): Hosted | undefined {
   const boundary = new Boundary(program, reporter);
   const entries = boundary.roots();
-  const lowered = lowerProgram(program, entries, true);
+  const lowered = lowerProgram(program, entries, true, reporter);
   const roots = [...program.functions, ...entries];
   const hostTypes = new Set(boundary.functionTypes.keys());
   const analysis = new Analysis(

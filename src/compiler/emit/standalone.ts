@@ -25,7 +25,7 @@ export function emitStandalone(
     reporter.report(problems.libraryNameNotExported(entry.span));
     return [];
   });
-  const lowered = lowerProgram(program, [...exported, ...(main ? [main] : [])], false);
+  const lowered = lowerProgram(program, [...exported, ...(main ? [main] : [])], false, reporter);
   const analysis = new Analysis(
     {
       roots: [initialiser, ...program.functions],

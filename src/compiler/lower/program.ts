@@ -1,3 +1,5 @@
+import { problems } from "../../diagnostics/catalogue/index.ts";
+import type { Reporter } from "../../diagnostics/reporter.ts";
 import type { Span } from "../../diagnostics/source.ts";
 import type { FunctionDefinition, Program } from "../tree.ts";
 import type { Type } from "../types.ts";
@@ -27,12 +29,19 @@ export interface Lowered {
 }
 
 /** The rewriting that needs the whole program. `entries` are called from outside, and keep their signatures. */
-export function lowerProgram(program: Program, entries: FunctionDefinition[], isHosted: boolean): Lowered {
+export function lowerProgram(
+  program: Program,
+  entries: FunctionDefinition[],
+  isHosted: boolean,
+  reporter: Reporter,
+): Lowered {
   const functions = new Functions([program.initialiser, ...program.functions, ...program.importedFunctions], entries);
   const unchecked = findUncheckedPlaces(program, functions);
   lowerLargeValues(functions);
   const uses = new PointerUses(functions, isHosted);
   const { findsBounds, origins } = addBounds(functions, uses);
+  for (const span of origins.copiedSlices)
+    if (program.sources.includes(span.file)) reporter.report(problems.sliceCopied(span));
   const places = [...unchecked, ...origins.lostBounds].filter(({ span }) => program.sources.includes(span.file));
   const distinct = new Map(places.map((place) => [`${place.span.file.path} ${place.span.start}`, place]));
   const inOrder = [...distinct.values()].sort(

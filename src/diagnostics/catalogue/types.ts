@@ -104,6 +104,12 @@ export const typeEntries = {
     notes: [{ span: hidden, label: "the outer one" }],
     hint: `To change it, write \`(set ${name} …)\`. If a new variable is meant, give it another name.`,
   }),
+  sliceCopied: (span: Span): Wording => ({
+    span,
+    severity: "warning",
+    message: "A stored `char*` must end in NUL, so it gets a copy of this slice, and what it writes misses the array.",
+    hint: `To change the array, store the slice as a \`char[]\`. If a copy is meant, write \`(concat ${textOf(span)})\`.`,
+  }),
   uncheckedPlace: (span: Span, reason: string): Wording => ({ span, message: `${reason}.` }),
   argumentCount: (span: Span, name: string, expected: string, found: number, definition?: Span): Wording => ({
     span,

@@ -79,6 +79,8 @@ export function terminatedWithin(
 export class Origins {
   /** Where a pointer is stored whose bounds cannot be found again. */
   readonly lostBounds: UncheckedPlace[] = [];
+  /** Slices that are written through a pointer, but may have had to be copied for it. */
+  readonly copiedSlices: Span[] = [];
   /** Whether pointers may be kept in memory that is taken to hold only numbers, as in an arena of bytes. */
   hidesPointers = false;
 
@@ -189,6 +191,8 @@ export class Origins {
       slot.has(STORED) &&
       slot.has(READ_AS_STRING) &&
       (node.name === "terminated" || viewed !== undefined);
+    if (mayCopy && slot.has(WRITTEN) && !slot.has(GIVEN_TO_C) && isIntrinsic(source, "slice"))
+      this.copiedSlices.push(span);
     const steps: Statement[] = [];
     const array = slot.has(NEEDS_BOUNDS) || mayCopy ? held(source, "array", steps) : () => source;
     source = isText && !viewed && slot.has(STORED) ? intrinsic("sealed", TEXT, span, array()) : array();

@@ -3,7 +3,7 @@ import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable 
 import { C_TEXT, CHAR, holdsPointers, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
 import { forEachOperand, isIntrinsic, isPlace, walk } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
-import { isAllocator, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
+import { isAllocator, limitsOf, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
 import {
   COMPARED,
   FREED,
@@ -261,9 +261,9 @@ export class PointerUses {
     this.#readAsString(pointer);
   }
 
-  #readAsString(pointer: Expression): void {
+  #readAsString(pointer: Expression, isCounted = false): void {
     if (!isPointer(pointer.type) || pointer.type.to !== CHAR) return;
-    this.of(pointer).add(READ_AS_STRING);
+    if (!isCounted) this.of(pointer).add(READ_AS_STRING);
     this.#wary.push([this.of(pointer), MAY_LACK_NUL | MAY_BE_AT_END]);
   }
 
@@ -320,7 +320,8 @@ export class PointerUses {
       case "checkedFormat":
         return this.#flow(first, () => this.of(node));
       case "format":
-        return node.arguments.forEach(this.#readAsString, this);
+        for (const [index, operand] of node.arguments.entries()) this.#readAsString(operand, limitsOf(node).has(index));
+        return;
       case "push":
         return this.#store(second);
       case "arrayOf":
@@ -338,13 +339,14 @@ export class PointerUses {
       // A search may find the NUL, which a text that is not terminated in place has only in name.
       if (source.type.key === pointerTo(CHAR).key) this.#wary.push([this.of(call), MAY_LACK_NUL]);
     }
+    const limits = limitsOf(call);
     call.arguments.forEach((operand, index) => {
       const slot = this.of(operand);
       const role = roleOf(call, index);
       if (role === "foreign") {
         // A text that is given directly is lent as a copy, and what C changes there is copied back.
         if (!isIntrinsic(unconverted(operand), "terminated")) this.#giveToC(operand);
-      } else if (role === "string") this.#readAsString(operand);
+      } else if (role === "string") this.#readAsString(operand, limits.get(index)?.kind === "most");
       else if (role === "element") this.#wary.push([slot, MAY_BE_AT_END]);
       else if (role === "buffer") slot.add(NEEDS_BOUNDS);
       else if (role === "kept") {
