@@ -61,6 +61,21 @@ testWithTools("Jest sees an edit to a header, shows a compile error, and counts 
   expect((await jest()).all).toMatch(/util\.zpy:\d+:\d+: error.*`oops`/);
 });
 
+testWithTools("Jest tells handles apart by their fields", async () => {
+  const project = jestProject({
+    "package.json": "{}",
+    "tally.zpy": "(struct Tally (def count:int) (defun init void start:int (set self.count start)))",
+    "tally.test.js": `const { Tally } = require("./tally.zpy");
+      test("handles", () => {
+        expect(new Tally(1)).toEqual(new Tally(1));
+        expect(new Tally(1)).not.toEqual(new Tally(2));
+        expect(new Tally(1)).not.toStrictEqual(new Tally(2));
+        expect(new Tally(3)).toMatchObject({ count: 3 });
+      });`,
+  });
+  expect(await succeed(start(process.execPath, [tool("jest/bin/jest.js")], project.root))).toContain("1 passed");
+});
+
 testWithTools("Istanbul under Vitest counts none of our JavaScript", async () => {
   const project = createProject({
     "value.zpy": returning(7),
