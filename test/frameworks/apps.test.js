@@ -25,7 +25,7 @@ const next = (...flags) => ({
 });
 
 const APPS = {
-  "Next with Turbopack": next(),
+  "Next with Turbopack": { ...next(), subscribesLate: true },
   "Next with webpack": next("--webpack"),
   Nuxt: {
     kit: "nuxt",
@@ -104,6 +104,13 @@ describe.each(Object.entries(APPS))("%s", (_name, { kit, node = NODE_24, ...fram
       await shows("#client", `${answer} 32`);
     }
 
+    // Turbopack drops an edit made before the page has subscribed, which it does not announce. A rebuild outlasts that.
+    if (framework.subscribesLate) {
+      app.edit("base.zpy", "40", "42");
+      await answers("/api", "43 64");
+      await answers("/", "43 64");
+      app.edit("base.zpy", "42", "40");
+    }
     app.edit("answer.zpy", "(base) 1", "(base) 2");
     await arrives(42);
     app.edit("base.zpy", "40", "oops");
