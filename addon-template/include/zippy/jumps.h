@@ -11,8 +11,9 @@ typedef char zpy_jump;
 bool zpy_host_try(void (*run)(struct zpy_call *), struct zpy_call *call);
 ZPY_NORETURN void zpy_host_throw(void);
 #define ZPY_JUMP(jump) zpy_host_throw()
-#elif defined(__MINGW32__) && defined(__aarch64__)
-/* Clang has no built-in jump on arm64. This pair of MinGW's restores registers and unwinds nothing. */
+#elif defined(__MINGW32__) && defined(__clang__)
+/* Clang's built-in jump is missing on arm64, and on x64 Windows it lands with the wrong frame pointer. This pair of
+ * MinGW's restores registers and unwinds nothing. */
 #define __USE_MINGW_SETJMP_NON_SEH
 #include <setjmp.h>
 typedef jmp_buf zpy_jump;
