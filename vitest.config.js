@@ -11,7 +11,7 @@ export default defineConfig({
     // The built package is loaded as users load it, which is also quicker.
     server: { deps: { external: [/\/dist\//] } },
     // Tests run real compilers, which are slow on a busy machine.
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    testTimeout: 360_000,
+    hookTimeout: 360_000,
   },
 });

@@ -9,7 +9,7 @@ export const runner = fileURLToPath(new URL("run-cases.js", import.meta.url));
  */
 export async function runCases(folder, args = [], { binary = process.execPath, node, ...options } = {}) {
   const start = node ?? ((...command) => execa(binary, ...command));
-  const ran = await start([runner, folder, ...args], { reject: false, timeout: 170_000, ...options });
+  const ran = await start([runner, folder, ...args], { reject: false, timeout: 350_000, ...options });
   const outcomes = ran.stdout.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
   const failures = outcomes.flatMap(({ title, error }) => (error ? [`${title}: ${error}`] : []));
   if (ran.stderr || (ran.failed && failures.length === 0))

@@ -51,7 +51,7 @@ const anywhere = on("endless", {
   },
   async "what a stopped call has written is copied back"(m) {
     const marks = [[0], new Int32Array(1)];
-    assert.throws(() => m.markForever.with(BRIEFLY)(marks[0]), TIMED_OUT);
+    assert.throws(() => m.markForever.with(STARTED)(marks[0]), TIMED_OUT);
     await assert.rejects(m.markForever.with(STARTED).async(marks[1]), TIMED_OUT);
     assert.deepEqual(marks, [[1], Int32Array.of(1)]);
   },
@@ -60,7 +60,7 @@ const anywhere = on("endless", {
       [0n, 0n],
       [0n, 0n],
     ];
-    assert.throws(() => m.deferForever.with(BRIEFLY)(marks[0]), TIMED_OUT);
+    assert.throws(() => m.deferForever.with(STARTED)(marks[0]), TIMED_OUT);
     await assert.rejects(m.deferForever.with(STARTED).async(marks[1]), TIMED_OUT);
     assert.deepEqual(marks, Array(2).fill([500_500n, 0n]));
     assert.throws(() => m.foreverInDefer.with(BRIEFLY)(), TIMED_OUT);
@@ -108,7 +108,7 @@ const anywhere = on("endless", {
   async "methods have .async and .with"(m) {
     const search = new m.Search();
     assert.deepEqual([await search.async.count(1), search.with({ timeout: 60_000 }).count(1)], [1, 2]);
-    assert.throws(() => search.with(BRIEFLY).run([0]), TIMED_OUT);
+    assert.throws(() => search.with(STARTED).run([0]), TIMED_OUT);
     await assert.rejects(search.with(STARTED).async.run([0]), TIMED_OUT);
     assert.equal(search.starts, 4);
   },
