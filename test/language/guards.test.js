@@ -30,7 +30,9 @@ test.each(Object.entries(LOOPS))("range checks leave a loop with %s", (_, loop) 
   const { program, diagnostics } = compile(`${HELPERS}\n(defun kernel a:int[] b:int[] n:int\n${loop})`);
   expect(diagnostics).toEqual([]);
   const kernel = /zf_kernel\w*\([^\n]*\{\n.*?\n\}/s.exec(program.c)[0];
-  const [, , fast, checked] = /^( *)[^\n]*if \(ZPY_LIKELY\(zpy_in_bounds(.*?)\n\1(?: {2})?\} else \{(.*)/ms.exec(kernel);
+  const [, , fast, checked] = /^( *)[^\n]*if \(ZPY_LIKELY\(zpy_in_bounds(.*?)\n\1(?: {2})?\} else \{(.*)/ms.exec(
+    kernel,
+  );
   expect(fast).toContain(".data[");
   expect(fast).not.toContain("zpy_index(");
   expect(checked).toContain("zpy_index(");
