@@ -28,24 +28,15 @@ static zpy_bounds zpy_bounds_of_object(char *start, size_t bytes, int kind) {
                        ZPY_HAS_SPARE_BYTE | (size == 1 ? ZPY_ENDS_TEXT : 0));
 }
 
-/* What one address was found to lie in. The rows of a matrix are asked for over and over, each in its turn. */
-typedef struct zpy_sighting {
-  const void *pointer;
-  uint64_t generation;
-  /* NULL for memory that is not ours. */
-  char *start;
-  size_t bytes;
-  int kind;
-} zpy_sighting;
+enum { ZPY_SEARCHES_BEFORE_SIGHTINGS = 256 };
 
-enum { ZPY_SIGHTING_BITS = 12, ZPY_SEARCHES_BEFORE_SIGHTINGS = 256 };
-
-static zpy_sighting *zpy_sighting_of(zpy_context *zpy, const void *pointer) {
+/* Where its own place is taken, an address has the next one, so that two rows do not drive each other out. */
+static zpy_sighting *zpy_place_to_note(zpy_context *zpy, const void *pointer) {
   if (!zpy->sightings && ++zpy->searches % ZPY_SEARCHES_BEFORE_SIGHTINGS == 0)
     zpy->sightings = (zpy_sighting *)calloc((size_t)1 << ZPY_SIGHTING_BITS, sizeof *zpy->sightings);
-  return zpy->sightings
-             ? &zpy->sightings[(uint64_t)(uintptr_t)pointer * 0x9E3779B97F4A7C15u >> (64 - ZPY_SIGHTING_BITS)]
-             : NULL;
+  zpy_sighting *own = zpy_sighting_of(zpy, pointer);
+  bool is_taken = own && own->pointer && own->pointer != pointer && own->generation == zpy->generation;
+  return is_taken ? &zpy->sightings[(own - zpy->sightings) ^ 1] : own;
 }
 
 static bool zpy_look_in(zpy_block *tree, zpy_sighting *sighting) {
@@ -79,7 +70,7 @@ ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *poi
   zpy_bounds bounds = {0, 0};
   if (!pointer) return bounds;
   zpy->has_found = true;
-  zpy_sighting fresh = {pointer, zpy->generation, NULL, 0, 0}, *seen = zpy_sighting_of(zpy, pointer);
+  zpy_sighting fresh = {pointer, zpy->generation, {0, 0}, NULL, 0, 0}, *seen = zpy_place_to_note(zpy, pointer);
   if (!seen || seen->pointer != pointer || seen->generation != zpy->generation) {
     if (!zpy_look_in(zpy->pool.tree, &fresh)) {
       if (zpy_borrowed_bounds(zpy, pointer, &bounds)) return zpy_remember(zpy, site, bounds);
@@ -91,7 +82,7 @@ ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *poi
   if (!seen->start) return may_be_foreign ? zpy_no_bounds(pointer) : bounds;
   bounds = zpy_bounds_of_object(seen->start, seen->bytes, seen->kind);
   bool may_grow = seen->kind == ZPY_ARRAY && zpy_bytes_of(bounds) + ZPY_ALIGNMENT + ZPY_PADDING < seen->bytes;
-  return may_grow ? bounds : zpy_remember(zpy, site, bounds);
+  return may_grow ? bounds : zpy_remember(zpy, site, seen->settled = bounds);
 }
 
 ZPY_API void zpy_fault_bounds(const void *pointer, size_t size, zpy_bounds bounds, const char *action, int64_t amount,

@@ -55,9 +55,31 @@ ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *poi
 #define ZPY_HAS_FOREIGN_MEMORY false
 #endif
 
+/* What one address was found to lie in. The rows of a matrix are asked for over and over, each in its turn. */
+typedef struct zpy_sighting {
+  const void *pointer;
+  uint64_t generation;
+  /* Empty unless they cannot change within the generation. */
+  zpy_bounds settled;
+  /* NULL for memory that is not ours. */
+  char *start;
+  size_t bytes;
+  int kind;
+} zpy_sighting;
+
+enum { ZPY_SIGHTING_BITS = 12 };
+
+ZPY_INLINE zpy_sighting *zpy_sighting_of(const zpy_context *zpy, const void *pointer) {
+  uint64_t hash = (uint64_t)(uintptr_t)pointer * 0x9E3779B97F4A7C15u;
+  return zpy->sightings ? &zpy->sightings[hash >> (64 - ZPY_SIGHTING_BITS)] : NULL;
+}
+
 ZPY_INLINE zpy_bounds zpy_find_bounds(zpy_context *zpy, int site, const void *pointer) {
   zpy_bounds found = zpy->found[site % ZPY_FOUND_BOUNDS];
   if (ZPY_LIKELY((uintptr_t)pointer - found.low < zpy_bytes_of(found))) return found;
+  const zpy_sighting *seen = zpy_sighting_of(zpy, pointer);
+  if (seen && seen->pointer == pointer && seen->generation == zpy->generation && seen->settled.extent)
+    return seen->settled;
   return zpy_search_bounds(zpy, site % ZPY_FOUND_BOUNDS, pointer, ZPY_HAS_FOREIGN_MEMORY);
 }
 
