@@ -34,9 +34,16 @@ async function underWine(args, { binary = tools.windowsNode, ...options } = {}) 
   const program = join(folder, "Some App.exe");
   copyFileSync(binary, program);
   const script = 'exec wine "$@" </dev/null >"$0/stdout" 2>"$0/stderr"';
-  const ran = await execa("sh", ["-c", script, folder, program, ...args], { ...options, env, stdio: "ignore" });
   const read = (name) => readFileSync(join(folder, name), "utf8").replace(/\n$/, "");
-  return { ...ran, stdout: read("stdout"), stderr: read("stderr") };
+  async function run() {
+    const ran = await execa("sh", ["-c", script, folder, program, ...args], { ...options, env, stdio: "ignore" });
+    return { ...ran, stdout: read("stdout"), stderr: read("stderr") };
+  }
+  const first = await run();
+  // Rarely, a start ends with 1 and no output at all, as when Wine cannot launch. Node says why it fails.
+  if (first.exitCode !== 1 || first.stdout || first.stderr) return first;
+  console.warn("Wine ended with 1 and no output, so it is started once more.");
+  return run();
 }
 
 export const windows = {
