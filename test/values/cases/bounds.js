@@ -71,7 +71,9 @@ const flat = on(
         m.replaceAround(new m.Holder(), 3200, () => m.first([1]));
         console.log(String((peak() - before) / 1024));
       })`;
-      const { stdout } = await promisify(execFile)(process.execPath, ["-e", script]);
+      // Node 20 can deadlock as it ends: it waits for V8's background compiler, which waits for a collection.
+      const flags = process.versions.v8?.startsWith("11.") ? ["--no-concurrent-recompilation"] : [];
+      const { stdout } = await promisify(execFile)(process.execPath, [...flags, "-e", script]);
       assert.ok(Number.parseFloat(stdout) < 64, `the peak grew by ${stdout} MB`);
     },
   },
