@@ -1,7 +1,7 @@
 // How fast source becomes C, JavaScript and declarations, and how that scales. Each run is a fresh process.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { compile } from "../dist/bindings/index.js";
+import { compile } from "../dist/compiler/index.js";
 import { benchFile, report, summarise } from "./measure.js";
 import { repeated, SOURCES } from "./sources.js";
 

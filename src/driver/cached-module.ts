@@ -1,6 +1,6 @@
 // A cached import loads this file and little else: keep the compiler, the catalogue and all packages out of its imports.
 import { join } from "node:path";
-import type { ModuleBody } from "../bindings/api.ts";
+import type { ModuleBody } from "../compiler/api.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { type Product, productPath, readRecord } from "./cache/records.ts";
 import { digest, filesUnder, type Stamp, statIfPresent, statusOf } from "./cache/stamps.ts";

@@ -1,5 +1,5 @@
 import { accessSync, constants } from "node:fs";
-import { type CompiledProgram, type CompileOptions, compile } from "../bindings/index.ts";
+import { type CompiledProgram, type CompileOptions, compile } from "../compiler/index.ts";
 import { problems } from "../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import type { SourceFile } from "../diagnostics/source.ts";

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
-import type { SourceFiles } from "../bindings/index.ts";
+import type { SourceFiles } from "../compiler/index.ts";
 import { readStamped, type Stamp } from "./cache/stamps.ts";
 import { ancestors, projectPath, realPath } from "./paths.ts";
 

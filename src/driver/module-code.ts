@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { renderModule } from "../bindings/render-module.ts";
+import { renderModule } from "../compiler/bindings/render-module.ts";
 import type { Addon, BuiltModule } from "./cached-module.ts";
 import type { AddonForm } from "./settings.ts";
 

@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
-import { builtinNames } from "../compiler/check/builtins.ts";
-import { structOf } from "../compiler/check/places.ts";
+import { builtinNames } from "../compiler/check/expressions/builtins.ts";
+import { structOf } from "../compiler/check/expressions/places.ts";
 import { type Module, preludeOf } from "../compiler/check/scope.ts";
 import { STANDARD_MODULES } from "../compiler/standard-modules.ts";
 import { BLOCK_MARKERS, LITERAL_WORDS, SOFT_MARKERS } from "../compiler/syntax/keywords.ts";

@@ -1,5 +1,5 @@
 import { DiagnosticSeverity, type Diagnostic as Published } from "vscode-languageserver";
-import type { Compilation } from "../bindings/index.ts";
+import type { Compilation } from "../compiler/index.ts";
 import { headOf } from "../compiler/syntax/reader.ts";
 import type { Diagnostic, Note } from "../diagnostics/diagnostic.ts";
 import { lineOf, type SourceFile, type Span, textOf } from "../diagnostics/source.ts";

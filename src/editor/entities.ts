@@ -1,5 +1,5 @@
 import type { Generic } from "../compiler/check/generics/instances.ts";
-import type { Meaning } from "../compiler/check/names.ts";
+import type { Meaning } from "../compiler/check/names/lookup.ts";
 import type { Checker, Module, ModuleExport, TopLevel } from "../compiler/check/scope.ts";
 import type * as ast from "../compiler/syntax/ast.ts";
 import type { CFunction, FunctionDefinition, Variable } from "../compiler/tree.ts";

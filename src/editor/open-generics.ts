@@ -1,4 +1,5 @@
-import { checkDeclaredBody, declareFunction } from "../compiler/check/functions.ts";
+import { checkDeclaredBody, declareFunction } from "../compiler/check/definitions/functions.ts";
+import { declaringStructs, StructDeclaration } from "../compiler/check/definitions/structs.ts";
 import {
   type Generic,
   type Instance,
@@ -6,7 +7,6 @@ import {
   takesAnyFunction,
 } from "../compiler/check/generics/instances.ts";
 import { type Module, Scope } from "../compiler/check/scope.ts";
-import { declaringStructs, StructDeclaration } from "../compiler/check/structs.ts";
 import { INVALID, type StructType } from "../compiler/types.ts";
 
 /**

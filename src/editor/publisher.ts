@@ -1,5 +1,5 @@
 import type { Connection } from "vscode-languageserver";
-import type { Compilation } from "../bindings/index.ts";
+import type { Compilation } from "../compiler/index.ts";
 import { hasErrors } from "../diagnostics/diagnostic.ts";
 import { diagnosticsOf } from "./diagnostics.ts";
 import type { Workspace } from "./workspace.ts";

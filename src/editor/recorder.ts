@@ -1,8 +1,8 @@
-import type { Meaning } from "../compiler/check/names.ts";
+import { structOf } from "../compiler/check/expressions/places.ts";
+import type { Meaning } from "../compiler/check/names/lookup.ts";
+import { genericTypeNamed } from "../compiler/check/names/type-names.ts";
 import type { Observer } from "../compiler/check/observer.ts";
-import { structOf } from "../compiler/check/places.ts";
 import { type Checker, type Module, preludeOf, type Scope } from "../compiler/check/scope.ts";
-import { genericTypeNamed } from "../compiler/check/type-names.ts";
 import type * as ast from "../compiler/syntax/ast.ts";
 import type { Variable } from "../compiler/tree.ts";
 import { INVALID, type Type } from "../compiler/types.ts";

@@ -1,6 +1,6 @@
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { type Compilation, compile } from "../bindings/index.ts";
 import { checkProgram } from "../compiler/check/modules.ts";
+import { type Compilation, compile } from "../compiler/index.ts";
 import { decodeSource } from "../compiler/syntax/decode.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
 import { SourceFile } from "../diagnostics/source.ts";

@@ -5,8 +5,8 @@ import {
   C_STRUCTS,
   C_VALUES,
   C_WORDY_TYPES,
-} from "../../dist/compiler/check/c-declarations.js";
-import { CLibrary, isLibraryConstant } from "../../dist/compiler/check/c-library.js";
+} from "../../dist/compiler/check/c/declarations.js";
+import { CLibrary, isLibraryConstant } from "../../dist/compiler/check/c/library.js";
 import { commandProject, printed } from "../support/commands.js";
 import { testWith } from "../support/optional-tools.js";
 

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
-import { compile } from "../../dist/bindings/index.js";
 import { formatSource } from "../../dist/compiler/format/format.js";
+import { compile } from "../../dist/compiler/index.js";
 import { DiskFiles } from "../../dist/driver/disk-files.js";
 import { sourcesAt } from "../../dist/driver/find-sources.js";
 import { mutate, seeded } from "../support/mutations.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
+import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { repository } from "../support/projects.js";
 import { installedProject } from "./installed.js";
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
+import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { problems } from "../../dist/diagnostics/catalogue/index.js";
 import { nameEntries } from "../../dist/diagnostics/catalogue/names.js";
 import { syntaxEntries } from "../../dist/diagnostics/catalogue/syntax.js";

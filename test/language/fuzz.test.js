@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { Script } from "node:vm";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
+import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { DiskFiles } from "../../dist/driver/disk-files.js";
 import { mutate, seeded } from "../support/mutations.js";
 import { programs } from "../support/programs.js";

@@ -1,6 +1,6 @@
 // The differential tests show that guards are right. These show that they are there.
 import { expect, test } from "vitest";
-import { compile } from "../../dist/bindings/index.js";
+import { compile } from "../../dist/compiler/index.js";
 
 const HELPERS = `
 (defun _at int xs:int[] width:int x:int y:int (return xs[y*width+x]))

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { compile } from "../../dist/bindings/index.js";
+import { compile } from "../../dist/compiler/index.js";
 import { createProject } from "../support/projects.js";
 
 const MEBIBYTE = 2 ** 20;

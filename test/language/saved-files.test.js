@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { compile } from "../../dist/bindings/index.js";
+import { compile } from "../../dist/compiler/index.js";
 
 const CLEAN = `// Grüße
 //# Says "héllo".

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { compile } from "../../dist/bindings/index.js";
+import { compile } from "../../dist/compiler/index.js";
 import { buildExecutable, compileFile } from "../../dist/driver/index.js";
 import { createProject, scratchFolder } from "../support/projects.js";
 

@@ -3,7 +3,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, readlinkSync, wr
 import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, expect, test, vi } from "vitest";
-import { compile } from "../../dist/bindings/index.js";
+import { compile } from "../../dist/compiler/index.js";
 import { testWith } from "../support/optional-tools.js";
 import { scratchFolder } from "../support/projects.js";
 import { fault, load, passingOn, seeded } from "./modules.js";

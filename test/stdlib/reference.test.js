@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execaNode } from "execa";
 import { expect, test } from "vitest";
-import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
+import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { repository, scratchFolder } from "../support/projects.js";
 
 const page = readFileSync(join(repository, "docs/library.md"), "utf8");

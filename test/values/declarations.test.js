@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compile } from "../../dist/bindings/index.js";
+import { compile } from "../../dist/compiler/index.js";
 import { createProject, repository } from "../support/projects.js";
 
 const fixture = (name) => readFileSync(join(repository, "fixtures/values", name), "utf8");

@@ -2,7 +2,7 @@ import { runInNewContext } from "node:vm";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
-import { compile, renderDiagnostics } from "../../dist/bindings/index.js";
+import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import zippy from "../../dist/plugin/esbuild.js";
 import { findTool, testWithWasm } from "../support/optional-tools.js";

@@ -11,11 +11,11 @@ import { decodeSource } from "../syntax/decode.ts";
 import { type Importer, parseModule } from "../syntax/parser.ts";
 import type { Program } from "../tree.ts";
 import { VOID } from "../types.ts";
-import { AbsWidths } from "./abs-widths.ts";
-import { CLibrary } from "./c-library.ts";
-import { mayBeCName } from "./contested-names.ts";
-import { checkDeclarations } from "./declarations.ts";
-import { addHeader, addLink } from "./linking.ts";
+import { AbsWidths } from "./c/abs-widths.ts";
+import { mayBeCName } from "./c/contested-names.ts";
+import { CLibrary } from "./c/library.ts";
+import { addHeader, addLink } from "./c/linking.ts";
+import { checkDeclarations } from "./definitions/top-level.ts";
 import { type Checker, type CheckOptions, type Module, Scope } from "./scope.ts";
 
 const PRELUDE = ["stdlib/prelude/console.zpy", "stdlib/prelude/string.zpy"];

@@ -1,7 +1,7 @@
 import type { Span } from "../../diagnostics/source.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Type } from "../types.ts";
-import type { Meaning } from "./names.ts";
+import type { Meaning } from "./names/lookup.ts";
 import type { Module, Scope } from "./scope.ts";
 
 /**

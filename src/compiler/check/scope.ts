@@ -5,12 +5,12 @@ import type { SourceFiles } from "../source-files.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { CFunction, Export, Expression, FunctionDefinition, Global, Header, Link, Variable } from "../tree.ts";
 import { INVALID, type Type } from "../types.ts";
-import type { AbsWidths } from "./abs-widths.ts";
-import type { CLibrary } from "./c-library.ts";
-import type { Doubts, HeaderWords } from "./contested-names.ts";
+import type { AbsWidths } from "./c/abs-widths.ts";
+import type { Doubts, HeaderWords } from "./c/contested-names.ts";
+import type { CLibrary } from "./c/library.ts";
+import type { StructDeclaration } from "./definitions/structs.ts";
 import { type Generic, type Instance, withUses } from "./generics/instances.ts";
 import type { Observer } from "./observer.ts";
-import type { StructDeclaration } from "./structs.ts";
 
 export interface CheckOptions {
   files?: SourceFiles;

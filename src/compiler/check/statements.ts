@@ -4,22 +4,22 @@ import { assignment, constant, define, evaluate, read, temporary } from "../node
 import type * as ast from "../syntax/ast.ts";
 import type { Branch, Expression, Statement, StatementOf, Variable } from "../tree.ts";
 import { describeType, I32, VOID } from "../types.ts";
-import { appendedVariable } from "./appends.ts";
 import { checkDefer, checkTry, refuseJumpFromDefer } from "./catching/statements.ts";
-import { conversion, convert, mismatch, toCondition } from "./conversions.ts";
+import { assign, checkLocal } from "./definitions/variables.ts";
 import { checkMatch } from "./enums/match.ts";
-import { checkExpression, checkValue } from "./expressions.ts";
+import { conversion, convert, mismatch, toCondition } from "./expressions/conversions.ts";
+import { checkExpression, checkValue } from "./expressions/expressions.ts";
+import { binary, comparison } from "./expressions/operators.ts";
+import { checkTarget } from "./expressions/places.ts";
 import { checkEach } from "./forms/each.ts";
 import { checkUpdate } from "./forms/updates.ts";
 import { outcomeOf } from "./generics/type-tests.ts";
-import { noteChange, warnOfHidingLets } from "./lost-changes.ts";
-import { lookUp } from "./names.ts";
-import { binary, comparison } from "./operators.ts";
-import { checkTarget } from "./places.ts";
+import { lookUp } from "./names/lookup.ts";
+import { resolvePassedType } from "./names/type-names.ts";
+import { appendedVariable } from "./rewrites/appends.ts";
 import { invalid, type Scope } from "./scope.ts";
-import { warnOfLostFraction, warnOfOddFor } from "./slips.ts";
-import { resolvePassedType } from "./type-names.ts";
-import { assign, checkLocal } from "./variables.ts";
+import { noteChange, warnOfHidingLets } from "./warnings/lost-changes.ts";
+import { warnOfLostFraction, warnOfOddFor } from "./warnings/suspicious.ts";
 
 export function checkBlock(statements: ast.Statement[], scope: Scope): Statement[] {
   const out: Statement[] = [];

@@ -1,4 +1,4 @@
-import { isLibraryName } from "../check/c-library.ts";
+import { isLibraryName } from "../check/c/library.ts";
 
 /**
  * Top-level names get a prefix, so no header can clash with them: `zf_` for a function, `zv_` for its form as a value,

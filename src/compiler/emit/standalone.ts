@@ -1,7 +1,7 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { Analysis } from "../analyse/analysis.ts";
-import { isLibraryFunction } from "../check/c-library.ts";
+import { isLibraryFunction } from "../check/c/library.ts";
 import { lowerProgram } from "../lower/program.ts";
 import type { FunctionDefinition, Program } from "../tree.ts";
 import { C_TEXT, I32, pointerTo, VOID } from "../types.ts";

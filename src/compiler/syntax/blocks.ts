@@ -1,8 +1,8 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../diagnostics/source.ts";
 import type { Branch, Expression, Statement } from "./ast.ts";
-import { infixMistake, mendKeyword, misspeltKeyword } from "./habits.ts";
 import { BLOCK_MARKERS, SOFT_MARKERS } from "./keywords.ts";
+import { infixMistake, mendKeyword, misspeltKeyword } from "./mistakes.ts";
 import type { Parser } from "./parser.ts";
 import { Cursor, dropItems, type Form, headOf, type List } from "./reader.ts";
 import { parseStatement } from "./statements.ts";

@@ -4,7 +4,6 @@ import { conditionOf, FOR_USAGE, innerBlock, parseBlock, parseIf } from "./block
 import { parseDefer, parseTry } from "./catching.ts";
 import { parseDefinition, parseModuleForm } from "./definitions.ts";
 import { parseEnum, parseMatch } from "./enums.ts";
-import { assignmentMistake, refuseBareWord, stepMistake, valueMistake } from "./habits.ts";
 import {
   LITERAL_WORDS,
   MODULE_KEYWORDS,
@@ -13,6 +12,7 @@ import {
   TOP_LEVEL_KEYWORDS,
   UPDATES,
 } from "./keywords.ts";
+import { assignmentMistake, refuseBareWord, stepMistake, valueMistake } from "./mistakes.ts";
 import type { Parser } from "./parser.ts";
 import { type Cursor, type Form, headOf, type List } from "./reader.ts";
 import { parseBindingWord } from "./words.ts";

@@ -15,15 +15,15 @@ import {
   type Type,
   type Variant,
 } from "../../types.ts";
-import { conversion, convert, decay, mismatch, promote } from "../conversions.ts";
-import { checkValue } from "../expressions.ts";
+import { store } from "../definitions/variables.ts";
+import { conversion, convert, decay, mismatch, promote } from "../expressions/conversions.ts";
+import { checkValue } from "../expressions/expressions.ts";
+import { comparison } from "../expressions/operators.ts";
 import { evaluatedOnce, type Reading } from "../forms/once.ts";
-import { resolvePath } from "../names.ts";
-import { comparison } from "../operators.ts";
+import { resolvePath } from "../names/lookup.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
-import { warnOfTextBuffer } from "../slips.ts";
 import { checkBlock } from "../statements.ts";
-import { store } from "../variables.ts";
+import { warnOfTextBuffer } from "../warnings/suspicious.ts";
 import { hasTag, namesEnum, partsOf, variantNamed } from "./variants.ts";
 
 /** A `match` is an `if` on a copy of its subject. Where it covers every value, its last arm is the `else`. */

@@ -31,14 +31,14 @@ import {
   type Type,
   type Variant,
 } from "../../types.ts";
-import { conversion, toInteger } from "../conversions.ts";
-import { valueOfMeaning } from "../expressions.ts";
+import { store } from "../definitions/variables.ts";
+import { conversion, toInteger } from "../expressions/conversions.ts";
+import { valueOfMeaning } from "../expressions/expressions.ts";
 import type { GenericType } from "../generics/instances.ts";
 import { specialiseType } from "../generics/uses.ts";
-import type { Meaning } from "../names.ts";
+import type { Meaning } from "../names/lookup.ts";
+import { resolveStorageType } from "../names/type-names.ts";
 import { invalid, type Scope } from "../scope.ts";
-import { resolveStorageType } from "../type-names.ts";
-import { store } from "../variables.ts";
 
 /** An enum is a struct of a tag and its variants' payloads, and each variant a function that returns one. */
 

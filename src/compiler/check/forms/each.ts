@@ -4,16 +4,16 @@ import { assignment, block, constant, define, failure, intrinsic, read, temporar
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement, Variable } from "../../tree.ts";
 import { BOOL, I32, I64, INVALID, type IntegerType, type Type, U32, U64 } from "../../types.ts";
-import { type Call, isLanguageWord } from "../calls.ts";
-import { commonType, conversion, convert, mismatch, toInteger } from "../conversions.ts";
-import { checkValue } from "../expressions.ts";
+import { type Call, isLanguageWord } from "../expressions/calls.ts";
+import { commonType, conversion, convert, mismatch, toInteger } from "../expressions/conversions.ts";
+import { checkValue } from "../expressions/expressions.ts";
+import { binary, comparison, conditional } from "../expressions/operators.ts";
+import { structOf } from "../expressions/places.ts";
 import { checkEachField } from "../generics/type-tests.ts";
-import { binary, comparison, conditional } from "../operators.ts";
-import { structOf } from "../places.ts";
+import { resolvePassedType } from "../names/type-names.ts";
 import { isInvalid, type Scope } from "../scope.ts";
-import { warnOfTextBuffer } from "../slips.ts";
 import { checkLoopBody } from "../statements.ts";
-import { resolvePassedType } from "../type-names.ts";
+import { warnOfTextBuffer } from "../warnings/suspicious.ts";
 import { type Reading, snapshotOf } from "./once.ts";
 
 type Each = ast.StatementOf<"each">;

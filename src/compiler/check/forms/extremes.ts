@@ -2,11 +2,11 @@ import type { Span } from "../../../diagnostics/source.ts";
 import { constant, sequence } from "../../nodes.ts";
 import type { CFunction, Expression, Statement } from "../../tree.ts";
 import { F32, F64, I32, I64, isScalar, type Type } from "../../types.ts";
-import { argumentRole, type Call } from "../calls.ts";
-import { wrap } from "../constants.ts";
-import { commonType, conversion, mismatch, promote } from "../conversions.ts";
-import { checkValue } from "../expressions.ts";
-import { binary, comparison, conditional } from "../operators.ts";
+import { argumentRole, type Call } from "../expressions/calls.ts";
+import { wrap } from "../expressions/constants.ts";
+import { commonType, conversion, mismatch, promote } from "../expressions/conversions.ts";
+import { checkValue } from "../expressions/expressions.ts";
+import { binary, comparison, conditional } from "../expressions/operators.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { evaluatedOnce, isRepeatable, type Reading, snapshotOf } from "./once.ts";
 

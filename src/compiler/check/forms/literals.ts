@@ -15,16 +15,16 @@ import {
   type Type,
   VOID_POINTER,
 } from "../../types.ts";
-import { typeArgument } from "../builtins.ts";
-import { argumentRole, type Call, skipArguments } from "../calls.ts";
-import { conversion, convert } from "../conversions.ts";
+import { defaultValue } from "../definitions/structs.ts";
+import { store } from "../definitions/variables.ts";
 import { namesEnum } from "../enums/variants.ts";
-import { checkValue } from "../expressions.ts";
-import { lookUp, resolvePath } from "../names.ts";
+import { typeArgument } from "../expressions/builtins.ts";
+import { argumentRole, type Call, skipArguments } from "../expressions/calls.ts";
+import { conversion, convert } from "../expressions/conversions.ts";
+import { checkValue } from "../expressions/expressions.ts";
+import { lookUp, resolvePath } from "../names/lookup.ts";
+import { asTypeExpression, genericTypeNamed } from "../names/type-names.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
-import { defaultValue } from "../structs.ts";
-import { asTypeExpression, genericTypeNamed } from "../type-names.ts";
-import { store } from "../variables.ts";
 
 /** `(Point 1 2)` and `(new Point 1 2)`. */
 

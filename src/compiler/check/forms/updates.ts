@@ -1,13 +1,13 @@
 import { block, evaluate } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Statement } from "../../tree.ts";
-import { checkValue } from "../expressions.ts";
-import { noteChange } from "../lost-changes.ts";
-import { binary } from "../operators.ts";
-import { checkTarget } from "../places.ts";
+import { assign } from "../definitions/variables.ts";
+import { checkValue } from "../expressions/expressions.ts";
+import { binary } from "../expressions/operators.ts";
+import { checkTarget } from "../expressions/places.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
-import { warnOfLostFraction } from "../slips.ts";
-import { assign } from "../variables.ts";
+import { noteChange } from "../warnings/lost-changes.ts";
+import { warnOfLostFraction } from "../warnings/suspicious.ts";
 import { copyOf, isRepeatable, withSettledParts } from "./once.ts";
 
 /** `(+= place v)` is `(set place (+ place v))`, with the place's pointers and indexes evaluated once. */

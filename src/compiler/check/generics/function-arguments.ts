@@ -12,9 +12,9 @@ import {
 } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Variable } from "../../tree.ts";
 import { pointerTo, VOID_POINTER } from "../../types.ts";
-import { decay } from "../conversions.ts";
+import { store } from "../definitions/variables.ts";
+import { decay } from "../expressions/conversions.ts";
 import type { Scope } from "../scope.ts";
-import { store } from "../variables.ts";
 
 /**
  * A lambda or a named function that is given for a parameter of type `function` is part of the instance, which calls

@@ -4,9 +4,9 @@ import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
 import { I32, type IntegerType, isNumber, isScalar, rangeOf, type Type, VOID_POINTER } from "../../types.ts";
 import { isPlace } from "../../walk.ts";
-import { argumentRole, type Call } from "../calls.ts";
-import { commonType, isNullConstant, mismatch } from "../conversions.ts";
-import { checkValue } from "../expressions.ts";
+import { argumentRole, type Call } from "../expressions/calls.ts";
+import { commonType, isNullConstant, mismatch } from "../expressions/conversions.ts";
+import { checkValue } from "../expressions/expressions.ts";
 import type { Scope } from "../scope.ts";
 import type { Generic } from "./instances.ts";
 

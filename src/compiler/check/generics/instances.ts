@@ -6,10 +6,10 @@ import { DEEPEST_INSTANCE, LONGEST_TYPE, MOST_INSTANCES } from "../../limits.ts"
 import type * as ast from "../../syntax/ast.ts";
 import type { FunctionDefinition } from "../../tree.ts";
 import { describeInstance, INVALID, isSpellable, PRIMITIVE_TYPES, type StructType, type Type } from "../../types.ts";
-import { declareFunction } from "../functions.ts";
+import { declareFunction } from "../definitions/functions.ts";
+import { declaringStructs, StructDeclaration, type StructSyntax } from "../definitions/structs.ts";
+import { isTypeWord, knownType } from "../names/type-names.ts";
 import { type Module, Scope } from "../scope.ts";
-import { declaringStructs, StructDeclaration, type StructSyntax } from "../structs.ts";
-import { isTypeWord, knownType } from "../type-names.ts";
 
 /** A generic is kept as syntax. Each use with new types declares and checks it afresh, as if written out for them. */
 

@@ -3,10 +3,10 @@ import { block, constant, intrinsic, when } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement } from "../../tree.ts";
 import { BOOL, describeType, isEnum, positionOfPayload, TEXT, type Type, VOID } from "../../types.ts";
-import { type Builtin, typeArgument } from "../builtins.ts";
-import type { Call } from "../calls.ts";
 import { hasTag } from "../enums/variants.ts";
-import { checkValue } from "../expressions.ts";
+import { type Builtin, typeArgument } from "../expressions/builtins.ts";
+import type { Call } from "../expressions/calls.ts";
+import { checkValue } from "../expressions/expressions.ts";
 import type { Scope } from "../scope.ts";
 import { checkBlock } from "../statements.ts";
 

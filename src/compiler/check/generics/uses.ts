@@ -3,12 +3,12 @@ import type { Span } from "../../../diagnostics/source.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, FunctionDefinition } from "../../tree.ts";
 import { INVALID, type Type } from "../../types.ts";
-import { argumentRole, type Call, hasArgumentCount, skipArguments } from "../calls.ts";
-import { mismatch } from "../conversions.ts";
-import { checkValue, valueOfMeaning } from "../expressions.ts";
-import type { Meaning } from "../names.ts";
+import { argumentRole, type Call, hasArgumentCount, skipArguments } from "../expressions/calls.ts";
+import { mismatch } from "../expressions/conversions.ts";
+import { checkValue, valueOfMeaning } from "../expressions/expressions.ts";
+import type { Meaning } from "../names/lookup.ts";
+import { isTypeWord, resolvePassedType } from "../names/type-names.ts";
 import { invalid, isInvalid, Scope } from "../scope.ts";
-import { isTypeWord, resolvePassedType } from "../type-names.ts";
 import { passFunction } from "./function-arguments.ts";
 import { Inference } from "./inference.ts";
 import {

@@ -1,0 +1,256 @@
+import { cFunction } from "../emit/functions.ts";
+import { identifierOf } from "../emit/names.ts";
+import type { Unit } from "../emit/unit.ts";
+import type { FunctionDefinition } from "../tree.ts";
+import {
+  carriesHandles,
+  describeType,
+  ENUM_TAG,
+  type EnumType,
+  type FunctionType,
+  holdsPointers,
+  I32,
+  isEnum,
+  type PointerType,
+  type StructType,
+  type Type,
+  VOID,
+} from "../types.ts";
+import { type Collection, collectionOf } from "./collections.ts";
+import { crossingOf, FIRST_SLOT, obstacleTo, slotBytes, slotOffsets, typedArrayOf } from "./crossings.ts";
+import { mayBeLent } from "./traits.ts";
+
+type Role = "take" | "give";
+
+/** How a converter starts whose values may hold others of its type without end. */
+const NESTING = ["zpy_context *zpy = call->context;", "zpy_check_stack(zpy->stack_limit, NULL);"];
+
+/** The C functions that move a module's compound values on and off the wire, each written once, when first needed. */
+export class CConverters {
+  readonly #unit: Unit;
+  readonly #names = new Map<string, string>();
+  readonly #prototypes: string[] = [];
+  readonly #definitions: string[] = [];
+  readonly #elements = new Map<string, { number: number; row: string }>();
+  readonly #pointers = new Map<string, number>();
+
+  constructor(unit: Unit) {
+    this.#unit = unit;
+  }
+
+  spell(type: Type, name?: string): string {
+    return this.#unit.types.declare(type, name);
+  }
+
+  take(type: Type, place: string, at: string | number): string {
+    return crossingOf(type).take(type, place, String(at), this);
+  }
+
+  give(type: Type, value: string, at: string | number): string {
+    return crossingOf(type).give(type, value, String(at), this);
+  }
+
+  takenArray(element: Type, at: string): string {
+    const isTraced = this.#unit.lowered.findsBounds && typedArrayOf(element);
+    return isTraced
+      ? `zpy_take_traced_array(call, ${at}, sizeof(${this.spell(element)}))`
+      : `zpy_take_array(call, ${at})`;
+  }
+
+  /** JavaScript reads through a pointer unchecked, so it must not get one that stands past the end of its array. */
+  wholeOrNull(type: PointerType, value: string): string {
+    return this.#unit.lowered.mayBeAtEnd(type) ? `zpy_whole_or_null(call->context, ${value}, sizeof *${value})` : value;
+  }
+
+  #once(role: string, type: Type, heading: (name: string) => string, statements: () => string[]): string {
+    const known = this.#names.get(`${role} ${type.key}`);
+    if (known) return known;
+    const name = this.#unit.names.claim(
+      `zw_${role}_${identifierOf(type.kind === "function" ? "function" : describeType(type))}`,
+    );
+    this.#names.set(`${role} ${type.key}`, name);
+    this.#prototypes.push(`static ${heading(name)};`);
+    this.#definitions.push(cFunction(`static ${heading(name)}`, statements()));
+    return name;
+  }
+
+  #converter(role: Role, type: Type): string {
+    const heading = (name: string): string =>
+      `void ${name}(ZPY_UNUSED zpy_call *call, ZPY_UNUSED size_t at, void *place)`;
+    return this.#once(role, type, heading, () => {
+      const cast = `ZPY_UNUSED ${this.spell(type, "*value")} = place;`;
+      const collection = collectionOf(type);
+      if (type.kind !== "struct") return [cast, this[role](type, "(*value)", "at")];
+      if (collection)
+        return [cast, ...(role === "take" ? this.#takeEntries(type, collection) : this.#giveEntries(collection))];
+      return [cast, ...(isEnum(type) ? this.#variant(role, type) : this.#fields(role, type))];
+    });
+  }
+
+  member(type: StructType, value: string, name: string): string {
+    return `${value === "*value" ? "value->" : `${value}.`}${this.#unit.types.fieldName(type, name)}`;
+  }
+
+  #fields(role: Role, type: StructType): string[] {
+    const fields = [...type.fields.values()];
+    const offsets = slotOffsets(
+      fields.map((field) => field.type),
+      0,
+    );
+    return fields.map((field, index) =>
+      this[role](field.type, this.member(type, "*value", field.name), `at + ${offsets[index]}`),
+    );
+  }
+
+  /** JavaScript has checked the tag. The payload is zeroed first, so the value is whole even if taking it faults. */
+  #variant(role: Role, type: EnumType): string[] {
+    const tag = this.member(type, "*value", ENUM_TAG);
+    const cases = type.variants.flatMap(({ payload }, position) =>
+      payload
+        ? [`case ${position}: ${this[role](payload.type, this.member(type, "*value", payload.name), "at + 8")} break;`]
+        : [],
+    );
+    return [
+      ...(role === "take" ? ["ZPY_MEMSET(value, 0, sizeof *value);"] : []),
+      this[role](I32, tag, "at"),
+      ...(cases.length > 0 ? [`switch (${tag}) {`, ...cases, "}"] : []),
+    ];
+  }
+
+  #call(definition: FunctionDefinition, operands: string[], region: string, lead = ""): string[] {
+    const regions = { resultRegion: region, argumentsRegion: region };
+    const [checks, code] = this.#unit.callFromOutside(definition, operands, {
+      context: "zpy",
+      location: "NULL",
+      ...regions,
+    });
+    return [...checks, `${lead}${code};`];
+  }
+
+  #takeEntries({ defaults }: StructType, { parts, insert }: Collection): string[] {
+    const offsets = slotOffsets(parts, 0);
+    const names = parts.map((_, index) => `a${index}`);
+    const step = [
+      ...parts.flatMap((part, index) => [
+        `${this.spell(part, names[index])};`,
+        this.take(part, names[index], `entry + ${offsets[index]}`),
+      ]),
+      ...this.#call(insert, ["value", ...names], "call->into"),
+    ];
+    return [
+      ...NESTING,
+      ...(defaults ? this.#call(defaults, [], "call->into", "*value = ") : ["ZPY_MEMSET(value, 0, sizeof *value);"]),
+      `for (size_t entry = zpy_word(call, at), left = zpy_word(call, at + 4); left--; entry += ${offsets[parts.length]}) {`,
+      ...step.map((line) => `  ${line}`),
+      "}",
+    ];
+  }
+
+  #giveEntries({ parts, lists }: Collection): string[] {
+    const offsets = slotOffsets(parts, 0);
+    const size = offsets[parts.length];
+    return [
+      ...NESTING,
+      "zpy_region lists;",
+      "zpy_open(zpy, &lists);",
+      ...lists.flatMap((list, index) =>
+        this.#call(list, ["value"], "&lists", `${this.spell(list.result, `a${index}`)} = `),
+      ),
+      `size_t entry = zpy_reserve(call, (uint64_t)a0.len * ${size});`,
+      "zpy_set_word(call, at, (uint32_t)entry);",
+      "zpy_set_word(call, at + 4, (uint32_t)a0.len);",
+      `for (int32_t i = 0; i < a0.len; i++, entry += ${size}) {`,
+      ...parts.map((part, index) => `  ${this.give(part, `a${index}.data[i]`, `entry + ${offsets[index]}`)}`),
+      "}",
+      "zpy_close(zpy, &lists);",
+    ];
+  }
+
+  taker(type: Type): string {
+    return this.#converter("take", type);
+  }
+
+  giver(type: Type): string {
+    return this.#converter("give", type);
+  }
+
+  /** The row of the module's table for elements of this type. JavaScript names it by its number. */
+  elementNumber(type: Type): number {
+    const known = this.#elements.get(type.key);
+    if (known) return known.number;
+    const element = { number: this.#elements.size, row: "" };
+    this.#elements.set(type.key, element);
+    const converters = typedArrayOf(type) ? "NULL, NULL" : `${this.taker(type)}, ${this.giver(type)}`;
+    element.row = `{sizeof(${this.spell(type)}), ${slotBytes(type)}, ${holdsPointers(type)}, ${converters}}`;
+    return element.number;
+  }
+
+  /** Tells a pointer or a function from others at the same address. It is below 0, as no element's number is. */
+  pointerNumber(type: Type): number {
+    const number = this.#pointers.get(type.key) ?? ~this.#pointers.size;
+    this.#pointers.set(type.key, number);
+    return number;
+  }
+
+  element(type: Type): string {
+    return `&zpy_this_module.elements[${this.elementNumber(type)}]`;
+  }
+
+  stringTaker(type: PointerType): string {
+    const heading = (name: string): string => `${this.spell(type, name)}(zpy_call *call, size_t at)`;
+    return this.#once("take_new", type, heading, () => [
+      "zpy_text text = zpy_take_text(call, at);",
+      `${this.spell(type, "string")} = text.data ? zpy_alloc(call->context, call->into, sizeof *string, true, NULL) : NULL;`,
+      `if (string) *string = (${this.spell(type.to)}){text.data, text.len, {text.data, text.len + 1, 0}};`,
+      "return string;",
+    ]);
+  }
+
+  /** The code of a closure that calls a JavaScript function of this type. */
+  guest(type: FunctionType): string {
+    if (obstacleTo(type, "in")) return "NULL";
+    const { parameters, result } = type;
+    const heading = (name: string): string =>
+      `${this.spell(result, name)}(${this.#unit.types.closureParameters(type, "void *guest")})`;
+    const name = this.#once("guest", type, heading, () => {
+      const offsets = slotOffsets(parameters, FIRST_SLOT);
+      const call = [
+        // A converter may call a collection's methods, and keeps no roots.
+        ...(this.#unit.analysis.safepoints.exist ? ["ZPY_PAUSE_COLLECTIONS;"] : []),
+        "zpy_call *call = zpy_guest_caller(zpy, at);",
+        `zpy_begin(call, ${offsets[parameters.length]});`,
+        ...parameters.map((parameter, index) => this.give(parameter, `a${index}`, offsets[index])),
+        "zpy_call_guest(call, guest, at);",
+      ];
+      if (result === VOID) return call;
+      // The reply has loans of its own, which must not displace those of the call.
+      const reply = holdsPointers(result)
+        ? [
+            "zpy_call reply = *call;",
+            "call = &reply;",
+            `call->scratch = call->into = ${carriesHandles(result) ? "&zpy->lasting" : "region"};`,
+          ]
+        : [];
+      const loans = mayBeLent(result) ? ["zpy_take_loans(call, call->into);"] : [];
+      return [
+        ...call,
+        ...reply,
+        ...loans,
+        `${this.spell(result, "result")};`,
+        this.take(result, "result", FIRST_SLOT),
+        "return result;",
+      ];
+    });
+    return `(zpy_code)${name}`;
+  }
+
+  /** All the converters, and the name of the table of elements. Nothing more may be asked for after this. */
+  finish(): { code: string; elements: string } {
+    const rows = [...this.#elements.values()].map(({ row }) => `  ${row},\n`).join("");
+    const table = rows ? [`\nstatic const zpy_element zpy_elements[] = {\n${rows}};`] : [];
+    return {
+      code: [...this.#prototypes, ...this.#definitions, ...table].join("\n"),
+      elements: rows ? "zpy_elements" : "NULL",
+    };
+  }
+}

@@ -1,0 +1,179 @@
+import { identifierOf, NameSet } from "../emit/names.ts";
+import {
+  describeType,
+  type EnumType,
+  type FunctionType,
+  type PointerType,
+  type StructType,
+  type Type,
+  VOID,
+} from "../types.ts";
+import type { Boundary, Entry } from "./boundary.ts";
+import type { CConverters } from "./c-converters.ts";
+import {
+  acceptsPlainObject,
+  crossingOf,
+  isCyclic,
+  isFlat,
+  isOptional,
+  obstacleTo,
+  slotOffsets,
+  typedArrayOf,
+} from "./crossings.ts";
+
+/** As a key, `__proto__` would set the prototype, and `constructor` would replace a class's. */
+export function keyOf(name: string): string {
+  return name === "__proto__" || name === "constructor" ? `["${name}"]` : name;
+}
+
+/**
+ * The codecs of a module's types, each declared once, when first needed. One that a type may lead back to is referred
+ * to from inside a function, so the order of the declarations never matters.
+ */
+export class Codecs {
+  readonly declarations: string[] = [];
+  readonly #boundary: Boundary;
+  readonly #converters: CConverters;
+  readonly #names = new NameSet();
+  readonly #known = new Map<string, string>();
+  readonly #codecs = new Map<string, string>();
+  /** By the struct of a variant's fields, that variant's name. */
+  readonly #kinds = new Map<string, string>();
+  readonly #signatures: string[] = [];
+  readonly #pending: (() => void)[] = [];
+
+  constructor(boundary: Boundary, converters: CConverters) {
+    this.#boundary = boundary;
+    this.#converters = converters;
+  }
+
+  /** Every generated name holds a `$`, which neither Zippy's names nor those of `addon-template/js` do. */
+  #claim(role: string, stem: string): string {
+    return this.#names.claim(`${role}$${identifierOf(stem)}`);
+  }
+
+  #nameFor(role: string, key: string, stem: string): string {
+    const name = this.#known.get(`${role} ${key}`) ?? this.#claim(role, stem);
+    this.#known.set(`${role} ${key}`, name);
+    return name;
+  }
+
+  /** Writes the declarations of all that has been named so far. */
+  flush(): void {
+    for (const declare of this.#pending) declare();
+    this.#pending.length = 0;
+  }
+
+  of(type: Type): string {
+    const known = this.#codecs.get(type.key);
+    if (known) return known;
+    const name = this.#claim("type", type.kind === "function" ? "function" : describeType(type));
+    this.#codecs.set(type.key, name);
+    this.#pending.push(() => this.declarations.push(`const ${name} = ${crossingOf(type).codec(type, this)};`));
+    return name;
+  }
+
+  classOf(type: PointerType): string {
+    return this.#nameFor("class", type.key, describeType(type.to));
+  }
+
+  signatureOf(entry: Entry): string {
+    const stem = entry.kind === "setter" ? `set_${entry.name}` : entry.name;
+    this.#signatures[entry.index] ??= this.#claim("signature", stem);
+    return this.#signatures[entry.index];
+  }
+
+  /** How an array of this element is lent. One array may be lent to several parameters, so they share this. */
+  elements(type: Type): string {
+    const key = `elements ${type.key}`;
+    const isKnown = this.#known.has(key);
+    const name = this.#nameFor("elements", type.key, describeType(type));
+    if (isKnown) return name;
+    const number = this.#converters.elementNumber(type);
+    const typed = typedArrayOf(type);
+    const kind = typed
+      ? `packed(${number}, ${crossingOf(type).codec(type, this)}, ${typed})`
+      : `slotted(${number}, () => ${this.of(type)})`;
+    this.declarations.push(`const ${name} = ${kind};`);
+    return name;
+  }
+
+  /** The codecs of an enum's variants, with a gap for each that has no fields. */
+  payloads({ variants }: EnumType): string {
+    const codecs = variants.map(({ name, payload }) => {
+      if (payload) this.#kinds.set(payload.type.key, name);
+      return payload ? this.of(payload.type) : "undefined";
+    });
+    return codecs.join(", ");
+  }
+
+  box(type: PointerType): string {
+    const converters = this.#converters;
+    return `box(${converters.elementNumber(type.to)}, ${converters.pointerNumber(type)}, () => ${this.of(type.to)})`;
+  }
+
+  struct(type: StructType): string {
+    const kind = this.#kinds.get(type.key);
+    const nullable = [...type.fields.values()].filter((field) => isOptional(field.type));
+    const checks = kind
+      ? nullable.map(({ name }) => `checkPresent(value, "${name}", where, index, field);`)
+      : [`checkObject("${describeType(type)}", value, where, index, field);`];
+    const tag = (indent: string): string => (kind ? `\n${indent}kind: "${kind}",` : "");
+    const fields = [...type.fields.values()].map((field) => ({ name: field.name, codec: this.of(field.type) }));
+    const offsets = slotOffsets(
+      [...type.fields.values()].map((field) => field.type),
+      0,
+    );
+    const each = (write: (name: string, codec: string, at: string) => string): string =>
+      fields
+        .map(({ name, codec }, index) => `\n${write(name, codec, offsets[index] ? `at + ${offsets[index]}` : "at")}`)
+        .join("");
+    return `{
+  size: ${Math.max(8, offsets[fields.length])},
+  fields: () => [${fields.map(({ name, codec }) => `["${name}", ${codec}]`).join(", ")}],
+  check(value, where, index, field = "", lending) {${checks.map((check) => `\n    ${check}`).join("")}
+    return {
+      $source: value,${tag("      ")}${each((name, codec) => `      ${keyOf(name)}: ${codec}.check(value.${name}, where, index, field + ".${name}", lending),`)}
+    };
+  },
+  put(at, value) {${each((name, codec, at) => `    ${codec}.put(${at}, value.${name});`)}
+  },
+  get: (at) => ({${tag("    ")}${each((name, codec, at) => `    ${keyOf(name)}: ${codec}.get(${at}),`)}
+  }),
+  restore: (...change) => restoreStruct(${this.of(type)}.fields(), ...change),
+}`;
+  }
+
+  pointer(type: PointerType): string {
+    const fields = this.#boundary.handles.get(type.key)?.fields ?? [];
+    const readable = fields.flatMap(({ field, getter }) => (typeof getter === "string" ? [] : [`"${field.name}"`]));
+    const parts = [
+      `name: "${describeType(type.to)}"`,
+      `number: ${this.#converters.pointerNumber(type)}`,
+      `classOf: () => ${this.classOf(type)}`,
+      `readable: [${readable.join(", ")}]`,
+    ];
+    if (isCyclic(type)) parts.push("isCyclic: true");
+    if (type.to.kind !== "struct") parts.push("isOpaque: true");
+    if (acceptsPlainObject(type)) {
+      parts.push(
+        `kind: lentStruct(${this.#converters.elementNumber(type.to)}, () => ${this.of(type.to)})`,
+        `isFlat: ${isFlat(type.to)}`,
+      );
+    }
+    return `pointer({ ${parts.join(", ")} })`;
+  }
+
+  callable(type: FunctionType): string {
+    const entry = this.#boundary.functionTypes.get(type.key);
+    const parts = [`number: ${this.#converters.pointerNumber(type)}`];
+    if (entry) parts.push(`signatureOf: () => ${this.signatureOf(entry)}`);
+    if (!obstacleTo(type, "in")) {
+      const result = type.result === VOID ? "" : `, result: ${this.of(type.result)}`;
+      parts.push(
+        `typeOf: () => ({ parameters: [${type.parameters.map((parameter) => this.of(parameter)).join(", ")}]${result} })`,
+      );
+    }
+    return `callable({ ${parts.join(", ")} })`;
+  }
+}

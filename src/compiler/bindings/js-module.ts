@@ -1,0 +1,210 @@
+import { lineOf } from "../../diagnostics/source.ts";
+import type { Expression } from "../tree.ts";
+import { CHAR, describeType, SIZE, VOID } from "../types.ts";
+import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
+import { type Codecs, keyOf } from "./codecs.ts";
+import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, isHandle, reachableFrom, slotOffsets } from "./crossings.ts";
+import { runtimeFor } from "./js-runtime.ts";
+import type { ModuleBody } from "./render-module.ts";
+import type { Conduct } from "./traits.ts";
+
+/** The host has a function for one typed array and one for a few. */
+const MOST_DIRECT_VIEWS = 8;
+
+const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+
+/** The JavaScript half of the bindings. */
+export class ModuleWriter {
+  readonly #boundary: Boundary;
+  readonly #conducts: Map<Entry, Conduct>;
+  readonly #codecs: Codecs;
+
+  constructor(boundary: Boundary, conducts: Map<Entry, Conduct>, codecs: Codecs) {
+    this.#boundary = boundary;
+    this.#conducts = conducts;
+    this.#codecs = codecs;
+  }
+
+  write(mayBeWasm: boolean): ModuleBody {
+    const { entries, exports, handles, initialiser } = this.#boundary;
+    const signatures = entries.map((entry) => this.#signature(entry));
+    const classes = [...handles.values()].flatMap((handle) => this.#class(handle));
+    const members = exports.map((entry) => indent(this.#member(entry)).join("\n"));
+    this.#codecs.flush();
+    const prints = [...this.#conducts.values()].some((conduct) => conduct.prints);
+    const isInitialised = initialiser.kind === "function" && initialiser.definition.body.length > 0;
+    const code = [
+      ...this.#codecs.declarations,
+      "",
+      ...signatures,
+      "",
+      ...classes,
+      `openAddon(${prints ? "orderOutput()" : "false"});`,
+      ...(isInitialised ? [`invoke(${this.#codecs.signatureOf(initialiser)}, []);`] : []),
+      "",
+      "const $exports = {",
+      ...members,
+      "};",
+      ...exports.flatMap((entry) => this.#otherForms(entry)),
+    ].join("\n");
+    return { code: `${runtimeFor(code, mayBeWasm)}${code}\n`, exports: exports.map(({ name }) => name) };
+  }
+
+  #conduct(entry: Entry): Conduct {
+    return this.#conducts.get(entry) as Conduct;
+  }
+
+  #signature(entry: Entry): string {
+    const codecs = this.#codecs;
+    const { isKept, isWritten, end, isStateful } = this.#conduct(entry);
+    const parameters = entry.parameters.map(({ type }, index) => {
+      const mode = [...(isWritten[index] ? ["WRITTEN"] : []), ...(isKept[index] ? ["KEPT"] : [])].join(" | ") || 0;
+      const isField = entry.kind === "setter" && index === 1;
+      const where = isField ? `"${entry.struct.name}", field: ".${entry.field.name}"` : whereOf(entry, index);
+      const codec = isReceiver(entry, index) ? `receiver(${codecs.of(type)})` : codecs.of(type);
+      return `{ where: ${where}, codec: ${codec}, mode: ${mode} }`;
+    });
+    const parts = [`name: "${entry.name}"`, `operation: ${entry.index}`, `end: ${end}`, `isStateful: ${isStateful}`];
+    if (entry.kind === "function") parts.push(`at: ${JSON.stringify(`${entry.span.file.path}:${lineOf(entry.span)}`)}`);
+    if (entry.result !== VOID)
+      parts.push(`result: ${entry.kind === "constructor" ? "newHandle" : codecs.of(entry.result)}`);
+    const list = parameters.length > 0 ? `[\n${parameters.map((parameter) => `  ${parameter},\n`).join("")}]` : "[]";
+    return `const ${codecs.signatureOf(entry)} = { ${parts.join(", ")}, parameters: ${list} };`;
+  }
+
+  #member(entry: Exported): string[] {
+    const key = keyOf(entry.name);
+    if (entry.kind === "class") return [`${key}: ${this.#codecs.classOf(entry.handle.type)},`];
+    if (entry.kind === "function") return this.#method(key, entry.name, entry.entry, false, ",");
+    return [
+      `${key}: ${entry.entry ? `invoke(${this.#codecs.signatureOf(entry.entry)}, [])` : literalOf(entry.value)},`,
+    ];
+  }
+
+  #otherForms(exported: Exported): string[] {
+    if (exported.kind !== "function") return [];
+    const { name, entry } = exported;
+    const call = `$exports.${name}`;
+    if (typeof entry === "string")
+      return [`Object.assign(${call}, { async: async () => ${call}(), with: () => ${call} });`];
+    return [`addFunctionForms(${call}, ${this.#codecs.signatureOf(entry)});`];
+  }
+
+  #class({ type, fields, methods, construct }: HandleClass): string[] {
+    const codecs = this.#codecs;
+    const name = describeType(type.to);
+    let maker = "undefined";
+    if (typeof construct === "string") maker = `() => ${refusing(`new ${name}`, construct)}`;
+    else if (construct) maker = `constructing(${codecs.signatureOf(construct)})`;
+    const members = [
+      `static name = "${name}";`,
+      "constructor(...values) {",
+      `  super(${codecs.of(type)}, ${maker}, values);`,
+      "}",
+      ...fields.flatMap(({ field, getter, setter }) => [
+        ...this.#method(`get ${keyOf(field.name)}`, `${name}.${field.name}`, getter, true, ""),
+        ...this.#method(`set ${keyOf(field.name)}`, `${name}.${field.name}`, setter, true, ""),
+      ]),
+      ...methods.flatMap((method) =>
+        this.#method(keyOf(method.name), `${name}.${method.name}`, method.entry, true, ""),
+      ),
+    ];
+    const callable = methods.flatMap((method) =>
+      typeof method.entry === "string" ? [] : [`["${method.name}", ${codecs.signatureOf(method.entry)}]`],
+    );
+    const forms = callable.length > 0 ? [`addMethodForms(${codecs.classOf(type)}, [${callable.join(", ")}]);`] : [];
+    return [`class ${codecs.classOf(type)} extends Handle {`, ...indent(members), "}", ...forms, ""];
+  }
+
+  #method(key: string, name: string, entry: Callable, takesSelf: boolean, after: string): string[] {
+    if (typeof entry === "string")
+      return [`${key}(${key.startsWith("set ") ? "_" : ""}) { ${refusing(name, entry)}; }${after}`];
+    const operands = entry.parameters.map((parameter, index) =>
+      takesSelf && index === 0 ? "this" : `$${parameter.name}`,
+    );
+    return [
+      `${key}(${operands.slice(takesSelf ? 1 : 0).join(", ")}) {`,
+      ...indent(this.#call(entry, operands)),
+      `}${after}`,
+    ];
+  }
+
+  /** Takes the short way where the arguments allow: no lists, no closures, and nothing that V8 cannot inline. */
+  #call(entry: Entry, operands: string[]): string[] {
+    const codecs = this.#codecs;
+    const conduct = this.#conduct(entry);
+    const general = `return invoke(${codecs.signatureOf(entry)}, [${operands.join(", ")}]);`;
+    const shortcuts = entry.parameters.map(({ type }) => (isFlat(type) ? "flat" : crossingOf(type).shortcut));
+    const views = operands.filter((_, index) => shortcuts[index] === "view");
+    const hasNoShortcut = shortcuts.some(
+      (shortcut, index) => !shortcut || (shortcut === "view" && conduct.isKept[index]),
+    );
+    if (hasNoShortcut || conduct.prints || views.length > MOST_DIRECT_VIEWS) return [general];
+
+    const offsets = slotOffsets(
+      entry.parameters.map(({ type }) => type),
+      FIRST_SLOT,
+    );
+    const tests: string[] = [];
+    const checks: string[] = [];
+    const givesText = entry.result !== VOID && crossingOf(entry.result).shortcut === "text";
+    const written = views.map((view, position) => (conduct.isWritten[operands.indexOf(view)] ? 2 << position : 0));
+    const hints = written.reduce((bits, bit) => bits | bit, Number(givesText));
+    const start = `begin(${entry.index}, ${conduct.end}${hints ? `, 0b${hints.toString(2)}` : ""});`;
+    const puts = [conduct.isGuarded ? start : `setWord(OPERATION, ${entry.index});`];
+    entry.parameters.forEach(({ type }, index) => {
+      const [codec, operand, shortcut] = [codecs.of(type), operands[index], shortcuts[index]];
+      if (shortcut === "view") tests.push(`!${codec}.isView(${operand})`);
+      else if (shortcut === "handle") tests.push(`!${codec}.isHandle(${operand})`);
+      else checks.push(`const a${index} = ${codec}.check(${operand}, ${whereOf(entry, index)});`);
+      if (shortcut === "view") puts.push(`setWord(${offsets[index]}, ${views.indexOf(operand) + 1});`);
+      else if (shortcut === "handle")
+        puts.push(`setWord(${offsets[index]}, idOfHandle(${operand}, ${whereOf(entry, index)}));`);
+      else puts.push(`${codec}.put(${offsets[index]}, a${index});`);
+    });
+    const manner = conduct.isGuarded ? (["", "WithArray"][views.length] ?? "WithArrays") : "Unguarded";
+    const run = `run${manner}(${views.join(", ")})`;
+    const value = entry.result === VOID ? "" : readerOf(entry, codecs.of(entry.result));
+    const mayGrow = shortcuts.includes("text") || (entry.result !== VOID && !isFlat(entry.result));
+    return [
+      ...(tests.length > 0 ? [`if (${tests.join(" || ")}) ${general}`] : []),
+      ...checks,
+      ...puts,
+      ...(givesText ? [`const text = ${run};`, "if (text === true) throw fault();"] : []),
+      ...(givesText ? [] : [conduct.isGuarded || conduct.polls ? `if (${run}) throw fault();` : `${run};`]),
+      ...(mayGrow ? [`return finish(${givesText ? "text" : value});`] : value ? [`return ${value};`] : []),
+    ];
+  }
+}
+
+/** `routes.js` explains why some fields are followed. */
+function readerOf(entry: Entry, codec: string): string {
+  const isFollowed =
+    entry.kind === "getter" &&
+    carriesHandles(entry.result) &&
+    reachableFrom([entry.result]).some((type) => type.kind === "function" || type.key === entry.struct.key);
+  return isFollowed ? `followField(this, ${entry.index}, ${codec})` : `${codec}.get(${FIRST_SLOT})`;
+}
+
+function isReceiver({ parameters }: Entry, index: number): boolean {
+  return index === 0 && parameters[0].name === "self" && isHandle(parameters[0].type);
+}
+
+function whereOf(entry: Entry, index: number): string {
+  const { name } = entry.parameters[index];
+  if (entry.kind === "setter" && index === 1) return `"${entry.name}"`;
+  return `"${entry.name}: ${isReceiver(entry, index) ? "this" : `argument ${name}`}"`;
+}
+
+function refusing(name: string, reason: string): string {
+  return `uncallable(${JSON.stringify(`${name} cannot be used from JavaScript: ${reason}`)})`;
+}
+
+function literalOf(constant: Expression): string {
+  const { type } = constant;
+  const value = constant.kind === "constant" ? constant.value : 0;
+  if (type.kind === "bool") return String(Boolean(value));
+  if (type === CHAR) return JSON.stringify(String.fromCharCode(Number(value) & 0xff));
+  if (type.kind === "integer" && type.bits === 64 && type !== SIZE) return `${value}n`;
+  return Object.is(value, -0) ? "-0" : String(value);
+}

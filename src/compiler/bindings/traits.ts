@@ -1,0 +1,114 @@
+import type { Analysis } from "../analyse/analysis.ts";
+import { CONSULTS_HEAP, CONTEXT, FAULTS, POLLS, PRINTS, STATEFUL, TRACES } from "../analyse/effects.ts";
+import { holdsPointers, type Type, VOID } from "../types.ts";
+import type { Boundary, Entry } from "./boundary.ts";
+import { functionsToCross } from "./collections.ts";
+import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, reachableFrom, slotBytes, slotOffsets } from "./crossings.ts";
+
+/** What an entry does with its arguments and with the module, which decides how much its binding must do. */
+export interface Conduct {
+  /** By parameter. What is kept outlives the call, so it is copied to the heap. */
+  readonly isKept: boolean[];
+  readonly isWritten: boolean[];
+  /** Whether handles go in or out, or anything is kept. */
+  readonly usesHeap: boolean;
+  readonly isStateful: boolean;
+  readonly prints: boolean;
+  /** Whether it finds bounds from addresses, or may collect. */
+  readonly isTraced: boolean;
+  /** Whether all its values lie in slots that the wire always has room for. */
+  readonly isFlat: boolean;
+  readonly isGuarded: boolean;
+  /** One that polls and is not guarded gets a guard only when there is something that could stop it. */
+  readonly polls: boolean;
+  /** Where the slots of its arguments and of its result end. */
+  readonly end: number;
+}
+
+/** `UNGUARDED_BYTES` in `wire.js`. */
+const MOST_FLAT_BYTES = 256;
+
+export function conductOfEntries({ entries }: Boundary, analysis: Analysis): Map<Entry, Conduct> {
+  const hasHeap =
+    entries.some((entry) => hasHandles(entry) || keptParameters(entry, analysis).size > 0) ||
+    analysis.functions.some((definition) => {
+      const { regions, keptRegions, promoted } = analysis.of(definition).memory;
+      return [regions, keptRegions, promoted].some((map) => [...map.values()].includes("heap"));
+    });
+  return new Map(entries.map((entry) => [entry, conductOf(entry, analysis, hasHeap)]));
+}
+
+function hasHandles({ parameters, result }: Entry): boolean {
+  return carriesHandles(result) || parameters.some(({ type }) => carriesHandles(type));
+}
+
+/** Whether one JavaScript object may lie within arguments of two such parameters, unknown to the analysis. */
+function hasDepth(type: Type): boolean {
+  if (type.kind === "array") return holdsPointers(type.element);
+  return type.kind === "pointer"
+    ? holdsPointers(type.to) && crossingOf(type).shortcut !== "text"
+    : type.kind === "struct" && holdsPointers(type);
+}
+
+/** A constructor's first parameter in Zippy is the handle that it makes. */
+const shiftOf = (entry: Entry): number => (entry.kind === "constructor" ? 1 : 0);
+
+function keptParameters(entry: Entry, analysis: Analysis): Set<number> {
+  if (!("definition" in entry)) return new Set(entry.kind === "setter" ? [1] : []);
+  const { parameters, result } = entry.definition;
+  if (!parameters.some(({ type }) => holdsPointers(type))) return new Set();
+  const summary = analysis.summaryOf(entry.definition);
+  const indexesOf = (test: (type: Type) => boolean): number[] =>
+    parameters.flatMap(({ type }, index) => (test(type) ? [index] : []));
+  let kept = summary.keptBy(indexesOf(carriesHandles), carriesHandles(result));
+  const deep = indexesOf(hasDepth);
+  if (deep.some((index) => kept.has(index))) kept = new Set([...kept, ...deep, ...summary.keptBy(deep, false)]);
+  return new Set([...kept].map((index) => index - shiftOf(entry)));
+}
+
+function conductOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Conduct {
+  const { parameters, result } = entry;
+  const definition = "definition" in entry ? entry.definition : undefined;
+  const summary = definition && analysis.summaryOf(definition);
+  const defaults = entry.kind === "constructor" ? entry.struct.defaults : undefined;
+  const crossers = reachableFrom([result, ...parameters.map(({ type }) => type)]).flatMap(functionsToCross);
+  const effects = [definition, defaults, ...crossers].reduce(
+    (all, callee) => all | (callee ? analysis.effectsOfCall(callee) : 0),
+    0,
+  );
+  const kept = keptParameters(entry, analysis);
+  const writes = parameters.map(
+    (_, index) => kept.has(index) || (summary?.writesThrough(index + shiftOf(entry)) ?? entry.kind === "setter"),
+  );
+  const writesDeep = parameters.some(({ type }, index) => writes[index] && hasDepth(type));
+  const usesHeap = hasHandles(entry) || kept.size > 0;
+  const isStateful = usesHeap || (effects & (STATEFUL | (hasHeap ? CONSULTS_HEAP : 0))) !== 0;
+  const offsets = slotOffsets(
+    parameters.map(({ type }) => type),
+    FIRST_SLOT,
+  );
+  const end = Math.max(offsets[parameters.length], FIRST_SLOT + slotBytes(result));
+  const flat =
+    end <= MOST_FLAT_BYTES && parameters.every(({ type }) => isFlat(type)) && (result === VOID || isFlat(result));
+  return {
+    isKept: parameters.map((_, index) => kept.has(index)),
+    isWritten: parameters.map(({ type }, index) => writes[index] || (writesDeep && hasDepth(type))),
+    usesHeap,
+    isStateful,
+    isTraced:
+      (effects & TRACES) !== 0 ||
+      [definition, defaults].some((callee) => callee && analysis.safepoints.collects(callee)),
+    prints: (effects & PRINTS) !== 0,
+    isFlat: flat,
+    isGuarded: !flat || isStateful || (effects & (FAULTS | CONTEXT | PRINTS)) !== 0,
+    polls: (effects & POLLS) !== 0,
+    end,
+  };
+}
+
+/** Whether a value of this type may come as something that is copied in and back. */
+export function mayBeLent(type: Type): boolean {
+  return reachableFrom([type]).some(
+    (part) => (part.kind === "array" || part.kind === "pointer") && crossingOf(part).shortcut !== "text",
+  );
+}
