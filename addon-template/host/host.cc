@@ -86,7 +86,7 @@ int Notify(zpy_call *base, zpy_event event, uint32_t number, const char *text) {
     zpy_view now, before = call->views[i];
     if (before.length &&
         (!Borrow(call->env, call->arrays[i], &now) || now.data != before.data || now.length < before.length)) {
-      call->loan_count = 0;
+      call->copy_count = 0;
       return ZPY_BUFFER_LOST;
     }
   }

@@ -1,5 +1,5 @@
-import { KEPT, reading, restore } from "./lending.js";
 import { fillNested } from "./nesting.js";
+import { KEPT, reading, restore } from "./references.js";
 import { pathOf, refusal, typedLength, typedName } from "./refusals.js";
 import { reserve, setWord, wire, wordAt } from "./wire.js";
 
@@ -13,7 +13,7 @@ function lengthOf(source, where) {
 }
 
 /**
- * How numbers are lent: packed, as in a typed array. `number` is the kind's index in the module's C.
+ * How numbers are copied: packed, as in a typed array. `number` is the kind's index in the module's C.
  * @type {(number: number, element: NumberCodec, TypedArray: TypedArrayClass) => Kind}
  */
 export function packed(number, element, TypedArray) {
@@ -44,17 +44,17 @@ export function packed(number, element, TypedArray) {
 }
 
 /**
- * How other elements are lent: a slot or more for each. A struct may hold an array of itself, hence the thunk.
+ * How other elements are copied: a slot or more for each. A struct may hold an array of itself, hence the thunk.
  * @type {(number: number, elementOf: () => Codec) => Kind<unknown[]>}
  */
 export function slotted(number, elementOf) {
   return {
     number,
-    read(source, where, lending) {
+    read(source, where, references) {
       const element = elementOf();
       const items = [];
       for (let i = 0, length = lengthOf(source, where); i < length; i++)
-        items.push(element.check(source[i], where, i, "", lending));
+        items.push(element.check(source[i], where, i, "", references));
       return items;
     },
     put(items) {
@@ -98,10 +98,10 @@ export function array(kind, isNullable = false) {
   return {
     size: 8,
     isView,
-    check(value, where, index, field, lending) {
+    check(value, where, index, field, references) {
       // Native code never keeps a pointer into JavaScript's memory, so what it keeps is a copy.
-      if (isView(value) && !(lending.mode & KEPT)) return lending.borrow(value, kind);
-      if (Array.isArray(value) || hasTypeOf(kind, value)) return lending.lend(value, kind, where, index, field);
+      if (isView(value) && !(references.mode & KEPT)) return references.view(value, kind);
+      if (Array.isArray(value) || hasTypeOf(kind, value)) return references.copy(value, kind, where, index, field);
       if ((value === null || value === undefined) && isNullable) return { word: 0 };
       throw refusal(TypeError, expectation(kind, isNullable), value, where, index, field);
     },
@@ -125,10 +125,10 @@ export function numberPointer(kind) {
 export function fixed(kind, length) {
   return {
     size: 8,
-    check(value, where, index, field, lending) {
+    check(value, where, index, field, references) {
       if (!Array.isArray(value) && !hasTypeOf(kind, value))
         throw refusal(TypeError, expectation(kind), value, where, index, field);
-      const items = kind.read(value, pathOf(where, index, field), lending);
+      const items = kind.read(value, pathOf(where, index, field), references);
       if (items.length === length) return { $source: value, items };
       throw refusal(RangeError, `${length} elements long`, value, where, index, field, items.length);
     },

@@ -1,8 +1,8 @@
 import { receive, send } from "./calls.js";
 import { now } from "./clock.js";
-import { Lending, WRITTEN } from "./lending.js";
 import { NO_LIMITS, newTicket, timedOut, whenAborted } from "./limits.js";
 import { classOf, layOut } from "./overlaps.js";
+import { References, WRITTEN } from "./references.js";
 import { typedBuffer, typedLength } from "./refusals.js";
 import { begin, growWire, run, SLOTS, setWord, wire } from "./wire.js";
 
@@ -113,12 +113,12 @@ export async function invokeInBackground(signature, values, limits) {
   const { name, isStateful } = signature;
   const { timeout, signal } = limits;
   const deadline = timeout < Infinity ? now() + timeout : timeout;
-  const lending = new Lending();
-  const put = send(signature, values, lending);
-  if (lending.guests.length > 0)
+  const references = new References();
+  const put = send(signature, values, references);
+  if (references.callbacks.length > 0)
     throw new TypeError(`${name}.async takes no JavaScript function, which could not run on the thread pool`);
   if (signal?.aborted) throw signal.reason;
-  const { arrays, copyBack } = isolate(lending.views, `${name}.async`);
+  const { arrays, copyBack } = isolate(references.views, `${name}.async`);
   put();
   const message = wire.bytes.slice(0, wire.used);
   const ticket = newTicket();
@@ -137,7 +137,7 @@ export async function invokeInBackground(signature, values, limits) {
     if (reply.byteLength > wire.bytes.length) growWire(reply.byteLength);
     wire.bytes.set(new Uint8Array(reply));
     try {
-      return receive(signature, lending, hasFaulted, step, copyBack);
+      return receive(signature, references, hasFaulted, step, copyBack);
     } finally {
       // The heap is collected only on this thread.
       if (isStateful) releaseNow(0);

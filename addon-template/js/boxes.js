@@ -1,9 +1,9 @@
-import { reading, single } from "./lending.js";
 import { boxes, fillNested } from "./nesting.js";
+import { reading, single } from "./references.js";
 import { setWord, wordAt } from "./wire.js";
 
 /**
- * A pointer to an enum, a Map or a Set, which JavaScript sees as the value itself. One that goes in is lent.
+ * A pointer to an enum, a Map or a Set, which JavaScript sees as the value itself. One that goes in is copied.
  * What comes out shares and cycles as the pointers do.
  * @type {(number: number, type: number, contentOf: () => ContentCodec) => Codec<{ word: number } | null>}
  */
@@ -11,13 +11,13 @@ export function box(number, type, contentOf) {
   const kind = single(number, contentOf, (...change) => contentOf().update(...change));
   return {
     size: 8,
-    check(value, where, index, field, lending) {
+    check(value, where, index, field, references) {
       if (value === null || value === undefined) return null;
       // This refuses it.
-      if (typeof value !== "object") contentOf().check(value, where, index, field, lending);
-      return lending.lend(value, kind, where, index, field, type);
+      if (typeof value !== "object") contentOf().check(value, where, index, field, references);
+      return references.copy(value, kind, where, index, field, type);
     },
-    put: (at, loan) => setWord(at, loan?.word ?? 0),
+    put: (at, copy) => setWord(at, copy?.word ?? 0),
     get(at) {
       const start = wordAt(at);
       if (start <= 0) return start === 0 ? null : reading.originals[~start].$source;

@@ -1,61 +1,61 @@
 import { readFault } from "./faults.js";
-import { Lending } from "./lending.js";
+import { References } from "./references.js";
 import { begin, finish, run, runWithList, SLOTS } from "./wire.js";
 
 // The general way to call. Generated functions take a shorter way where their arguments allow.
 
 /**
  * Hooks for the parts that a module may be without.
- * @type {{ writeOutput(): void, dismissGuests(lending: Lending): void }}
+ * @type {{ writeOutput(): void, releaseCallbacks(references: References): void }}
  */
-export const around = { writeOutput() {}, dismissGuests() {} };
+export const around = { writeOutput() {}, releaseCallbacks() {} };
 
 /**
  * Checks every value, and only then writes them, since checking may run code that calls the module again.
- * @type {(message: Message, values: unknown[], lending: Lending) => () => void}
+ * @type {(message: Message, values: unknown[], references: References) => () => void}
  */
-export function send({ operation, parameters, end }, values, lending) {
+export function send({ operation, parameters, end }, values, references) {
   const checked = parameters.map(({ where, field = "", codec, mode }, index) => {
-    lending.mode = mode;
-    return codec.check(values[index], where, undefined, field, lending);
+    references.mode = mode;
+    return codec.check(values[index], where, undefined, field, references);
   });
-  lending.readLoans();
+  references.readCopies();
   return () => {
-    begin(operation, end, lending.hints());
+    begin(operation, end, references.hints());
     let at = SLOTS;
     parameters.forEach(({ codec }, index) => {
       codec.put(at, checked[index]);
       at += codec.size;
     });
-    lending.putLoans();
+    references.putCopies();
   };
 }
 
 /**
  * Reads the whole reply before any user code can run.
- * @type {(signature: Signature, lending: Lending, hasFaulted: Outcome | boolean, entrance: Function, beforeRestoring?: () => void) => Value}
+ * @type {(signature: Signature, references: References, hasFaulted: Outcome | boolean, entrance: Function, beforeRestoring?: () => void) => Value}
  */
-export function receive({ result }, lending, hasFaulted, entrance, beforeRestoring) {
+export function receive({ result }, references, hasFaulted, entrance, beforeRestoring) {
   const failure = hasFaulted ? readFault() : undefined;
   const value = hasFaulted ? undefined : result?.get(SLOTS);
-  const restoreLoans = finish(lending.getLoans());
+  const restoreCopies = finish(references.getCopies());
   around.writeOutput();
   beforeRestoring?.();
-  restoreLoans();
+  restoreCopies();
   if (failure) throw failure(entrance);
   return value;
 }
 
 /** @type {(signature: Signature, values: unknown[]) => Value} */
 export function invoke(signature, values) {
-  const lending = new Lending();
+  const references = new References();
   try {
-    send(signature, values, lending)();
-    const { views } = lending;
+    send(signature, values, references)();
+    const { views } = references;
     const hasFaulted = views.length > 0 ? runWithList(views.map(({ $source }) => $source)) : run();
-    return receive(signature, lending, hasFaulted, invoke);
+    return receive(signature, references, hasFaulted, invoke);
   } finally {
-    around.dismissGuests(lending);
+    around.releaseCallbacks(references);
   }
 }
 

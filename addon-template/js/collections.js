@@ -1,5 +1,5 @@
-import { restore } from "./lending.js";
 import { fillNested } from "./nesting.js";
+import { restore } from "./references.js";
 import { pathOf, refusal } from "./refusals.js";
 import { reserve, setWord, wordAt } from "./wire.js";
 
@@ -54,7 +54,7 @@ export function collection(partsOf) {
 
   return {
     size: 8,
-    check(source, where, index, field, lending) {
+    check(source, where, index, field, references) {
       const [key, value] = partsOf();
       const name = value ? "Map" : "Set";
       if (Object.prototype.toString.call(source) !== `[object ${name}]`)
@@ -65,11 +65,11 @@ export function collection(partsOf) {
       const [keysPath, valuesPath] = [`${path}.${value ? "keys" : "values"}()`, `${path}.values()`];
       /** @type {unknown[][]} */
       const entries = [...source.entries()];
-      const keys = entries.map((entry, position) => key.check(entry[0], keysPath, position, "", lending));
+      const keys = entries.map((entry, position) => key.check(entry[0], keysPath, position, "", references));
       open.add(source);
       try {
         const values = value
-          ? entries.map((entry, position) => value.check(entry[1], valuesPath, position, "", lending))
+          ? entries.map((entry, position) => value.check(entry[1], valuesPath, position, "", references))
           : [];
         return { $source: source, entries, keys, values };
       } finally {

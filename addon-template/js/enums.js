@@ -71,10 +71,10 @@ export function variants(name, size, kinds, payloadsOf) {
   const get = (at) => variant(wordAt(at)).get(at + 8);
   return {
     size,
-    check(value, where, index, field = "", lending) {
+    check(value, where, index, field = "", references) {
       if (typeof value !== "object" || value === null)
         throw refusal(TypeError, `an object whose kind is a variant of ${name}`, value, where, index, field);
-      return variant(tagOf(value.kind, where, index, `${field}.kind`)).check(value, where, index, field, lending);
+      return variant(tagOf(value.kind, where, index, `${field}.kind`)).check(value, where, index, field, references);
     },
     put(at, value) {
       const tag = tagOf(value.kind, "");

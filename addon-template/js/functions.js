@@ -1,23 +1,23 @@
 import { around, invoke, send, uncallable } from "./calls.js";
 import { adopt, Handle } from "./handles.js";
-import { KEPT, Lending } from "./lending.js";
 import { getPointer, putPointer } from "./pointers.js";
+import { KEPT, References } from "./references.js";
 import { pathOf, refusal } from "./refusals.js";
 import { putText } from "./text.js";
 import { keepThrown, messageOfThrown, thrown } from "./thrown.js";
 import { begin, events, SLOTS, setWord, wordAt } from "./wire.js";
 
-/** In UTF-16 units, so that it fits in the bytes that `zpy_call_guest` has for it. */
+/** In UTF-16 units, so that it fits in the bytes that `zpy_run_callback` has for it. */
 const LONGEST_MESSAGE = 1000;
 
 /**
  * The JavaScript functions that native code holds, by number.
- * @type {Map<number, Guest>}
+ * @type {Map<number, Callback>}
  */
-const guests = new Map();
-let lastGuest = 0;
+const callbacks = new Map();
+let lastCallback = 0;
 /** @param {number} id */
-const guestOf = (id) => /** @type {Guest} */ (guests.get(id));
+const callbackOf = (id) => /** @type {Callback} */ (callbacks.get(id));
 
 /**
  * The handle behind each JavaScript function that stands for a Zippy one.
@@ -42,21 +42,21 @@ class Closure extends Handle {
 const forgotten = [];
 
 function dropForgotten() {
-  for (const id of forgotten.splice(0)) guests.delete(id);
+  for (const id of forgotten.splice(0)) callbacks.delete(id);
 }
 
-/** @param {Guest} guest */
-function admit(guest) {
+/** @param {Callback} callback */
+function register(callback) {
   if (forgotten.length > 0) dropForgotten();
-  do lastGuest = (lastGuest % 0x7fff_ffff) + 1;
-  while (guests.has(lastGuest));
-  guests.set(lastGuest, guest);
-  guest.id = lastGuest;
-  return lastGuest;
+  do lastCallback = (lastCallback % 0x7fff_ffff) + 1;
+  while (callbacks.has(lastCallback));
+  callbacks.set(lastCallback, callback);
+  callback.id = lastCallback;
+  return lastCallback;
 }
 
-around.dismissGuests = (lending) => {
-  for (const { id, mode } of lending.guests) if (!(mode & KEPT)) guests.delete(id);
+around.releaseCallbacks = (references) => {
+  for (const { id, mode } of references.callbacks) if (!(mode & KEPT)) callbacks.delete(id);
 };
 
 events.forget = (id) => {
@@ -65,7 +65,7 @@ events.forget = (id) => {
 
 events.call = (id) => {
   try {
-    callGuest(id);
+    runCallback(id);
     thrown.latest = 0;
     return false;
   } catch (error) {
@@ -78,19 +78,19 @@ events.call = (id) => {
 };
 
 /** @param {number} id */
-function callGuest(id) {
-  const { $source: callback, type, where } = guestOf(id);
+function runCallback(id) {
+  const { $source: target, type, where } = callbackOf(id);
   let at = SLOTS;
   const values = type.parameters.map((codec) => {
     at += codec.size;
     return codec.get(at - codec.size);
   });
   around.writeOutput();
-  const value = callback(...values);
+  const value = target(...values);
   const { result } = type;
   if (!result) return;
   const parameters = [{ where: `${where}'s result`, codec: result, mode: KEPT }];
-  send({ operation: 0, parameters, end: SLOTS + result.size }, [value], new Lending())();
+  send({ operation: 0, parameters, end: SLOTS + result.size }, [value], new References())();
 }
 
 /**
@@ -116,21 +116,27 @@ export function callable({ number, typeOf, signatureOf }) {
   /** @type {Codec} */
   const codec = {
     size: 16,
-    check(value, where, index, field, lending) {
+    check(value, where, index, field, references) {
       if ((value === null || value === undefined) && (field || index !== undefined)) return null;
       if (typeof value !== "function") throw refusal(TypeError, "a function", value, where, index, field);
       const closure = closures.get(value);
-      if (closure?.codec === codec) return lending.hold(value, closure.handle, number);
+      if (closure?.codec === codec) return references.hold(value, closure.handle, number);
       if (!typeOf) throw refusal(TypeError, "a function that came from Zippy", value, where, index, field);
-      const guest = { $source: value, type: typeOf(), where: pathOf(where, index, field), mode: lending.mode, id: 0 };
-      lending.guests.push(guest);
-      return guest;
+      const callback = {
+        $source: value,
+        type: typeOf(),
+        where: pathOf(where, index, field),
+        mode: references.mode,
+        id: 0,
+      };
+      references.callbacks.push(callback);
+      return callback;
     },
     put(at, value) {
       putPointer(at, value);
-      setWord(at + 4, value?.id === undefined ? 0 : admit(value));
+      setWord(at + 4, value?.id === undefined ? 0 : register(value));
     },
-    get: (at) => (wordAt(at + 4) === 0 ? getPointer(at, wrap) : guestOf(wordAt(at + 4)).$source),
+    get: (at) => (wordAt(at + 4) === 0 ? getPointer(at, wrap) : callbackOf(wordAt(at + 4)).$source),
   };
   return codec;
 }

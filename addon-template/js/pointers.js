@@ -1,5 +1,5 @@
 import { adopt, codecOfHandle, idOfHandle } from "./handles.js";
-import { reading, single } from "./lending.js";
+import { reading, single } from "./references.js";
 import { HANDLE, pathOf, refusal, withArticle } from "./refusals.js";
 import { restoreFields } from "./structs.js";
 import { setWord, wordAt } from "./wire.js";
@@ -12,7 +12,7 @@ export const lentStruct = (number, structOf) =>
 const isBinary = (value) => ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
 
 /**
- * Writes null, a loan or a held handle, which a getter of a later argument may have disposed since it was checked.
+ * Writes null, a copy or a held handle, which a getter of a later argument may have disposed since it was checked.
  * @type {(at: number, value: Partial<Held> | null) => void}
  */
 export function putPointer(at, value) {
@@ -42,15 +42,16 @@ export function pointer({ name, number, classOf, readable, kind, isFlat, isCycli
     isCyclic,
     isOpaque,
     isHandle: (value) => codecOfHandle(value) === codec,
-    check(value, where, index, field, lending) {
+    check(value, where, index, field, references) {
       if (value === null || value === undefined) return null;
       const owner = codecOfHandle(value);
-      if (owner === codec) return idOfHandle(value, pathOf(where, index, field)) && lending.hold(value, value, number);
+      if (owner === codec)
+        return idOfHandle(value, pathOf(where, index, field)) && references.hold(value, value, number);
       const isObject = typeof value === "object" && !owner && !Array.isArray(value) && !isBinary(value);
       // After a hot reload, an old handle can still be copied in and back, if its fields are all plain values.
       const isOld = isObject && value[HANDLE] && value[Symbol.toStringTag] === name;
       if (kind && isObject && (value[HANDLE] === undefined || (isOld && isFlat)))
-        return lending.lend(value, kind, where, index, field, number);
+        return references.copy(value, kind, where, index, field, number);
       const found = isOld ? "a handle from another module, or from an earlier load of this one" : undefined;
       throw refusal(
         TypeError,

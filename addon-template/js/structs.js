@@ -1,4 +1,4 @@
-import { restore } from "./lending.js";
+import { restore } from "./references.js";
 import { HANDLE, refusal } from "./refusals.js";
 
 // A struct's `check`, `put` and `get` are generated field by field, so that V8 can inline them.

@@ -6,7 +6,7 @@ type AnyFunction = (...values: Value[]) => Value;
 
 type TypedArray = Uint8Array<ArrayBufferLike>;
 type TypedArrayClass = Uint8ArrayConstructor;
-type Lending = import("./lending.js").Lending;
+type References = import("./references.js").References;
 
 /** Reads a value, running any getters. `where` names the function and the parameter; the others lead on from there. */
 type Check<Checked = Value> = (
@@ -14,7 +14,7 @@ type Check<Checked = Value> = (
   where: string,
   index: number | undefined,
   field: string,
-  lending: Lending,
+  references: References,
 ) => Checked;
 
 /** Brings one part of an argument up to date. `updated` holds the objects that have taken an element's values. */
@@ -54,12 +54,12 @@ interface CheckedCollection {
   values: unknown[];
 }
 
-/** How the elements of a loan cross. `number` is its index in the module's C. */
+/** How the elements of a copy cross. `number` is its index in the module's C. */
 interface Kind<Items = Value> {
   number: number;
   /** That of the typed array that holds such elements. */
   name?: string;
-  read(source: Value, where: string, lending: Lending): Items;
+  read(source: Value, where: string, references: References): Items;
   /** Gives where they start. */
   put(items: Items): number;
   get(start: number, length: number): Value;
@@ -81,10 +81,10 @@ interface Held extends Reference {
   handle: import("./handles.js").Handle;
 }
 
-interface Loan extends View {
+interface Copy extends View {
   kind: Kind;
-  /** Another loan of the same source, as another kind. */
-  earlier: Loan | undefined;
+  /** Another copy of the same source, as another kind. */
+  earlier: Copy | undefined;
   where: string;
   items: Value;
 }
@@ -95,7 +95,7 @@ interface FunctionType {
 }
 
 /** A JavaScript function that native code may call. */
-interface Guest {
+interface Callback {
   $source: AnyFunction;
   type: FunctionType;
   where: string;

@@ -3,7 +3,7 @@
 
 export const OPERATION = 0;
 export const HINTS = 4;
-export const LOANS = 8;
+export const COPIES = 8;
 export const SLOTS = 16;
 /** The most that a call by `runUnguarded` holds. */
 export const UNGUARDED_BYTES = 256;
@@ -53,7 +53,7 @@ export function begin(operation, end, hints = 0) {
   wire.used = end;
   wire.view.setInt32(OPERATION, operation, true);
   wire.view.setInt32(HINTS, hints, true);
-  wire.view.setInt32(LOANS, 0, true);
+  wire.view.setInt32(COPIES, 0, true);
 }
 
 /**

@@ -56,11 +56,11 @@ static void zpy_give_fault(zpy_call *call, const zpy_fault_report *report) {
 static void zpy_unwind(zpy_context *zpy, const zpy_fault_report *report);
 
 /* Copying back may use a little of the stack's reserve, since the fault may be that the stack is full. */
-enum { ZPY_STACK_FOR_LOANS = 16 * 1024 };
+enum { ZPY_STACK_FOR_COPIES = 16 * 1024 };
 
 static ZPY_NOINLINE void zpy_leave(zpy_context *zpy, ZPY_UNUSED const zpy_fault_report *report) {
   zpy_guard *guard = zpy->call->guard;
-  zpy->stack_limit += ZPY_STACK_FOR_LOANS;
+  zpy->stack_limit += ZPY_STACK_FOR_COPIES;
   zpy->unwind = zpy_unwind;
   while (guard->cleanups.length) {
     zpy_cleanup cleanup;
@@ -77,9 +77,9 @@ static ZPY_NOINLINE void zpy_leave(zpy_context *zpy, ZPY_UNUSED const zpy_fault_
 static ZPY_NOINLINE void zpy_unwind(zpy_context *zpy, const zpy_fault_report *report) {
   zpy->frames = NULL;
   zpy_give_fault(zpy->call, report);
-  zpy->stack_limit -= ZPY_STACK_FOR_LOANS;
+  zpy->stack_limit -= ZPY_STACK_FOR_COPIES;
   zpy->unwind = zpy_leave;
-  zpy_give_loans(zpy->call);
+  zpy_give_copies(zpy->call);
   zpy_leave(zpy, report);
 }
 
@@ -121,8 +121,8 @@ ZPY_INLINE bool zpy_run_on(zpy_context *zpy, zpy_call *call, const zpy_export *e
   call->guard = &guard;
   call->at = entry->at;
   call->scratch = call->into = &guard.scratch;
-  call->loan_count = 0;
-  call->is_giving_loans = call->is_returning_text = call->is_traced = false;
+  call->copy_count = 0;
+  call->is_giving_copies = call->is_returning_text = call->is_traced = false;
   zpy->call = call;
   zpy->unwind = zpy_unwind;
 

@@ -4,7 +4,7 @@
 
 void *zpy_take_handle(zpy_call *call, size_t at) {
   int32_t word = ZPY_SLOT(int32_t, call, at);
-  if (word <= 0) return word ? zpy_loaned(call, (uint32_t)~word).data : NULL;
+  if (word <= 0) return word ? zpy_copy_at(call, (uint32_t)~word).data : NULL;
   zpy_instance *instance = call->instance;
   if (!instance->first_handle) instance->first_handle = (uint32_t)word;
   return instance->handles[word - 1].pointer;
@@ -66,27 +66,27 @@ void zpy_release_handle(zpy_call *call) {
 
 /* The slot's first word is a handle to one of our own functions, or else its second is a JavaScript function's number.
  */
-void *zpy_take_guest(zpy_call *call, size_t at, zpy_code code) {
+void *zpy_take_callback(zpy_call *call, size_t at, zpy_code code) {
   uint32_t id = zpy_word(call, at + 4);
   if (!id) return zpy_take_handle(call, at);
   bool is_kept = call->into == &call->context->lasting;
-  zpy_guest *guest = zpy_alloc(call->context, call->into, sizeof *guest, false, NULL);
-  if (is_kept) call->instance->new_guests++;
-  *guest = (zpy_guest){code, id};
-  if (is_kept && !zpy_buffer_append(&call->instance->guests, &guest, sizeof guest))
+  zpy_callback *callback = zpy_alloc(call->context, call->into, sizeof *callback, false, NULL);
+  if (is_kept) call->instance->new_callbacks++;
+  *callback = (zpy_callback){code, id};
+  if (is_kept && !zpy_buffer_append(&call->instance->callbacks, &callback, sizeof callback))
     zpy_fault(ZPY_OUT_OF_MEMORY, NULL, "out of memory");
-  return ZPY_CLOSURE(void *, guest);
+  return ZPY_CLOSURE(void *, callback);
 }
 
 /* A JavaScript function that is on its way back is given as itself. */
-void zpy_give_function(zpy_call *call, size_t at, void *function, zpy_code guest_code, int32_t type) {
-  const zpy_guest *guest = ZPY_IS_CLOSURE(function) ? ZPY_CAPTURES(function) : NULL;
-  bool is_guest = guest && guest->code == guest_code;
-  zpy_set_word(call, at + 4, is_guest ? guest->id : 0);
-  if (!is_guest) zpy_give_handle(call, at, function, type);
+void zpy_give_function(zpy_call *call, size_t at, void *function, zpy_code callback_code, int32_t type) {
+  const zpy_callback *callback = ZPY_IS_CLOSURE(function) ? ZPY_CAPTURES(function) : NULL;
+  bool is_callback = callback && callback->code == callback_code;
+  zpy_set_word(call, at + 4, is_callback ? callback->id : 0);
+  if (!is_callback) zpy_give_handle(call, at, function, type);
 }
 
-zpy_call *zpy_guest_caller(zpy_context *zpy, zpy_location at) {
+zpy_call *zpy_callback_caller(zpy_context *zpy, zpy_location at) {
   if (!zpy->call || !zpy->call->host->notify)
     zpy_fault(ZPY_ERROR, at, "a JavaScript function cannot be called off its own thread");
   return zpy->call;
@@ -100,9 +100,10 @@ static ZPY_NOINLINE ZPY_NORETURN void zpy_fault_thrown(zpy_call *call, zpy_locat
   zpy_raise(&(zpy_fault_report){ZPY_THROWN, (int32_t)zpy_word(call, ZPY_SLOTS), at, message, length});
 }
 
-void zpy_call_guest(zpy_call *call, const void *guest, zpy_location at) {
+void zpy_run_callback(zpy_call *call, const void *callback, zpy_location at) {
   zpy_flush_output(call);
-  zpy_fault_code code = (zpy_fault_code)call->host->notify(call, ZPY_EVENT_CALL, ((const zpy_guest *)guest)->id, NULL);
+  zpy_fault_code code =
+      (zpy_fault_code)call->host->notify(call, ZPY_EVENT_CALL, ((const zpy_callback *)callback)->id, NULL);
   if (code == ZPY_STACK_OVERFLOW) zpy_fault_stack(at);
   if (code == ZPY_THROWN) zpy_fault_thrown(call, at);
   if (code) zpy_fault(code, at, "a callback detached or shrank a buffer that is in use");

@@ -39,7 +39,7 @@ void zpy_instance_delete(zpy_instance *instance) {
   zpy_lock_delete(instance->lock);
   free(instance->context.globals);
   free(instance->handles);
-  free(instance->guests.bytes);
+  free(instance->callbacks.bytes);
   free(instance->output.bytes);
   free(instance);
 }

@@ -40,11 +40,11 @@ void zpy_give_chars(zpy_call *call, size_t at, const char *chars, size_t room);
 void zpy_take_elements(zpy_call *call, size_t start, void *data, int32_t length, const zpy_element *element);
 void zpy_give_elements(zpy_call *call, size_t at, void *data, int32_t length, const zpy_element *element);
 
-void zpy_take_loans(zpy_call *call, zpy_region *region);
-void zpy_give_loans(zpy_call *call);
-zpy_array zpy_loaned(zpy_call *call, uint32_t index);
+void zpy_take_copies(zpy_call *call, zpy_region *region);
+void zpy_give_copies(zpy_call *call);
+zpy_array zpy_copy_at(zpy_call *call, uint32_t index);
 void zpy_give_array(zpy_call *call, size_t at, void *data, int32_t length, const zpy_element *element);
-/* While loans are written back, names the loan, view or handle that this is. `loans.c` explains `type`. */
+/* While copies are written back, names the copy, view or handle that this is. `copies.c` explains `type`. */
 bool zpy_give_original(zpy_call *call, size_t at, const void *data, int32_t length, int32_t type);
 
 ZPY_INLINE zpy_array zpy_viewed(zpy_call *call, size_t index) {
@@ -55,10 +55,10 @@ ZPY_INLINE zpy_array zpy_viewed(zpy_call *call, size_t index) {
   return (zpy_array){data, view->length < INT32_MAX ? (int32_t)view->length : INT32_MAX, 0};
 }
 
-/* A slot for an array or a pointer holds 0 for null, a view's number or a handle, or a loan's index inverted. */
+/* A slot for an array or a pointer holds 0 for null, a view's number or a handle, or a copy's index inverted. */
 ZPY_INLINE zpy_array zpy_take_array(zpy_call *call, size_t at) {
   int32_t word = ZPY_SLOT(int32_t, call, at);
-  if (ZPY_UNLIKELY(word <= 0)) return word ? zpy_loaned(call, (uint32_t)~word) : (zpy_array){NULL, 0, 0};
+  if (ZPY_UNLIKELY(word <= 0)) return word ? zpy_copy_at(call, (uint32_t)~word) : (zpy_array){NULL, 0, 0};
   return zpy_viewed(call, (size_t)word - 1);
 }
 
@@ -71,11 +71,11 @@ void *zpy_take_handle(zpy_call *call, size_t at);
 void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type);
 void zpy_release_handle(zpy_call *call);
 
-/* A JavaScript function as a closure. `code` writes the arguments, and calls `zpy_call_guest`. */
-void *zpy_take_guest(zpy_call *call, size_t at, zpy_code code);
-zpy_call *zpy_guest_caller(zpy_context *zpy, zpy_location at);
-void zpy_call_guest(zpy_call *call, const void *guest, zpy_location at);
-void zpy_give_function(zpy_call *call, size_t at, void *function, zpy_code guest_code, int32_t type);
+/* A JavaScript function as a closure. `code` writes the arguments, and calls `zpy_run_callback`. */
+void *zpy_take_callback(zpy_call *call, size_t at, zpy_code code);
+zpy_call *zpy_callback_caller(zpy_context *zpy, zpy_location at);
+void zpy_run_callback(zpy_call *call, const void *callback, zpy_location at);
+void zpy_give_function(zpy_call *call, size_t at, void *function, zpy_code callback_code, int32_t type);
 
 /* Stands in for `qsort`, whose header has been included by now. */
 void zpy_qsort(void *elements, size_t count, size_t size, int (*compare)(const void *, const void *));

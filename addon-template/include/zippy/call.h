@@ -11,7 +11,7 @@
 #include <zippy/base.h>
 
 /* The header's 32-bit words, and where the slots start. `wire.js` has the same. */
-enum { ZPY_OPERATION = 0, ZPY_HINTS = 4, ZPY_LOANS = 8, ZPY_SLOTS = 16 };
+enum { ZPY_OPERATION = 0, ZPY_HINTS = 4, ZPY_COPIES = 8, ZPY_SLOTS = 16 };
 
 typedef struct zpy_call zpy_call;
 typedef struct zpy_instance zpy_instance;
@@ -89,14 +89,14 @@ struct zpy_call {
   zpy_region *scratch;
   /* Where the values that are being taken are copied to. */
   zpy_region *into;
-  struct zpy_loan *loans;
+  struct zpy_argument_copy *copies;
   /* How many there are to write back. A host sets it to 0 if memory that they may point into has been lost. */
-  uint32_t loan_count;
+  uint32_t copy_count;
   struct zpy_original *originals;
   uint32_t original_count;
   /* Those that are on their way to the wire. */
   struct zpy_boxes *boxes;
-  bool is_giving_loans, is_returning_text, is_traced;
+  bool is_giving_copies, is_returning_text, is_traced;
   /* Why `grow` failed, for a host that knows of another reason than memory. */
   zpy_fault_code shortage;
   struct zpy_guard *guard;

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
   zpy_code code;
   uint32_t id;
-} zpy_guest;
+} zpy_callback;
 
 typedef struct {
   char *bytes;
@@ -38,12 +38,12 @@ struct zpy_instance {
 
   zpy_handle *handles;
   uint32_t handle_slots, handle_capacity, handle_count, free_handle;
-  /* Pointers to the guests on the heap, whose functions JavaScript holds until they are collected. */
-  zpy_buffer guests;
+  /* Pointers to the callbacks on the heap, whose functions JavaScript holds until they are collected. */
+  zpy_buffer callbacks;
   /* How many of them have come since the last collection. */
-  size_t new_guests;
+  size_t new_callbacks;
   /* Whether a collection during a call has kept them all, so that another must follow it. */
-  bool has_kept_guests;
+  bool has_kept_callbacks;
   /* What globals reached at the last collection between calls, and the weight released since. */
   size_t global_bytes, released_bytes;
   /* The heap's size when the running stateful call began, or last made a handle. */

@@ -7,7 +7,7 @@ import type { Uses } from "./call-graph.ts";
 import { type Callees, type Extent, PointerFlow, type Site } from "./pointer-flow.ts";
 import {
   GLOBALS,
-  isBlurred,
+  isImprecise,
   KEPT_BY_ARGUMENTS,
   type ObjectId,
   objectOf,
@@ -134,7 +134,7 @@ function findEscapes(flow: PointerFlow, plan: MemoryPlan): Map<ObjectId, ObjectI
       const object = objectOf(reference);
       if (object < graph.firstOwn) continue;
       if (!escapes.has(object)) escapes.set(object, holder);
-      if (!isBlurred(reference) && !certain.has(object)) certain.set(object, how);
+      if (!isImprecise(reference) && !certain.has(object)) certain.set(object, how);
     }
   }
   for (const [variable, { object }] of flow.variables) {
@@ -191,7 +191,7 @@ function summarise({ graph }: PointerFlow, escapes: Map<ObjectId, ObjectId>, sum
   const holders = [...Array(graph.firstOwn).keys(), ...escapes.keys()];
   for (const holder of holders) {
     for (const reference of graph.storedIn(holder)) {
-      const value = referenceTo(outside(objectOf(reference)) ?? GLOBALS, isBlurred(reference));
+      const value = referenceTo(outside(objectOf(reference)) ?? GLOBALS, isImprecise(reference));
       if (holder === RESULT) summary.result.add(value);
       else summary.addStore(outside(holder) ?? GLOBALS, value);
     }

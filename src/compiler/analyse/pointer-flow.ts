@@ -4,8 +4,8 @@ import { carriesHandles, holdsPointers, isScalar, type Type } from "../types.ts"
 import { forEachOperand, isPlace } from "../walk.ts";
 import * as graph from "./pointer-graph.ts";
 import {
-  blur,
   GLOBALS,
+  imprecise,
   NOTHING,
   type ObjectId,
   only,
@@ -184,14 +184,14 @@ export class PointerFlow {
       case "field":
       case "dereference":
       case "index": {
-        if (!isPlace(expression) && expression.kind === "field") return blur(this.#value(expression.object));
+        if (!isPlace(expression) && expression.kind === "field") return imprecise(this.#value(expression.object));
         const holders = this.#holders(expression);
         if (!holdsPointers(expression.type)) return NOTHING;
-        return sharesHolder(expression) ? blur(this.graph.load(holders)) : this.graph.load(holders);
+        return sharesHolder(expression) ? imprecise(this.graph.load(holders)) : this.graph.load(holders);
       }
       case "address":
         return expression.isForInit
-          ? blur(this.#holders(expression.place))
+          ? imprecise(this.#holders(expression.place))
           : this.#address(expression.place, expression.span);
       case "string":
         return this.#allocation(expression, NOTHING, expression.type.kind === "array");
@@ -262,7 +262,7 @@ export class PointerFlow {
       case "push":
       case "pop": {
         const holders = this.#holders(first);
-        const buffers = sharesHolder(first) ? blur(pointers.load(holders)) : pointers.load(holders);
+        const buffers = sharesHolder(first) ? imprecise(pointers.load(holders)) : pointers.load(holders);
         const holdsElements = first.type.kind === "array" && holdsPointers(first.type.element);
         const elements = holdsElements ? pointers.load(buffers) : NOTHING;
         this.#assign(buffers, second ? this.#value(second) : NOTHING);
@@ -301,7 +301,7 @@ export class PointerFlow {
       if (object === graph.KEPT_BY_ARGUMENTS) return this.#site(keptSites, call, summary.allocates.has(object));
       const parameter = graph.parameterOf(object);
       if (object === graph.pointeeOf(parameter)) return operands[parameter];
-      const depths = meanings.get(object) ?? blur(this.graph.reach(this.graph.load(operands[parameter])));
+      const depths = meanings.get(object) ?? imprecise(this.graph.reach(this.graph.load(operands[parameter])));
       meanings.set(object, depths);
       return depths;
     };
@@ -309,7 +309,7 @@ export class PointerFlow {
       let all = NOTHING;
       for (const reference of references) {
         const meaning = meaningOf(graph.objectOf(reference));
-        all = union(all, graph.isBlurred(reference) ? blur(meaning) : meaning);
+        all = union(all, graph.isImprecise(reference) ? imprecise(meaning) : meaning);
       }
       return all;
     };
@@ -321,11 +321,11 @@ export class PointerFlow {
     return translate(summary.result);
   }
 
-  /** The callee is one of several, so all that the call does is blurred. One region serves all that it allocates. */
+  /** The callee is one of several, so all that the call does is imprecise. One region serves all that it allocates. */
   #callValue(call: ExpressionOf<"callValue">): References {
     const { type } = call.callee;
-    const environment = blur(this.#value(call.callee));
-    const operands = call.arguments.map((argument) => blur(this.#value(argument)));
+    const environment = imprecise(this.#value(call.callee));
+    const operands = call.arguments.map((argument) => imprecise(this.#value(argument)));
     let result = type.kind === "foreign" || this.#callees.hasCFunctionValues ? this.#unknownC(operands) : NOTHING;
     for (const candidate of this.#callees.valuesOf(type)) {
       const all = candidate.environment ? [environment, ...operands] : operands;
@@ -348,7 +348,7 @@ export class PointerFlow {
     const all = unionOf(operands);
     this.graph.write(this.graph.reach(all));
     this.graph.expose(all);
-    return blur(all);
+    return imprecise(all);
   }
 
   /** C may call a function that it is given with any pointer that it is given, as `qsort` does. */
@@ -357,7 +357,7 @@ export class PointerFlow {
       while (argument.kind === "convert") argument = argument.value;
       const { type } = argument;
       if (type.kind !== "function") continue;
-      const given = blur(unionOf(operands));
+      const given = imprecise(unionOf(operands));
       const candidates = argument.kind === "closure" ? [argument.definition] : this.#callees.valuesOf(type);
       for (const candidate of candidates) {
         const all = candidate.parameters.map((parameter) => (holdsPointers(parameter.type) ? given : NOTHING));
@@ -371,7 +371,7 @@ export class PointerFlow {
     this.#remembered ??= only(this.graph.size++);
     this.tokenised.add(argument);
     this.graph.expose(text);
-    this.graph.store(this.#remembered, blur(text));
+    this.graph.store(this.#remembered, imprecise(text));
     return union(text, this.graph.load(this.#remembered));
   }
 
@@ -390,8 +390,8 @@ export class PointerFlow {
       if (access === "writes") this.graph.write(operand);
     });
     if (libraryFile || C_ALLOCATORS.has(name)) return cMemory();
-    if (name === "memcpy" || name === "memmove") this.graph.store(operands[0], blur(this.graph.load(operands[1])));
-    else if (/^strto[dfliu]/.test(name)) this.graph.store(operands[1], blur(operands[0]));
+    if (name === "memcpy" || name === "memmove") this.graph.store(operands[0], imprecise(this.graph.load(operands[1])));
+    else if (/^strto[dfliu]/.test(name)) this.graph.store(operands[1], imprecise(operands[0]));
     else if (name === "strtok") return this.#tokenise(call.arguments[0], operands[0]);
     else if (name === "setbuf" || name === "setvbuf") this.graph.expose(unionOf(operands));
     if (name === "bsearch") return operands[1];

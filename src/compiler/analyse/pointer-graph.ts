@@ -6,8 +6,8 @@
 export type ObjectId = number;
 
 /**
- * An object, and in the low bit whether the reference is blurred: possibly an artefact of ignoring fields.
- * Lifetimes follow every reference, but only a sharp one is reason enough for a compile error.
+ * An object, and in the low bit whether the reference is imprecise: possibly an artefact of ignoring fields.
+ * Lifetimes follow every reference, but only a precise one is reason enough for a compile error.
  */
 export type Reference = number;
 export type References = ReadonlySet<Reference>;
@@ -27,12 +27,12 @@ export const pointeeOf = (parameter: number): ObjectId => FIRST_PARAMETER + 2 * 
 export const depthsOf = (parameter: number): ObjectId => pointeeOf(parameter) + 1;
 export const parameterOf = (object: ObjectId): number => (object - FIRST_PARAMETER) >> 1;
 
-export const referenceTo = (object: ObjectId, isBlurred = false): Reference => object * 2 + Number(isBlurred);
+export const referenceTo = (object: ObjectId, isImprecise = false): Reference => object * 2 + Number(isImprecise);
 export const objectOf = (reference: Reference): ObjectId => reference >> 1;
-export const isBlurred = (reference: Reference): boolean => (reference & 1) === 1;
+export const isImprecise = (reference: Reference): boolean => (reference & 1) === 1;
 export const only = (object: ObjectId): References => new Set([referenceTo(object)]);
 
-export function blur(references: References): References {
+export function imprecise(references: References): References {
   return references.size === 0 ? references : new Set([...references].map((reference) => reference | 1));
 }
 
@@ -87,7 +87,7 @@ export class PointerGraph {
     const loaded = new Set<Reference>();
     for (const holder of holders) {
       const before = this.#heldBefore(objectOf(holder));
-      if (before !== undefined) loaded.add(referenceTo(before, isBlurred(holder)));
+      if (before !== undefined) loaded.add(referenceTo(before, isImprecise(holder)));
       for (const held of this.storedIn(objectOf(holder))) loaded.add(held | (holder & 1));
     }
     return loaded;
@@ -111,7 +111,7 @@ export class PointerGraph {
     const reached = new Set(roots);
     for (const reference of reached) {
       const before = this.#heldBefore(objectOf(reference));
-      if (before !== undefined) reached.add(referenceTo(before, isBlurred(reference)));
+      if (before !== undefined) reached.add(referenceTo(before, isImprecise(reference)));
       for (const held of this.storedIn(objectOf(reference))) reached.add(held | (reference & 1));
     }
     return reached;

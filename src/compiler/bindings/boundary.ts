@@ -15,7 +15,8 @@ import {
   VOID_POINTER,
 } from "../types.ts";
 import { functionsToCross } from "./collections.ts";
-import { acceptsPlainObject, crossingOf, type Direction, isHandle, isRecord, obstacleTo } from "./crossings.ts";
+import { acceptsPlainObject, crossingOf, isHandle, isRecord, obstacleTo } from "./crossings.ts";
+import type { Direction } from "./writers.ts";
 
 /** One way into the module. JavaScript names it by its index. */
 export type Entry = {

@@ -17,8 +17,8 @@ import {
   VOID,
 } from "../types.ts";
 import { type Collection, collectionOf } from "./collections.ts";
-import { crossingOf, FIRST_SLOT, obstacleTo, slotBytes, slotOffsets, typedArrayOf } from "./crossings.ts";
-import { mayBeLent } from "./traits.ts";
+import { crossingOf, FIRST_SLOT, mayBeCopied, obstacleTo, slotBytes, slotOffsets, typedArrayOf } from "./crossings.ts";
+import type { CWriter } from "./writers.ts";
 
 type Role = "take" | "give";
 
@@ -26,7 +26,7 @@ type Role = "take" | "give";
 const NESTING = ["zpy_context *zpy = call->context;", "zpy_check_stack(zpy->stack_limit, NULL);"];
 
 /** The C functions that move a module's compound values on and off the wire, each written once, when first needed. */
-export class CConverters {
+export class CConverters implements CWriter {
   readonly #unit: Unit;
   readonly #names = new Map<string, string>();
   readonly #prototypes: string[] = [];
@@ -207,23 +207,23 @@ export class CConverters {
   }
 
   /** The code of a closure that calls a JavaScript function of this type. */
-  guest(type: FunctionType): string {
+  callback(type: FunctionType): string {
     if (obstacleTo(type, "in")) return "NULL";
     const { parameters, result } = type;
     const heading = (name: string): string =>
-      `${this.spell(result, name)}(${this.#unit.types.closureParameters(type, "void *guest")})`;
-    const name = this.#once("guest", type, heading, () => {
+      `${this.spell(result, name)}(${this.#unit.types.closureParameters(type, "void *callback")})`;
+    const name = this.#once("callback", type, heading, () => {
       const offsets = slotOffsets(parameters, FIRST_SLOT);
       const call = [
         // A converter may call a collection's methods, and keeps no roots.
         ...(this.#unit.analysis.safepoints.exist ? ["ZPY_PAUSE_COLLECTIONS;"] : []),
-        "zpy_call *call = zpy_guest_caller(zpy, at);",
+        "zpy_call *call = zpy_callback_caller(zpy, at);",
         `zpy_begin(call, ${offsets[parameters.length]});`,
         ...parameters.map((parameter, index) => this.give(parameter, `a${index}`, offsets[index])),
-        "zpy_call_guest(call, guest, at);",
+        "zpy_run_callback(call, callback, at);",
       ];
       if (result === VOID) return call;
-      // The reply has loans of its own, which must not displace those of the call.
+      // The reply has copies of its own, which must not displace those of the call.
       const reply = holdsPointers(result)
         ? [
             "zpy_call reply = *call;",
@@ -231,11 +231,11 @@ export class CConverters {
             `call->scratch = call->into = ${carriesHandles(result) ? "&zpy->lasting" : "region"};`,
           ]
         : [];
-      const loans = mayBeLent(result) ? ["zpy_take_loans(call, call->into);"] : [];
+      const copies = mayBeCopied(result) ? ["zpy_take_copies(call, call->into);"] : [];
       return [
         ...call,
         ...reply,
-        ...loans,
+        ...copies,
         `${this.spell(result, "result")};`,
         this.take(result, "result", FIRST_SLOT),
         "return result;",

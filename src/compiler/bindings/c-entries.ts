@@ -6,28 +6,28 @@ import type { FunctionDefinition } from "../tree.ts";
 import { holdsPointers, isLarge, type Type, VOID } from "../types.ts";
 import { type Entry, RELEASE_INDEX } from "./boundary.ts";
 import type { CConverters } from "./c-converters.ts";
-import { carriesHandles, crossingOf, FIRST_SLOT, isRecord, slotBytes, slotOffsets } from "./crossings.ts";
-import { type Conduct, mayBeLent } from "./traits.ts";
+import { carriesHandles, crossingOf, FIRST_SLOT, isRecord, mayBeCopied, slotBytes, slotOffsets } from "./crossings.ts";
+import type { Traits } from "./traits.ts";
 
 const HEAP = "&zpy->lasting";
 const SCRATCH = "call->scratch";
 
 /** The C half of the bindings: a function for each entry, and the table that the host finds them in. */
-export function emitEntries(conducts: Map<Entry, Conduct>, converters: CConverters, unit: Unit): Line[] {
+export function emitEntries(traitsByEntry: Map<Entry, Traits>, converters: CConverters, unit: Unit): Line[] {
   const functions: string[] = [];
   const rows: string[] = [];
-  for (const [entry, conduct] of conducts) {
+  for (const [entry, traits] of traitsByEntry) {
     const name = unit.names.claim(
       `zx_${identifierOf(entry.kind === "getter" || entry.kind === "setter" ? `${entry.name}_${entry.kind}` : entry.name)}`,
     );
     const flags = [
-      conduct.isGuarded && "ZPY_GUARDED",
-      conduct.isStateful && "ZPY_STATEFUL",
-      conduct.prints && "ZPY_PRINTS",
-      conduct.polls && "ZPY_POLLS",
+      traits.isGuarded && "ZPY_GUARDED",
+      traits.isStateful && "ZPY_STATEFUL",
+      traits.prints && "ZPY_PRINTS",
+      traits.polls && "ZPY_POLLS",
     ];
     functions.push(
-      cFunction(`static void ${name}(ZPY_UNUSED zpy_call *call)`, statementsOf(entry, conduct, converters, unit)),
+      cFunction(`static void ${name}(ZPY_UNUSED zpy_call *call)`, statementsOf(entry, traits, converters, unit)),
     );
     rows[entry.index] = `{${name}, ${flags.filter(Boolean).join(" | ") || 0}, ${locationLiteral(entry.span)}}`;
   }
@@ -41,35 +41,35 @@ export function emitEntries(conducts: Map<Entry, Conduct>, converters: CConverte
   ].map(generated);
 }
 
-function statementsOf(entry: Entry, conduct: Conduct, c: CConverters, unit: Unit): string[] {
+function statementsOf(entry: Entry, traits: Traits, c: CConverters, unit: Unit): string[] {
   const { parameters, result } = entry;
   const offsets = slotOffsets(
     parameters.map(({ type }) => type),
     FIRST_SLOT,
   );
-  const lent = parameters.flatMap(({ type }, index) => (mayBeLent(type) ? [index] : []));
-  const statements = conduct.isGuarded ? ["ZPY_UNUSED zpy_context *zpy = call->context;"] : [];
-  const givesEnds = conduct.usesHeap && unit.lowered.findsBounds;
-  if (conduct.isGuarded && (conduct.isTraced || givesEnds)) statements.push("zpy_trace_values(call);");
-  if (lent.length > 0) {
+  const copied = parameters.flatMap(({ type }, index) => (mayBeCopied(type) ? [index] : []));
+  const statements = traits.isGuarded ? ["ZPY_UNUSED zpy_context *zpy = call->context;"] : [];
+  const givesEnds = traits.usesHeap && unit.lowered.findsBounds;
+  if (traits.isGuarded && (traits.isTraced || givesEnds)) statements.push("zpy_trace_values(call);");
+  if (copied.length > 0) {
     statements.push(
-      `if (zpy_word(call, ZPY_LOANS)) zpy_take_loans(call, ${lent.some((index) => conduct.isKept[index]) ? HEAP : SCRATCH});`,
+      `if (zpy_word(call, ZPY_COPIES)) zpy_take_copies(call, ${copied.some((index) => traits.isKept[index]) ? HEAP : SCRATCH});`,
     );
   }
   parameters.forEach(({ type }, index) => {
-    if (conduct.usesHeap && holdsPointers(type))
-      statements.push(`call->into = ${conduct.isKept[index] ? HEAP : SCRATCH};`);
+    if (traits.usesHeap && holdsPointers(type))
+      statements.push(`call->into = ${traits.isKept[index] ? HEAP : SCRATCH};`);
     if (entry.kind === "setter" && index === 1) return;
     const [declaration, place] = storageFor(type, `a${index}`, c);
     statements.push(declaration, c.take(type, place, offsets[index]));
   });
-  const { actions, value, closing = [] } = actionOf(entry, conduct, offsets, c, unit);
+  const { actions, value, closing = [] } = actionOf(entry, traits, offsets, c, unit);
   statements.push(...actions);
-  if (!conduct.isFlat) statements.push(`zpy_begin(call, ${FIRST_SLOT + slotBytes(result)});`);
+  if (!traits.isFlat) statements.push(`zpy_begin(call, ${FIRST_SLOT + slotBytes(result)});`);
   if (result !== VOID && crossingOf(result).shortcut === "text")
     statements.push("call->is_returning_text = call->wants_text;");
   if (result !== VOID) statements.push(c.give(result, value, FIRST_SLOT));
-  if (lent.length > 0) statements.push("if (call->loan_count) zpy_give_loans(call);");
+  if (copied.length > 0) statements.push("if (call->copy_count) zpy_give_copies(call);");
   return [...statements, ...closing];
 }
 
@@ -83,7 +83,7 @@ function storageFor(type: Type, name: string, c: CConverters): [string, string] 
 /** What the entry is for, and the value that it then gives. */
 function actionOf(
   entry: Entry,
-  conduct: Conduct,
+  traits: Traits,
   offsets: number[],
   c: CConverters,
   unit: Unit,
@@ -98,7 +98,7 @@ function actionOf(
   // The arguments' region is not collected, so what a call makes goes in one of its own, unless C has seen it.
   const hasOwnRegion =
     collecting.length > 0 && callees.every((callee) => unit.analysis.summaryOf(callee).exposed.size === 0);
-  const [opening, unlinking] = unit.allowingCollections(collecting.at(0), conduct.isStateful && hasOwnRegion);
+  const [opening, unlinking] = unit.allowingCollections(collecting.at(0), traits.isStateful && hasOwnRegion);
   if (hasOwnRegion) opening.push("zpy_region made;", "zpy_open(zpy, &made);");
   const closing = hasOwnRegion ? ["zpy_close(zpy, &made);"] : [];
   const own = hasOwnRegion ? "&made" : SCRATCH;
@@ -108,7 +108,7 @@ function actionOf(
     const [checks, code] = unit.callFromOutside(definition, isLarge(outer.result) ? [...given, `&${result}`] : given, {
       context: "zpy",
       resultRegion: carriesHandles(entry.result) ? HEAP : own,
-      argumentsRegion: conduct.usesHeap ? HEAP : own,
+      argumentsRegion: traits.usesHeap ? HEAP : own,
       location: "NULL",
     });
     return [...checks, `${result && !isLarge(outer.result) ? `${result} = ` : ""}${code};`];

@@ -20,6 +20,7 @@ import {
   slotOffsets,
   typedArrayOf,
 } from "./crossings.ts";
+import type { CodecWriter } from "./writers.ts";
 
 /** As a key, `__proto__` would set the prototype, and `constructor` would replace a class's. */
 export function keyOf(name: string): string {
@@ -30,7 +31,7 @@ export function keyOf(name: string): string {
  * The codecs of a module's types, each declared once, when first needed. One that a type may lead back to is referred
  * to from inside a function, so the order of the declarations never matters.
  */
-export class Codecs {
+export class Codecs implements CodecWriter {
   readonly declarations: string[] = [];
   readonly #boundary: Boundary;
   readonly #converters: CConverters;
@@ -83,7 +84,7 @@ export class Codecs {
     return this.#signatures[entry.index];
   }
 
-  /** How an array of this element is lent. One array may be lent to several parameters, so they share this. */
+  /** How an array of this element is copied. One array may be given to several parameters, so they share this. */
   elements(type: Type): string {
     const key = `elements ${type.key}`;
     const isKnown = this.#known.has(key);
@@ -131,9 +132,9 @@ export class Codecs {
     return `{
   size: ${Math.max(8, offsets[fields.length])},
   fields: () => [${fields.map(({ name, codec }) => `["${name}", ${codec}]`).join(", ")}],
-  check(value, where, index, field = "", lending) {${checks.map((check) => `\n    ${check}`).join("")}
+  check(value, where, index, field = "", references) {${checks.map((check) => `\n    ${check}`).join("")}
     return {
-      $source: value,${tag("      ")}${each((name, codec) => `      ${keyOf(name)}: ${codec}.check(value.${name}, where, index, field + ".${name}", lending),`)}
+      $source: value,${tag("      ")}${each((name, codec) => `      ${keyOf(name)}: ${codec}.check(value.${name}, where, index, field + ".${name}", references),`)}
     };
   },
   put(at, value) {${each((name, codec, at) => `    ${codec}.put(${at}, value.${name});`)}

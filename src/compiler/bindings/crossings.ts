@@ -16,15 +16,10 @@ import {
   type StructType,
   type Type,
 } from "../types.ts";
-import type { CConverters } from "./c-converters.ts";
-import type { Codecs } from "./codecs.ts";
 import { collectionOf } from "./collections.ts";
-import type { TypeNames } from "./type-names.ts";
+import type { CodecWriter, CWriter, Direction, TypeScriptWriter } from "./writers.ts";
 
 /** The one table of how each type crosses. A row gives its C, its JavaScript and its TypeScript side by side. */
-
-/** From JavaScript, or to it. */
-export type Direction = "in" | "out";
 
 export interface Crossing<T extends Type = Type> {
   /** How a generated function can pass it without the general machinery, if it can. */
@@ -38,13 +33,13 @@ export interface Crossing<T extends Type = Type> {
   /** Why it cannot cross, its parts apart. */
   obstacle?(type: T, direction: Direction): string | undefined;
   /** A C statement that reads the slot at `at` into `place`. */
-  take(type: T, place: string, at: string, c: CConverters): string;
+  take(type: T, place: string, at: string, c: CWriter): string;
   /** A C statement that writes `value` to the slot at `at`. */
-  give(type: T, value: string, at: string, c: CConverters): string;
+  give(type: T, value: string, at: string, c: CWriter): string;
   /** A JavaScript expression for its codec, from `addon-template/js`. */
-  codec(type: T, js: Codecs): string;
+  codec(type: T, js: CodecWriter): string;
   /** `isReadOnly` is for an argument that the function never writes to. */
-  typescript(type: T, direction: Direction, ts: TypeNames, isReadOnly?: boolean): string;
+  typescript(type: T, direction: Direction, ts: TypeScriptWriter, isReadOnly?: boolean): string;
 }
 
 function scalar<T extends Type>(
@@ -124,7 +119,7 @@ export function typedArrayOf(element: Type): string | undefined {
   return `${element.kind === "integer" && element.bits === 64 ? "Big" : ""}${kind}${element.bits}Array`;
 }
 
-function arrayTypeScript(element: Type, direction: Direction, ts: TypeNames, isReadOnly = false): string {
+function arrayTypeScript(element: Type, direction: Direction, ts: TypeScriptWriter, isReadOnly = false): string {
   const typed = typedArrayOf(element);
   if (typed && direction === "out") return `${typed}<ArrayBuffer>`;
   const inner = ts.member(element, direction, isReadOnly);
@@ -265,9 +260,9 @@ const FUNCTION: Crossing<FunctionType> = {
     ...(result.kind === "void" ? [] : [[result, direction] as [Type, Direction]]),
   ],
   take: (type, place, at, c) =>
-    `${place} = (${c.spell(type)})(uintptr_t)zpy_take_guest(call, ${at}, ${c.guest(type)});`,
+    `${place} = (${c.spell(type)})(uintptr_t)zpy_take_callback(call, ${at}, ${c.callback(type)});`,
   give: (type, value, at, c) =>
-    `zpy_give_function(call, ${at}, (void *)(uintptr_t)${value}, ${c.guest(type)}, ${c.pointerNumber(type)});`,
+    `zpy_give_function(call, ${at}, (void *)(uintptr_t)${value}, ${c.callback(type)}, ${c.pointerNumber(type)});`,
   codec: (type, js) => js.callable(type),
   typescript: (type, direction, ts) =>
     `(${ts.parameters(type.parameters, type.parameterNames, opposite(direction))}) => ${ts.result(type.result, direction)}`,
@@ -350,6 +345,13 @@ export function reachableFrom(roots: readonly Type[]): Type[] {
 /** Whether JavaScript, given a value of this type, can keep native memory alive through it. */
 export function carriesHandles(type: Type): boolean {
   return reachableFrom([type]).some((part) => part.kind === "function" || isHandle(part));
+}
+
+/** Whether a value of this type may come as something that is copied in and back. */
+export function mayBeCopied(type: Type): boolean {
+  return reachableFrom([type]).some(
+    (part) => (part.kind === "array" || part.kind === "pointer") && crossingOf(part).shortcut !== "text",
+  );
 }
 
 /** Whether the fields of such a handle may lead back to its object. */

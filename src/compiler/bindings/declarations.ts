@@ -1,10 +1,11 @@
 import type { Span } from "../../diagnostics/source.ts";
 import { describeType, type EnumType, isEnum, type Type } from "../types.ts";
 import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
-import { crossingOf, type Direction, isHandle, isRecord, payloadsOf } from "./crossings.ts";
+import { crossingOf, isHandle, isRecord, payloadsOf } from "./crossings.ts";
 import type { Origin } from "./origins.ts";
-import type { Conduct } from "./traits.ts";
+import type { Traits } from "./traits.ts";
 import { type Shape, TypeNames } from "./type-names.ts";
+import type { Direction } from "./writers.ts";
 
 /** It spells out what it needs of an `AbortSignal`, since a project may have neither the DOM's types nor Node's. */
 const LIMITS = `interface $Limits {
@@ -17,10 +18,10 @@ const LIMITS = `interface $Limits {
 /** The declaration file, `name.d.zpy.ts`. */
 export function writeDeclarations(
   boundary: Boundary,
-  conducts: Map<Entry, Conduct>,
+  traitsByEntry: Map<Entry, Traits>,
 ): { declarations: string; origins: Origin[] } {
   const { exports, handles, structs } = boundary;
-  const ts = new TypeNames(conducts);
+  const ts = new TypeNames(traitsByEntry);
   const localNames = new Map(exports.map((entry) => [entry, ts.claim(entry.name)]));
   for (const [entry, name] of localNames) if (entry.kind === "class") ts.nameClass(entry.handle.type, name);
   for (const struct of structs) if (hasDeclaredHandles(struct, handles)) ts.struct(struct, "out");

@@ -14,7 +14,7 @@ import { writeDeclarations } from "./declarations.ts";
 import { ModuleWriter } from "./js-module.ts";
 import type { Origin } from "./origins.ts";
 import type { ModuleBody } from "./render-module.ts";
-import { conductOfEntries } from "./traits.ts";
+import { traitsOfEntries } from "./traits.ts";
 
 export interface Hosted {
   c: string;
@@ -43,16 +43,16 @@ export function emitHosted(
   if (mayBeWasm) refuseNativeOnly(program, analysis, reporter);
   if (reporter.errors > 0) return undefined;
   const unit = new Unit(analysis, lowered, true);
-  const conducts = conductOfEntries(boundary, analysis);
+  const traitsByEntry = traitsOfEntries(boundary, analysis);
   const converters = new CConverters(unit);
   // The JavaScript comes first, since it numbers kinds of element that the C must then define.
-  const module = new ModuleWriter(boundary, conducts, new Codecs(boundary, converters)).write(mayBeWasm);
-  const c = emitFile(program, unit, () => emitEntries(conducts, converters, unit));
+  const module = new ModuleWriter(boundary, traitsByEntry, new Codecs(boundary, converters)).write(mayBeWasm);
+  const c = emitFile(program, unit, () => emitEntries(traitsByEntry, converters, unit));
   const isNumeric =
-    [...conducts.values()].every(({ isFlat }) => isFlat) &&
+    [...traitsByEntry.values()].every(({ isFlat }) => isFlat) &&
     analysis.functions.every((definition) => {
       const { uses, memory, effects } = analysis.of(definition);
       return !uses.hasPointers && memory.promoted.size === 0 && !(effects & PRINTS);
     });
-  return { c, unit, module, ...writeDeclarations(boundary, conducts), isNumeric };
+  return { c, unit, module, ...writeDeclarations(boundary, traitsByEntry), isNumeric };
 }

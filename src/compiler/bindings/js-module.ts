@@ -6,7 +6,7 @@ import { type Codecs, keyOf } from "./codecs.ts";
 import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, isHandle, reachableFrom, slotOffsets } from "./crossings.ts";
 import { runtimeFor } from "./js-runtime.ts";
 import type { ModuleBody } from "./render-module.ts";
-import type { Conduct } from "./traits.ts";
+import type { Traits } from "./traits.ts";
 
 /** The host has a function for one typed array and one for a few. */
 const MOST_DIRECT_VIEWS = 8;
@@ -16,12 +16,12 @@ const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 /** The JavaScript half of the bindings. */
 export class ModuleWriter {
   readonly #boundary: Boundary;
-  readonly #conducts: Map<Entry, Conduct>;
+  readonly #traitsByEntry: Map<Entry, Traits>;
   readonly #codecs: Codecs;
 
-  constructor(boundary: Boundary, conducts: Map<Entry, Conduct>, codecs: Codecs) {
+  constructor(boundary: Boundary, traitsByEntry: Map<Entry, Traits>, codecs: Codecs) {
     this.#boundary = boundary;
-    this.#conducts = conducts;
+    this.#traitsByEntry = traitsByEntry;
     this.#codecs = codecs;
   }
 
@@ -31,7 +31,7 @@ export class ModuleWriter {
     const classes = [...handles.values()].flatMap((handle) => this.#class(handle));
     const members = exports.map((entry) => indent(this.#member(entry)).join("\n"));
     this.#codecs.flush();
-    const prints = [...this.#conducts.values()].some((conduct) => conduct.prints);
+    const prints = [...this.#traitsByEntry.values()].some((traits) => traits.prints);
     const isInitialised = initialiser.kind === "function" && initialiser.definition.body.length > 0;
     const code = [
       ...this.#codecs.declarations,
@@ -50,13 +50,13 @@ export class ModuleWriter {
     return { code: `${runtimeFor(code, mayBeWasm)}${code}\n`, exports: exports.map(({ name }) => name) };
   }
 
-  #conduct(entry: Entry): Conduct {
-    return this.#conducts.get(entry) as Conduct;
+  #traitsOf(entry: Entry): Traits {
+    return this.#traitsByEntry.get(entry) as Traits;
   }
 
   #signature(entry: Entry): string {
     const codecs = this.#codecs;
-    const { isKept, isWritten, end, isStateful } = this.#conduct(entry);
+    const { isKept, isWritten, end, isStateful } = this.#traitsOf(entry);
     const parameters = entry.parameters.map(({ type }, index) => {
       const mode = [...(isWritten[index] ? ["WRITTEN"] : []), ...(isKept[index] ? ["KEPT"] : [])].join(" | ") || 0;
       const isField = entry.kind === "setter" && index === 1;
@@ -132,14 +132,14 @@ export class ModuleWriter {
   /** Takes the short way where the arguments allow: no lists, no closures, and nothing that V8 cannot inline. */
   #call(entry: Entry, operands: string[]): string[] {
     const codecs = this.#codecs;
-    const conduct = this.#conduct(entry);
+    const traits = this.#traitsOf(entry);
     const general = `return invoke(${codecs.signatureOf(entry)}, [${operands.join(", ")}]);`;
     const shortcuts = entry.parameters.map(({ type }) => (isFlat(type) ? "flat" : crossingOf(type).shortcut));
     const views = operands.filter((_, index) => shortcuts[index] === "view");
     const hasNoShortcut = shortcuts.some(
-      (shortcut, index) => !shortcut || (shortcut === "view" && conduct.isKept[index]),
+      (shortcut, index) => !shortcut || (shortcut === "view" && traits.isKept[index]),
     );
-    if (hasNoShortcut || conduct.prints || views.length > MOST_DIRECT_VIEWS) return [general];
+    if (hasNoShortcut || traits.prints || views.length > MOST_DIRECT_VIEWS) return [general];
 
     const offsets = slotOffsets(
       entry.parameters.map(({ type }) => type),
@@ -148,10 +148,10 @@ export class ModuleWriter {
     const tests: string[] = [];
     const checks: string[] = [];
     const givesText = entry.result !== VOID && crossingOf(entry.result).shortcut === "text";
-    const written = views.map((view, position) => (conduct.isWritten[operands.indexOf(view)] ? 2 << position : 0));
+    const written = views.map((view, position) => (traits.isWritten[operands.indexOf(view)] ? 2 << position : 0));
     const hints = written.reduce((bits, bit) => bits | bit, Number(givesText));
-    const start = `begin(${entry.index}, ${conduct.end}${hints ? `, 0b${hints.toString(2)}` : ""});`;
-    const puts = [conduct.isGuarded ? start : `setWord(OPERATION, ${entry.index});`];
+    const start = `begin(${entry.index}, ${traits.end}${hints ? `, 0b${hints.toString(2)}` : ""});`;
+    const puts = [traits.isGuarded ? start : `setWord(OPERATION, ${entry.index});`];
     entry.parameters.forEach(({ type }, index) => {
       const [codec, operand, shortcut] = [codecs.of(type), operands[index], shortcuts[index]];
       if (shortcut === "view") tests.push(`!${codec}.isView(${operand})`);
@@ -162,7 +162,7 @@ export class ModuleWriter {
         puts.push(`setWord(${offsets[index]}, idOfHandle(${operand}, ${whereOf(entry, index)}));`);
       else puts.push(`${codec}.put(${offsets[index]}, a${index});`);
     });
-    const manner = conduct.isGuarded ? (["", "WithArray"][views.length] ?? "WithArrays") : "Unguarded";
+    const manner = traits.isGuarded ? (["", "WithArray"][views.length] ?? "WithArrays") : "Unguarded";
     const run = `run${manner}(${views.join(", ")})`;
     const value = entry.result === VOID ? "" : readerOf(entry, codecs.of(entry.result));
     const mayGrow = shortcuts.includes("text") || (entry.result !== VOID && !isFlat(entry.result));
@@ -171,7 +171,7 @@ export class ModuleWriter {
       ...checks,
       ...puts,
       ...(givesText ? [`const text = ${run};`, "if (text === true) throw fault();"] : []),
-      ...(givesText ? [] : [conduct.isGuarded || conduct.polls ? `if (${run}) throw fault();` : `${run};`]),
+      ...(givesText ? [] : [traits.isGuarded || traits.polls ? `if (${run}) throw fault();` : `${run};`]),
       ...(mayGrow ? [`return finish(${givesText ? "text" : value});`] : value ? [`return ${value};`] : []),
     ];
   }

@@ -6,7 +6,7 @@ import { functionsToCross } from "./collections.ts";
 import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, reachableFrom, slotBytes, slotOffsets } from "./crossings.ts";
 
 /** What an entry does with its arguments and with the module, which decides how much its binding must do. */
-export interface Conduct {
+export interface Traits {
   /** By parameter. What is kept outlives the call, so it is copied to the heap. */
   readonly isKept: boolean[];
   readonly isWritten: boolean[];
@@ -28,14 +28,14 @@ export interface Conduct {
 /** `UNGUARDED_BYTES` in `wire.js`. */
 const MOST_FLAT_BYTES = 256;
 
-export function conductOfEntries({ entries }: Boundary, analysis: Analysis): Map<Entry, Conduct> {
+export function traitsOfEntries({ entries }: Boundary, analysis: Analysis): Map<Entry, Traits> {
   const hasHeap =
     entries.some((entry) => hasHandles(entry) || keptParameters(entry, analysis).size > 0) ||
     analysis.functions.some((definition) => {
       const { regions, keptRegions, promoted } = analysis.of(definition).memory;
       return [regions, keptRegions, promoted].some((map) => [...map.values()].includes("heap"));
     });
-  return new Map(entries.map((entry) => [entry, conductOf(entry, analysis, hasHeap)]));
+  return new Map(entries.map((entry) => [entry, traitsOf(entry, analysis, hasHeap)]));
 }
 
 function hasHandles({ parameters, result }: Entry): boolean {
@@ -66,7 +66,7 @@ function keptParameters(entry: Entry, analysis: Analysis): Set<number> {
   return new Set([...kept].map((index) => index - shiftOf(entry)));
 }
 
-function conductOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Conduct {
+function traitsOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Traits {
   const { parameters, result } = entry;
   const definition = "definition" in entry ? entry.definition : undefined;
   const summary = definition && analysis.summaryOf(definition);
@@ -104,11 +104,4 @@ function conductOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Conduct 
     polls: (effects & POLLS) !== 0,
     end,
   };
-}
-
-/** Whether a value of this type may come as something that is copied in and back. */
-export function mayBeLent(type: Type): boolean {
-  return reachableFrom([type]).some(
-    (part) => (part.kind === "array" || part.kind === "pointer") && crossingOf(part).shortcut !== "text",
-  );
 }

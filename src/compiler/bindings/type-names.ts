@@ -2,9 +2,10 @@ import { identifierOf, NameSet } from "../emit/names.ts";
 import { describeType, type Field, type PointerType, type StructType, type Type, VOID } from "../types.ts";
 import type { Entry } from "./boundary.ts";
 import { collectionOf } from "./collections.ts";
-import { crossingOf, type Direction, isOptional } from "./crossings.ts";
+import { crossingOf, isOptional } from "./crossings.ts";
 import { Origins } from "./origins.ts";
-import type { Conduct } from "./traits.ts";
+import type { Traits } from "./traits.ts";
+import type { Direction, TypeScriptWriter } from "./writers.ts";
 
 const RESERVED: ReadonlySet<string> = new Set(
   `break case catch class const continue debugger default delete do else enum export extends false finally for function
@@ -29,15 +30,15 @@ export interface Shape {
 }
 
 /** Spells types in TypeScript, and gathers the interfaces that they need. */
-export class TypeNames {
+export class TypeNames implements TypeScriptWriter {
   readonly origins = new Origins();
   readonly shapes: Shape[] = [];
   readonly #names = new NameSet(isReservedInTypeScript);
   readonly #known = new Map<string, string>();
-  readonly #conducts: Map<Entry, Conduct>;
+  readonly #traitsByEntry: Map<Entry, Traits>;
 
-  constructor(conducts: Map<Entry, Conduct> = new Map()) {
-    this.#conducts = conducts;
+  constructor(traitsByEntry: Map<Entry, Traits> = new Map()) {
+    this.#traitsByEntry = traitsByEntry;
   }
 
   /** Exports claim their names first. */
@@ -91,7 +92,7 @@ export class TypeNames {
       parameters.map(({ type }) => type),
       parameters.map(({ name }) => name),
       "in",
-      this.#conducts.get(entry)?.isWritten.slice(skipped),
+      this.#traitsByEntry.get(entry)?.isWritten.slice(skipped),
     );
   }
 

@@ -86,22 +86,22 @@ export function emitCCall(expression: ExpressionOf<"callC">, body: Body): Value 
   const operandTypes = expression.arguments.map((argument): Type => (isSpellable(argument.type) ? argument.type : I32));
   const declared = callee.origin === "undeclared" ? functionType(operandTypes, I32) : callee.type;
   const name = unit.cFunctionName(callee, declared, span);
-  const loans: string[] = [];
+  const preparations: string[] = [];
   let searched: string | undefined;
   const codes = operands.map((operand, index) => {
     if (!texts[index]) return forC(operand, isLibrary);
-    const loan = body.temporary();
-    loans.push(
-      `ZPY_TEXT_LOAN(${loan}, ${body.allocator(expression.arguments[index])}, ${operand.code}, ${body.at(span)});`,
+    const text = body.temporary();
+    preparations.push(
+      `ZPY_TEXT_ARGUMENT(${text}, ${body.allocator(expression.arguments[index])}, ${operand.code}, ${body.at(span)});`,
     );
-    if (index === 0 && isLibrary && isSearch(name)) searched = loan;
-    return `${loan}.lent`;
+    if (index === 0 && isLibrary && isSearch(name)) searched = text;
+    return `${text}.passed`;
   });
   if (callee.libraryFile) codes.push(body.at(span));
   let plain = isLibrary ? libraryCall(expression, codes, body) : `${name}(${codes.join(", ")})`;
   if (searched) plain = `zpy_text_found(&${searched}, ${plain})`;
-  if (unit.analysis.safepoints.pausesFor(expression)) loans.push(PAUSE);
-  const call = loans.length > 0 ? `({ ${loans.join(" ")} ${plain}; })` : plain;
+  if (unit.analysis.safepoints.pausesFor(expression)) preparations.push(PAUSE);
+  const call = preparations.length > 0 ? `({ ${preparations.join(" ")} ${plain}; })` : plain;
   const effects = effectsOf(operands) | (ownEffects(expression) & ORDERED);
   if (isLibrary && type === BOOL) return { code: `${call} != 0`, type, effects, isLoose: true };
   // C's result may be a `long double`, a narrower `long`, or a pointer to `const`.

@@ -65,7 +65,7 @@ export function emitArithmetic(expression: ExpressionOf<"arithmetic">, body: Bod
     const location = divides && type.kind === "integer" ? `, ${at}` : "";
     return { code: `zpy_${helper}_${suffixOf(type)}(${left.code}, ${right.code}${location})`, type, effects };
   }
-  // clang takes `&` between two calls for a slip.
+  // clang takes `&` between two calls for a mistake.
   const widen = type.kind === "bool" ? "(int)" : "";
   return { code: `${widen}${tight(left)} ${operator} ${tight(right)}`, type, effects, isLoose: true };
 }

@@ -27,7 +27,7 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   { header: "bounds.h", sign: BOUNDS_SIGN, sources: ["bounds.c"] },
   { header: "c_library.h", sign: C_LIBRARY_SIGN, sources: ["c_buffers.c", "c_formats.c", "c_memory.c"] },
   { header: "characters.h", sign: /zpy_(character|tolower|toupper)\(/, sources: [] },
-  { header: "lending.h", sign: /ZPY_TEXT_LOAN/, sources: [] },
+  { header: "text_argument.h", sign: /ZPY_TEXT_ARGUMENT/, sources: [] },
   { header: "interrupts.h", sign: /zpy_(poll|poll_recursion|is_interrupted|check_interrupt)\b/, sources: [] },
   { header: "catching.h", sign: /zpy_(try|caught)\b/, sources: [] },
   { header: "ranges.h", sign: /zpy_range/, sources: [] },

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { on } from "./tools.js";
 
 const NAMES = `delete default then __proto__ constructor class await async get eval arguments toString Symbol Promise
-  run wire invoke begin finish text array pointer Handle Lending process undefined`.split(/\s+/);
+  run wire invoke begin finish text array pointer Handle References process undefined`.split(/\s+/);
 
 export default on("names", {
   async "any Zippy name can be exported"(m) {

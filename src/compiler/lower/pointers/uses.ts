@@ -344,7 +344,7 @@ export class PointerUses {
       const slot = this.of(operand);
       const role = roleOf(call, index);
       if (role === "foreign") {
-        // A text that is given directly is lent as a copy, and what C changes there is copied back.
+        // A text that is given directly is passed as a copy, and what C changes there is copied back.
         if (!isIntrinsic(unconverted(operand), "terminated")) this.#giveToC(operand);
       } else if (role === "string") this.#readAsString(operand, limits.get(index)?.kind === "most");
       else if (role === "element") this.#wary.push([slot, MAY_BE_AT_END]);

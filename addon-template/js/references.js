@@ -1,41 +1,41 @@
 import { pathOf } from "./refusals.js";
-import { LOANS, reserve, setWord, wordAt } from "./wire.js";
+import { COPIES, reserve, setWord, wordAt } from "./wire.js";
 
 /** What native code does with an argument's memory. */
 export const WRITTEN = 1;
 export const KEPT = 2;
 
 /**
- * The loans, views and handles of the call whose reply is being read, which its slots may refer to.
+ * The copies, views and handles of the call whose reply is being read, which its slots may refer to.
  * @type {{ originals: Reference[] }}
  */
 export const reading = { originals: [] };
 
 /**
- * All that one call takes by reference. A view is a typed array that native code uses in place. A loan is an Array, an
- * object or a typed array that is copied in and back, as its `kind` knows how.
+ * All that one call takes by reference. A view is a typed array that native code uses in place. A copy is of an Array,
+ * an object or a typed array, and goes in and back as its `kind` knows how.
  */
-export class Lending {
+export class References {
   /** @type {View[]} */
   views = [];
-  /** @type {Loan[]} */
-  loans = [];
+  /** @type {Copy[]} */
+  copies = [];
   /**
-   * The handles among the arguments, which may come back in a loan.
+   * The handles among the arguments, which may come back in a copy.
    * @type {Held[]}
    */
   handles = [];
   /**
    * The JavaScript functions among the arguments.
-   * @type {Guest[]}
+   * @type {Callback[]}
    */
-  guests = [];
+  callbacks = [];
   mode = 0;
-  /** @type {Map<object, Loan> | undefined} */
+  /** @type {Map<object, Copy> | undefined} */
   #bySource;
 
   /** @type {(array: TypedArray, kind: Kind) => View} */
-  borrow(array, kind) {
+  view(array, kind) {
     const view = { $source: array, word: this.views.length + 1, type: kind.number, mode: this.mode };
     this.views.push(view);
     return view;
@@ -52,18 +52,18 @@ export class Lending {
   }
 
   /**
-   * One object is lent once, so what is shared or cyclic here is so in native code too.
-   * @type {(source: object, kind: Kind, where: string, index?: number, field?: string, type?: number) => Loan}
+   * One object is copied once, so what is shared or cyclic here is so in native code too.
+   * @type {(source: object, kind: Kind, where: string, index?: number, field?: string, type?: number) => Copy}
    */
-  lend(source, kind, where, index, field, type = kind.number) {
+  copy(source, kind, where, index, field, type = kind.number) {
     this.#bySource ??= new Map();
     const earlier = this.#bySource.get(source);
-    let loan = earlier;
-    while (loan && loan.kind !== kind) loan = loan.earlier;
-    if (!loan) {
-      loan = {
+    let copy = earlier;
+    while (copy && copy.kind !== kind) copy = copy.earlier;
+    if (!copy) {
+      copy = {
         $source: source,
-        word: ~this.loans.length,
+        word: ~this.copies.length,
         mode: 0,
         kind,
         type,
@@ -71,18 +71,18 @@ export class Lending {
         where: pathOf(where, index, field),
         items: null,
       };
-      this.loans.push(loan);
-      this.#bySource.set(source, loan);
+      this.copies.push(copy);
+      this.#bySource.set(source, copy);
     }
-    loan.mode |= this.mode;
-    return loan;
+    copy.mode |= this.mode;
+    return copy;
   }
 
-  /** Reading one loan may add others. There is no recursion, so a list may be as long as it likes. */
-  readLoans() {
-    for (const loan of this.loans) {
-      this.mode = loan.mode;
-      loan.items = loan.kind.read(loan.$source, loan.where, this);
+  /** Reading one copy may add others. There is no recursion, so a list may be as long as it likes. */
+  readCopies() {
+    for (const copy of this.copies) {
+      this.mode = copy.mode;
+      copy.items = copy.kind.read(copy.$source, copy.where, this);
     }
   }
 
@@ -91,22 +91,22 @@ export class Lending {
     return this.views.reduce((bits, { mode }, index) => bits | (mode & WRITTEN ? 2 << Math.min(index, 30) : 0), 0);
   }
 
-  /** `loans.c` describes the table. */
-  putLoans() {
-    const { loans } = this;
-    if (loans.length === 0) return;
-    const starts = loans.map(({ kind, items }) => kind.put(items));
-    const others = loans.some(({ mode }) => mode & WRITTEN) ? [...this.views, ...this.handles] : [];
-    let at = reserve(8 + 24 * loans.length + 8 * others.length);
-    setWord(LOANS, at);
+  /** `copies.c` describes the table. */
+  putCopies() {
+    const { copies } = this;
+    if (copies.length === 0) return;
+    const starts = copies.map(({ kind, items }) => kind.put(items));
+    const others = copies.some(({ mode }) => mode & WRITTEN) ? [...this.views, ...this.handles] : [];
+    let at = reserve(8 + 24 * copies.length + 8 * others.length);
+    setWord(COPIES, at);
     /** @type {(first: number, second: number) => void} */
     const putPair = (first, second) => {
       setWord(at, first);
       setWord(at + 4, second);
       at += 8;
     };
-    putPair(loans.length, others.length);
-    loans.forEach(({ kind, items, mode, type }, index) => {
+    putPair(copies.length, others.length);
+    copies.forEach(({ kind, items, mode, type }, index) => {
       putPair(kind.number, items.length);
       putPair(starts[index], mode & WRITTEN);
       putPair(type, 0);
@@ -114,19 +114,19 @@ export class Lending {
     for (const { word, type } of others) putPair(word, type);
   }
 
-  /** Reads what the loans hold now. Gives the function that writes it to their sources, which may run setters. */
-  getLoans() {
-    const table = this.loans.some(({ mode }) => mode & WRITTEN) ? wordAt(LOANS) : 0;
+  /** Reads what the copies hold now. Gives the function that writes it to their sources, which may run setters. */
+  getCopies() {
+    const table = this.copies.some(({ mode }) => mode & WRITTEN) ? wordAt(COPIES) : 0;
     if (table === 0) return () => {};
-    reading.originals = [...this.loans, ...this.views, ...this.handles];
-    const contents = this.loans.map(({ kind, items }, index) => {
+    reading.originals = [...this.copies, ...this.views, ...this.handles];
+    const contents = this.copies.map(({ kind, items }, index) => {
       const start = wordAt(table + 8 * index);
       return start === 0 ? undefined : kind.get(start, items.length);
     });
     reading.originals = [];
     return () => {
       const updated = new Set();
-      this.loans.forEach(({ kind, $source, items }, index) => {
+      this.copies.forEach(({ kind, $source, items }, index) => {
         if (contents[index]) kind.restore($source, items, contents[index], updated);
       });
     };
@@ -143,13 +143,13 @@ export function restore(codec, holder, key, before, after, updated) {
 }
 
 /**
- * How what a pointer points to is lent: as an array of one, which `update` changes in place.
+ * How what a pointer points to is copied: as an array of one, which `update` changes in place.
  * @type {(number: number, codecOf: () => Codec, update: ContentCodec["update"]) => Kind<unknown[]>}
  */
 export function single(number, codecOf, update) {
   return {
     number,
-    read: (source, where, lending) => [codecOf().check(source, where, undefined, "", lending)],
+    read: (source, where, references) => [codecOf().check(source, where, undefined, "", references)],
     put([item]) {
       const start = reserve(codecOf().size);
       codecOf().put(start, item);
