@@ -49,3 +49,9 @@ export function summarise(times) {
 export function report(result) {
   console.log(JSON.stringify(result));
 }
+
+/** Runs a script of the benchmark in a new process, and gives what it reports. */
+export function measureApart(script, args) {
+  const stdio = ["ignore", "pipe", "inherit"];
+  return JSON.parse(execFileSync(process.execPath, [benchFile(script), ...args], { stdio }));
+}

@@ -1,4 +1,4 @@
-// How long building takes, as ratios to baselines from the same run: `node bench/dev-loop.js`.
+// How long building takes, as ratios to baselines from the same run.
 import assert from "node:assert/strict";
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -8,6 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import { smallModule, startDevServer } from "./dev-server.js";
+import { report } from "./measure.js";
 import { hasZig } from "./zig.js";
 
 const repository = fileURLToPath(new URL("..", import.meta.url));
@@ -110,7 +111,7 @@ async function cachedImport(parent) {
 }
 
 /** Rows of `{ name, ms, baseline, baselineMs, ratio, limit }`. */
-export async function measureDevLoop() {
+async function measureBuilds() {
   const parent = realpathSync(mkdtempSync(join(tmpdir(), "zippy-bench-")));
   try {
     mkdirSync(join(parent, "node_modules"));
@@ -138,16 +139,4 @@ export async function measureDevLoop() {
   }
 }
 
-export function printDevLoop(rows) {
-  console.log(
-    `| Node ${process.versions.node} | ms | baseline | ms | ratio | goal |\n| --- | --- | --- | --- | --- | --- |`,
-  );
-  for (const { name, ms, baseline, baselineMs, ratio, limit } of rows) {
-    const goal = `${limit}×${ratio > limit ? ", missed" : ""}`;
-    console.log(
-      `| ${name} | ${ms.toFixed(0)} | ${baseline} | ${baselineMs.toFixed(0)} | ${ratio.toFixed(2)}× | ${goal} |`,
-    );
-  }
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) printDevLoop(await measureDevLoop());
+report(await measureBuilds());

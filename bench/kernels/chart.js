@@ -1,11 +1,9 @@
-import { KERNEL_CONTENDERS } from "./tables.js";
-
 const COLOURS = { zippy: "#d55e00", c: "#555555", javascript: "#b8a000", assemblyscript: "#0072b2", wasm: "#cc79a7" };
 const [WIDTH, LEFT, RIGHT, TOP, ROW] = [860, 250, 830, 70, 30];
 const TICKS = [0.5, 1, 2, 5, 10, 20, 50, 100];
 
 /** Each contender's time as a multiple of Zippy's, on a logarithmic axis. */
-export function drawChart(rows) {
+export function drawChart(rows, contenders) {
   const [least, most] = [TICKS[0], TICKS.at(-1) * 1.5];
   const x = (ratio) =>
     (
@@ -19,7 +17,7 @@ export function drawChart(rows) {
   const parts = [
     `<rect width="${WIDTH}" height="${bottom + 34}" fill="white"/>`,
     text(16, 24, "Time as a multiple of native Zippy's: further right is slower", 'font-weight="bold" font-size="15"'),
-    ...Object.entries(KERNEL_CONTENDERS).flatMap(([name, label], index) => [
+    ...Object.entries(contenders).flatMap(([name, label], index) => [
       dot(LEFT + 145 * index, 48, name),
       text(LEFT + 10 + 145 * index, 52, label),
     ]),
@@ -29,7 +27,7 @@ export function drawChart(rows) {
     ]),
     ...rows.flatMap(({ title, times }, row) => {
       const y = TOP + ROW * (row + 0.5);
-      const dots = Object.keys(KERNEL_CONTENDERS).map((name, index) =>
+      const dots = Object.keys(contenders).map((name, index) =>
         dot(x(times[name].time / times.zippy.time), y + 3 * index - 4.5, name),
       );
       return [

@@ -1,9 +1,9 @@
 // Limits, handles, enums and collections, each against the nearest thing without it.
 import assert from "node:assert/strict";
-import { race, report } from "../measure.js";
-import { importZippy } from "../zippy.js";
+import { race, report } from "./measure.js";
+import { importZippy } from "./zippy.js";
 
-const m = await importZippy("calls/boundary.zpy");
+const m = await importZippy("boundary/boundary.zpy");
 
 const treeOf = (depth) =>
   depth === 0 ? { kind: "leaf", value: 1.5 } : { kind: "fork", left: treeOf(depth - 1), right: treeOf(depth - 1) };

@@ -1,0 +1,3 @@
+import { ratioTable } from "../tables.js";
+
+export const sections = (rows) => ({ boundary: ratioTable(rows) });
