@@ -1,11 +1,10 @@
 // A cached import loads this file and little else: keep the compiler, the catalogue and all packages out of its imports.
-import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { ModuleBody } from "../compiler/api.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { type Product, productPath, readRecord } from "./cache/records.ts";
-import { digest, filesUnder, type Stamp, statIfPresent, statusOf } from "./cache/stamps.ts";
+import { type Stamp, statIfPresent, statusOf } from "./cache/stamps.ts";
 import { writeDeclarations } from "./declarations.ts";
-import { PACKAGE_ROOT, TEMPLATE } from "./paths.ts";
 import type { Settings } from "./settings.ts";
 import { locateToolchains } from "./toolchains/locate.ts";
 
@@ -30,16 +29,19 @@ export interface BuiltModule {
 
 export type ModuleText = Pick<BuiltModule, "body" | "declarations" | "mappedDeclarations">;
 
-let installation: string | undefined;
+/**
+ * Stands for this very copy of the package: an install or a build writes this file anew, with all the others. A miss is
+ * cheap, since the steps after the compiler go by content.
+ */
+function stampOfInstallation(): unknown {
+  const stats = statIfPresent(fileURLToPath(import.meta.url));
+  return [import.meta.url, stats && statusOf(stats)];
+}
 
-/** It stands for this very copy of the package. A miss is cheap: the steps after the compiler go by content. */
+/** Taken as the code is loaded, since the package may be replaced while this process lives. */
+const installation = stampOfInstallation();
+
 export function moduleKey(file: string, settings: Settings): unknown {
-  installation ??= digest(
-    [...filesUnder(join(PACKAGE_ROOT, "dist")).filter((path) => path.endsWith(".js")), ...filesUnder(TEMPLATE)]
-      .map(statIfPresent)
-      .map((stats) => stats && statusOf(stats))
-      .join(),
-  );
   const toolchains = settings.targets.flatMap((target) => locateToolchains(target, settings));
   return ["module", installation, file, settings, toolchains.map(({ identity }) => identity)];
 }

@@ -20,7 +20,7 @@ export const executableName = (stem: string): string => (IS_WINDOWS && !/\.exe$/
 /** Every program of that name on PATH, in order. A name with a slash is a path. */
 export function findPrograms(name: string): string[] {
   const entries = (environmentVariable("PATH") ?? "").split(delimiter).filter(Boolean);
-  const folders = entries.map((entry) => (IS_WINDOWS ? entry.replaceAll('"', "") : entry));
+  const folders = [...new Set(entries)].map((entry) => (IS_WINDOWS ? entry.replaceAll('"', "") : entry));
   const paths = /[\\/]/.test(name) ? [name] : folders.map((folder) => join(folder, name));
   return paths
     .map((path) => resolve(executableName(path)))
@@ -35,11 +35,12 @@ export const hasProgram = (...names: string[]): boolean => names.some((name) => 
 /** Each name may hold arguments. */
 export function firstInstalled(names: string[]): Installed | undefined {
   for (const name of names) {
-    const words = hasProgram(name) ? [name] : name.trim().split(/\s+/);
-    const [program] = findPrograms(words[0]);
+    const words = /\s/.test(name) && !hasProgram(name) ? name.trim().split(/\s+/) : [name];
+    const found = words.map(findPrograms);
+    const [[program]] = found;
     if (!program) continue;
     // A wrapper such as ccache runs the next word, or the next program of its own name, so those count too.
-    const files = [...new Set(words.flatMap(findPrograms).map(realPath))].map((path) => {
+    const files = [...new Set(found.flat().map(realPath))].map((path) => {
       const stats = statIfPresent(path);
       return [path, stats?.size, stats?.mtimeMs];
     });

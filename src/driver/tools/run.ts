@@ -1,7 +1,9 @@
+import { type ChildProcess, spawn } from "node:child_process";
 import { writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { execa } from "execa";
+import type { Readable } from "node:stream";
+import { onExit } from "signal-exit";
 import { plainTemporaryFolder } from "../paths.ts";
 import type { Command } from "./programs.ts";
 
@@ -51,12 +53,16 @@ function temporaryVariables(): Record<string, string> {
 let freeCores = availableParallelism();
 const waiting: (() => void)[] = [];
 
-/** Runs a tool, with no shell, once a core is free. */
+/** Runs a tool, with no shell, once a core is free. A library such as execa takes longer to load than a small build. */
 export async function run(command: Command, options: RunOptions): Promise<Outcome> {
   if (freeCores > 0) freeCores--;
   else await new Promise<void>((resume) => waiting.push(resume));
   try {
     return await runNow(command, options);
+  } catch (error) {
+    // `spawn` throws some reasons for not starting, such as a program for another processor, and emits the others.
+    if ((error as NodeJS.ErrnoException)?.syscall !== "spawn") throw error;
+    return { failed: true, stdout: "", output: `${command[0]} ${notStarted(error as Error)}.` };
   } finally {
     const next = waiting.shift();
     if (next) next();
@@ -68,11 +74,11 @@ async function runNow([program, ...args]: Command, { cwd, activity, env, signal 
   signal?.throwIfAborted();
   // The compiler's driver does not pass a signal on to its passes, so cancelling needs a process group.
   const detached = signal !== undefined && process.platform !== "win32";
-  const child = execa(program, args, {
+  const child = spawn(program, args, {
     cwd,
-    env: { ...ENVIRONMENT, ...temporaryVariables(), ...env },
-    stdin: "ignore",
-    reject: false,
+    env: { ...process.env, ...ENVIRONMENT, ...temporaryVariables(), ...env },
+    stdio: ["ignore", "pipe", "pipe"],
+    windowsHide: true,
     detached,
   });
   const cancel = (): void => {
@@ -83,14 +89,34 @@ async function runNow([program, ...args]: Command, { cwd, activity, env, signal 
     }
   };
   signal?.addEventListener("abort", cancel);
+  const forget = detached ? undefined : onExit(cancel);
   // A loader's thread may be blocked, and with it process.stderr.
   const notice = activity ? setTimeout(() => announce(activity), PATIENCE_MS) : undefined;
-  const { failed, shortMessage, ...streams } = await child;
+  const [failure, stdout, stderr] = await Promise.all([failureOf(child), textOf(child.stdout), textOf(child.stderr)]);
   clearTimeout(notice);
+  forget?.();
   signal?.removeEventListener("abort", cancel);
   signal?.throwIfAborted();
-  const [stdout, stderr] = [streams.stdout, streams.stderr].map((text = "") => text.replaceAll("\r\n", "\n"));
-  return { failed, stdout, output: `${stdout}\n${stderr}`.trim() || (shortMessage ?? "") };
+  const output = `${stdout}\n${stderr}`.trim() || (failure ? `${program} ${failure}.` : "");
+  return { failed: failure !== undefined, stdout, output };
+}
+
+function failureOf(child: ChildProcess): Promise<string | undefined> {
+  return new Promise((resolve) => {
+    child.on("error", (error) => resolve(notStarted(error)));
+    child.on("exit", (code, name) => {
+      resolve(name ? `was ended by ${name}` : code ? `ended with status ${code}` : undefined);
+    });
+  });
+}
+
+const notStarted = (error: NodeJS.ErrnoException): string => `did not start (${error.code ?? error.message})`;
+
+/** A process that could not start for want of file descriptors has no streams. */
+async function textOf(stream: Readable | undefined): Promise<string> {
+  let text = "";
+  for await (const chunk of stream?.setEncoding("utf8") ?? []) text += chunk;
+  return text.replaceAll("\r\n", "\n").replace(/\n$/, "");
 }
 
 function announce(activity: string): void {

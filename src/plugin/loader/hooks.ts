@@ -2,9 +2,9 @@
 import { createRequire, type InitializeHook, type LoadHook, type ResolveHook } from "node:module";
 import type { MessagePort } from "node:worker_threads";
 
-// Quicker than an import, which waits on the thread pool for each file.
+// The bundle of load.ts that scripts/bundle-loader.js writes.
 const { codeOf, replyFromCache, requestFor, zippyFileOf }: typeof import("./load.ts") = createRequire(import.meta.url)(
-  "./load.js",
+  "./load.cjs",
 );
 
 let watcher: MessagePort | undefined;
