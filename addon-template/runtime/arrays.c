@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <zippy/blocks.h>
+#include <zippy/bytes.h>
 
 ZPY_API void zpy_fault_index(int64_t index, int64_t length, zpy_location at) {
   zpy_fault(ZPY_OUT_OF_BOUNDS, at, "index %lld is out of bounds for length %lld", (long long)index, (long long)length);
@@ -10,6 +11,23 @@ ZPY_API void zpy_fault_index(int64_t index, int64_t length, zpy_location at) {
 ZPY_API void zpy_fault_slice(int64_t from, int64_t to, int64_t length, zpy_location at) {
   zpy_fault(ZPY_OUT_OF_BOUNDS, at, "slice from %lld to %lld is out of bounds for length %lld", (long long)from,
             (long long)to, (long long)length);
+}
+
+ZPY_API void zpy_fault_word(int64_t index, int32_t bytes, int32_t length, zpy_location at) {
+  zpy_fault(ZPY_OUT_OF_BOUNDS, at, "a %d-byte number at %lld is out of bounds for length %d", (int)bytes,
+            (long long)index, (int)length);
+}
+
+ZPY_API void zpy_fault_fit(int32_t count, int64_t length, zpy_location at) {
+  zpy_fault(ZPY_OUT_OF_BOUNDS, at, "%d elements do not fit in an array of %lld", (int)count, (long long)length);
+}
+
+ZPY_API void zpy_fault_view(const void *start, int64_t bytes, size_t size, zpy_location at) {
+  const char *reason = bytes % (int64_t)size     ? "some are left over"
+                       : (uintptr_t)start % size ? "they are not aligned; use load and store"
+                                                 : "those are too many for an array";
+  zpy_fault(ZPY_OUT_OF_BOUNDS, at, "cannot view %lld bytes as %d-byte elements: %s", (long long)bytes, (int)size,
+            reason);
 }
 
 ZPY_API void zpy_fault_length(int64_t length, zpy_location at) {
@@ -47,8 +65,7 @@ ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array
 
 ZPY_API void zpy_array_fill(void *target, int64_t length, const void *source, int32_t count, size_t size,
                             zpy_location at) {
-  if (count > length)
-    zpy_fault(ZPY_OUT_OF_BOUNDS, at, "%d elements do not fit in an array of %lld", (int)count, (long long)length);
+  if (count > length) zpy_fault_fit(count, length, at);
   if (count) memmove(target, source, (size_t)count * size);
   memset((char *)target + (size_t)count * size, 0, (size_t)(length - count) * size);
 }

@@ -12,6 +12,7 @@ static zpy_simd zpy_supported_simd(void) {
   const unsigned saves_avx2 = 0x06, saves_avx512 = 0xE6;
   unsigned a, b, c, d, saved;
   if (!__get_cpuid(1, &a, &b, &c, &d) || (c & basics) != basics) return ZPY_BASELINE;
+  if (!__get_cpuid(0x80000001, &a, &b, &c, &d) || !(c & bit_LZCNT)) return ZPY_BASELINE;
   __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
   if (!__get_cpuid_count(7, 0, &a, &b, &c, &d) || (b & avx2) != avx2 || (saved & saves_avx2) != saves_avx2)
     return ZPY_BASELINE;

@@ -91,7 +91,17 @@ export type Intrinsic =
   | "unsignedBits" // (a header's integer): for `%u` and `%x`
   | "checkedFormat" // (format, the kinds of its values)
   | "copiedString" // (char*): a copy, or NULL
+  | "load" // (bytes, at): a number of the node's type
+  | "store" // (bytes, at, number)
+  | "copy" // (target, source)
+  | "mismatch" // (integers, integers)
+  | "reinterpret" // (numbers): the same memory, with other elements
+  | BitIntrinsic
   | BoundsIntrinsic;
+
+/** These have no effects. Their integer operands are unsigned, except for `mulhi`'s, which have 64 bits. */
+export const BIT_INTRINSICS = ["popcount", "clz", "ctz", "bswap", "rotl", "rotr", "mulhi", "bitcast"] as const;
+export type BitIntrinsic = (typeof BIT_INTRINSICS)[number];
 
 /** What `lower/pointers` writes. `bounds.h` describes each. */
 export type BoundsIntrinsic =

@@ -1,4 +1,12 @@
-import type { Expression, ExpressionOf, Intrinsic, Statement, Variable } from "./tree.ts";
+import {
+  BIT_INTRINSICS,
+  type BitIntrinsic,
+  type Expression,
+  type ExpressionOf,
+  type Intrinsic,
+  type Statement,
+  type Variable,
+} from "./tree.ts";
 
 /** Visits an expression's operands in the order of their evaluation. A sequence's steps are left to the caller. */
 export function forEachOperand(expression: Expression, visit: (operand: Expression) => void): void {
@@ -119,6 +127,15 @@ export function changedPlace(node: Expression | Statement): Expression | undefin
   if (node.kind === "assign") return node.place;
   if (node.kind !== "intrinsic") return undefined;
   return node.name === "push" || node.name === "pop" || node.name === "fill" ? node.arguments[0] : undefined;
+}
+
+/** The array whose elements an intrinsic overwrites. */
+export function overwrittenArray(node: Expression | Statement): Expression | undefined {
+  return node.kind === "intrinsic" && (node.name === "store" || node.name === "copy") ? node.arguments[0] : undefined;
+}
+
+export function isBitIntrinsic(node: Expression): node is ExpressionOf<"intrinsic"> & { name: BitIntrinsic } {
+  return node.kind === "intrinsic" && (BIT_INTRINSICS as readonly Intrinsic[]).includes(node.name);
 }
 
 export function isIntrinsic<Name extends Intrinsic>(

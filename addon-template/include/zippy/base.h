@@ -35,6 +35,8 @@
 #define ZPY_KEEP_FRAME() __asm__ volatile("")
 #define ZPY_MEMSET __builtin_memset
 #define ZPY_MEMCPY __builtin_memcpy
+#define ZPY_MEMMOVE __builtin_memmove
+#define ZPY_WORD_ALIGNED __attribute__((aligned(8)))
 #else
 #include <intrin.h>
 #include <string.h>
@@ -53,6 +55,8 @@
 #define ZPY_KEEP_FRAME() __nop()
 #define ZPY_MEMSET memset
 #define ZPY_MEMCPY memcpy
+#define ZPY_MEMMOVE memmove
+#define ZPY_WORD_ALIGNED __declspec(align(8))
 #endif
 
 #define ZPY_LIKELY(condition) (!ZPY_UNLIKELY(!(condition)))

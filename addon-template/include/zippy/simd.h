@@ -5,7 +5,7 @@
 #ifndef ZPY_SIMD_H
 #define ZPY_SIMD_H
 
-#include <zippy/base.h>
+#include <zippy/bits.h>
 
 typedef enum { ZPY_BASELINE, ZPY_AVX2, ZPY_AVX512 } zpy_simd;
 
@@ -21,8 +21,8 @@ static zpy_simd zpy_simd_level ZPY_UNUSED;
 #define ZPY_CHOOSE_SIMD \
   __attribute__((constructor)) static void zpy_choose_simd(void) { zpy_simd_level = zpy_detect_simd(); }
 
-#define ZPY_AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))
-#define ZPY_AVX512_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")))
+#define ZPY_AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt")))
+#define ZPY_AVX512_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt,avx512f,avx512bw,avx512dq,avx512vl")))
 
 /* `give` is `return`, or nothing where `T` is void. */
 #define ZPY_VERSIONS(T, give, name, parameters, arguments)                            \
@@ -35,11 +35,32 @@ static zpy_simd zpy_simd_level ZPY_UNUSED;
     else give name##_baseline arguments;                                              \
   }
 
+/* A count of bits in a function that has one version. The branch always goes the same way. */
+#define ZPY_TESTED(name, T, instruction)                                    \
+  ZPY_INLINE int32_t zpy_tested_##name(T x) {                               \
+    if (ZPY_UNLIKELY(zpy_simd_level == ZPY_BASELINE)) return zpy_##name(x); \
+    __asm__(instruction " %0, %0" : "+r"(x) : : "cc");                      \
+    ZPY_ASSUME(x <= sizeof x * 8);                                          \
+    return (int32_t)x;                                                      \
+  }
+
 #else
 
+#define ZPY_TESTED(name, T, instruction) \
+  ZPY_INLINE int32_t zpy_tested_##name(T x) { return zpy_##name(x); }
 #define ZPY_CHOOSE_SIMD
 #define ZPY_VERSIONS(T, give, name, parameters, arguments) \
   static T name parameters { give name##_body arguments; }
 
 #endif
+
+ZPY_TESTED(popcount_u32, uint32_t, "popcnt")
+ZPY_TESTED(popcount_u64, uint64_t, "popcnt")
+ZPY_TESTED(clz_u32, uint32_t, "lzcnt")
+ZPY_TESTED(clz_u64, uint64_t, "lzcnt")
+ZPY_TESTED(ctz_u32, uint32_t, "tzcnt")
+ZPY_TESTED(ctz_u64, uint64_t, "tzcnt")
+ZPY_NARROW_COUNTS(zpy_tested_, 8)
+ZPY_NARROW_COUNTS(zpy_tested_, 16)
+
 #endif

@@ -2,8 +2,8 @@ import type { Reporter } from "../../diagnostics/reporter.ts";
 import { unconverted } from "../lower/pointers/c-contracts.ts";
 import { typeOfFunction } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
-import { holdsPointers, type Type } from "../types.ts";
-import { storageRoot, walk } from "../walk.ts";
+import { type ArrayType, holdsPointers, type Type } from "../types.ts";
+import { isIntrinsic, storageRoot, walk } from "../walk.ts";
 import { buildCallGraph, type CallGraph, type Uses, untilStable } from "./call-graph.ts";
 import * as effect from "./effects.ts";
 import { CALLS_UNKNOWN, CONTEXT, type Effects, FAULTS, STATEFUL, WRITES } from "./effects.ts";
@@ -135,8 +135,10 @@ export class Analysis implements Callees {
     );
   }
 
-  /** The same, for `memcpy` and `memmove`. */
+  /** The same, for `copy`, `memcpy` and `memmove`. */
   copiesPointers(node: Expression): boolean {
+    if (isIntrinsic(node, "copy"))
+      return this.pinsPointers && holdsPointers((node.arguments[0].type as ArrayType).element);
     if (!this.pinsPointers || node.kind !== "callC" || !node.checks || !/^mem(cpy|move)$/.test(node.callee.name))
       return false;
     const { type } = unconverted(node.arguments[1]);

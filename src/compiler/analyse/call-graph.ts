@@ -77,7 +77,7 @@ function collectUses(definition: FunctionDefinition): Uses {
     else if (node.kind === "closure") uses.closures = including(uses.closures, node.definition);
     else if (isIntrinsic(node, "ownClosure")) uses.closures = including(uses.closures, definition);
     else if (isIntrinsic(node, "realloc")) uses.reallocates = true;
-    else if (node.kind === "index") uses.hasIndexes = true;
+    else if (node.kind === "index" || isIntrinsic(node, "load", "store")) uses.hasIndexes = true;
     else if (node.kind === "callValue") {
       uses.calledTypes = including(uses.calledTypes, node.callee.type.key);
       if (node.callee.type.kind === "function")

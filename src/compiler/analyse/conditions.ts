@@ -1,5 +1,5 @@
 import type { ComparisonOperator, Expression, Variable } from "../tree.ts";
-import { forEachOperand } from "../walk.ts";
+import { forEachOperand, isIntrinsic } from "../walk.ts";
 import { between, type Interval, operation } from "./intervals.ts";
 
 /** What a condition says about the values that get past it. */
@@ -32,7 +32,7 @@ export function skipsOnePlace(condition: Expression, outcome: boolean): boolean 
 
 /** Whether a condition looks at a counter or at a pointer, rather than only at the data. */
 export function mayProtectAccess(condition: Expression, intervals: ReadonlyMap<Variable, Interval>): boolean {
-  if (condition.kind === "index") return false;
+  if (condition.kind === "index" || isIntrinsic(condition, "load")) return false;
   if (condition.type.kind === "pointer" || (condition.kind === "sequence" && condition.steps.length > 0)) return true;
   if (condition.kind === "field") return false;
   let found = condition.kind === "variable" && isCounted(intervals.get(condition.variable));

@@ -92,9 +92,18 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "boundsOfArray":
     case "boundsOfTerminated":
     case "noBounds":
+    case "popcount":
+    case "clz":
+    case "ctz":
+    case "bswap":
+    case "rotl":
+    case "rotr":
+    case "mulhi":
+    case "bitcast":
       return 0;
     case "boundsOfString":
     case "sealed":
+    case "mismatch":
       return READS;
     case "findBounds":
       return READS | FINDS_BOUNDS;
@@ -109,10 +118,12 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "newArray":
     case "arrayOf":
     case "slice":
+    case "reinterpret":
     case "position":
     case "nonNull":
     case "plainFunction":
       return FAULTS;
+    case "load":
     case "concat":
     case "format":
     case "terminated":
@@ -127,6 +138,8 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
     case "push":
     case "pop":
     case "fill":
+    case "store":
+    case "copy":
       return ORDERED;
     case "free":
     case "realloc":

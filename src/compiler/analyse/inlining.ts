@@ -3,7 +3,7 @@ import { completes } from "../flow.ts";
 import { assignment, define, read } from "../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { holdsPointers, isScalar, roughBytes, type Type } from "../types.ts";
-import { forEachOperand, forEachPart, isIntrinsic, mayChangeWithinExpression } from "../walk.ts";
+import { forEachOperand, forEachPart, isBitIntrinsic, isIntrinsic, mayChangeWithinExpression } from "../walk.ts";
 import { ownEffects } from "./effects.ts";
 
 /**
@@ -25,7 +25,9 @@ export function inlineHelpers(
   let added = 0;
   const visit = (node: Expression, steers: boolean): void => {
     if (node.kind === "sequence") visitBlock(node.steps, true);
-    forEachOperand(node, (operand) => visit(operand, node.kind === "index" || steers));
+    forEachOperand(node, (operand) =>
+      visit(operand, node.kind === "index" || isIntrinsic(node, "load", "store") || steers),
+    );
     if (node.kind !== "call" || refused.has(node.callee) || added > MOST_ADDED_NODES) return;
     const copier = new Copier();
     const copy = copier.expand(node, node.arguments, undefined);
@@ -201,7 +203,12 @@ class Copier {
       case "intrinsic":
         if (isIntrinsic(node, "error") && node.arguments[0].kind === "string")
           return { ...node, arguments: [{ ...node.arguments[0] }] };
-        if (node.kind === "callC" ? ownEffects(node) === 0 : node.name === "length")
+        this.hasIndexes ||= isIntrinsic(node, "load", "store");
+        if (
+          node.kind === "callC"
+            ? ownEffects(node) === 0
+            : isBitIntrinsic(node) || isIntrinsic(node, "length", "load", "store")
+        )
           return { ...node, arguments: node.arguments.map(copy) };
     }
     this.hasFailed = true;

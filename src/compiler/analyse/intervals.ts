@@ -90,8 +90,8 @@ export function withinType(interval: Interval, type: Type): Interval {
 
 /** What must hold for a loop's fast version to run, and what that version then leaves out. */
 export class LoopGuard {
-  /** `array` is a pointer where there is a `within`, its bounds. */
-  readonly bounds: { index: Interval; array: Invariant | number; within?: Invariant | "found" }[] = [];
+  /** `array` is a pointer where there is a `within`, its bounds. `extra` more elements follow the one at `index`. */
+  readonly bounds: { index: Interval; array: Invariant | number; within?: Invariant | "found"; extra?: number }[] = [];
   /** Inner loops that start from a constant, and their counters' values. One that is short needs no strides. */
   readonly counters = new Map<Statement, Interval>();
   readonly nonNull: Invariant[] = [];

@@ -1,7 +1,7 @@
 import { variableOf } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
-import type { Type } from "../types.ts";
-import { changedPlace, storageRoot, walk } from "../walk.ts";
+import { isNumber, type Type } from "../types.ts";
+import { changedPlace, overwrittenArray, storageRoot, walk } from "../walk.ts";
 import { type Effects, ownEffects, WRITES } from "./effects.ts";
 
 export type EffectsOfCall = (callee: FunctionDefinition) => Effects;
@@ -33,7 +33,9 @@ export class Changes {
     const visit = (node: Statement | Expression): void => {
       this.nodes++;
       const place = changedPlace(node);
+      const array = overwrittenArray(node);
       if (place) this.#addStore(place, node);
+      else if (array?.type.kind === "array" && isNumber(array.type.element)) this.#addNumberArray(array);
       else if (node.kind === "define") this.defined.add(node.variable);
       else if (node.kind === "call") this.#anyMemory ||= (effectsOfCall(node.callee) & WRITES) !== 0;
       else if ("type" in node) this.#anyMemory ||= (ownEffects(node) & WRITES) !== 0;
@@ -60,15 +62,16 @@ export class Changes {
     if (node.kind === "intrinsic" && type.kind === "array") {
       this.#elements.add(storageKey(type.element));
       this.#anyMemory ||= type.element.kind === "struct";
+      this.#anyView ||= isNumber(type.element);
     }
     if (variable && !variable.isAddressed) return;
     if (mayBeInView(place) && place.kind === "index" && place.object.type.kind === "array") {
-      const { object } = place;
-      if (!this.#numberArrays.slice(0, MOST_ARRAYS_APART).some((known) => isSamePath(known, object)))
-        this.#numberArrays.push(object);
+      this.#addNumberArray(place.object);
       return;
     }
-    this.#anyView ||= mayBeInView(place);
+    // A `view` may have been made of a fixed array.
+    const isElement = place.kind === "index" && isNumber(type) && (variableOf(place)?.isAddressed ?? true);
+    this.#anyView ||= mayBeInView(place) || isElement;
     if (type.kind === "struct" || type.kind === "fixed" || type.kind === "foreign") {
       const owner = variableOf(place);
       if (owner && !owner.isAddressed) this.assignments.set(owner, [node, node]);
@@ -79,6 +82,11 @@ export class Changes {
       this.#named.add(storageKey(type));
       if (place.kind === "field") this.#fields.add(place.name);
     }
+  }
+
+  #addNumberArray(array: Expression): void {
+    if (!this.#numberArrays.slice(0, MOST_ARRAYS_APART).some((known) => isSamePath(known, array)))
+      this.#numberArrays.push(array);
   }
 
   /** The written arrays of numbers that a place may lie in. A slice of a fixed array is one. */
@@ -106,10 +114,12 @@ export class Changes {
   }
 }
 
-/** JavaScript may pass views of one buffer as numbers of different types. */
+/** One buffer may be seen as numbers of different types, by `view` or from JavaScript. */
 function mayBeInView(place: Expression): boolean {
-  const isNumber = place.type.kind === "integer" || place.type.kind === "float";
-  return isNumber && (place.kind === "dereference" || (place.kind === "index" && place.object.type.kind !== "fixed"));
+  return (
+    isNumber(place.type) &&
+    (place.kind === "dereference" || (place.kind === "index" && place.object.type.kind !== "fixed"))
+  );
 }
 
 /** Pointers to integers of one width convert to each other, as do all pointers through `void*`. */

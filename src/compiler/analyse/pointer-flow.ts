@@ -259,6 +259,13 @@ export class PointerFlow {
         this.#assign(holders, holdsPointers(first.type) ? pointers.load(source) : NOTHING);
         return NOTHING;
       }
+      case "store":
+      case "copy": {
+        const [target, source] = expression.arguments.map((operand) => this.#value(operand));
+        const holdsElements = first.type.kind === "array" && holdsPointers(first.type.element);
+        this.#assign(target, holdsElements ? pointers.load(source) : NOTHING);
+        return NOTHING;
+      }
       case "push":
       case "pop": {
         const holders = this.#holders(first);

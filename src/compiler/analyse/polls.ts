@@ -1,6 +1,6 @@
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, StatementOf } from "../tree.ts";
 import { roughBytes } from "../types.ts";
-import { forEachOperand, forEachPart, walk } from "../walk.ts";
+import { forEachOperand, forEachPart, isBitIntrinsic, walk } from "../walk.ts";
 import type { CallGraph } from "./call-graph.ts";
 import { ownEffects } from "./effects.ts";
 
@@ -18,7 +18,7 @@ const MATH_WORK = 30;
 /** A full stack of calls that each do this much is still soon done. */
 const MOST_WORK_IN_LINEAR_RECURSION = 100;
 const BRIEF_INTRINSICS =
-  /^(length|slice|view|elements|nonNull|plainFunction|ownClosure|push|pop|error|exit|position|step|stray|whole|enoughFor|boundsOf|boundsOfArray)$/;
+  /^(length|slice|view|reinterpret|load|store|elements|nonNull|plainFunction|ownClosure|push|pop|error|exit|position|step|stray|whole|enoughFor|boundsOf|boundsOfArray)$/;
 
 export class Polls {
   /** A loop polls each time round, a call before it is made, and a function on entry and when it restarts. */
@@ -106,7 +106,7 @@ function ownWork(node: Expression): number {
       return node.left.type.kind === "array" || node.left.type.kind === "struct" ? BULK_WORK : 1;
     case "intrinsic":
       if (node.name === "alloc") return workOfZeroing(node.arguments[0]);
-      return BRIEF_INTRINSICS.test(node.name) ? 2 : BULK_WORK;
+      return BRIEF_INTRINSICS.test(node.name) || isBitIntrinsic(node) ? 2 : BULK_WORK;
     default:
       return 1 + (node.type.kind === "struct" && node.kind !== "dereference" ? roughBytes(node.type) >> 5 : 0);
   }

@@ -2,6 +2,7 @@ import { completes } from "../flow.ts";
 import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from "../tree.ts";
 import { isEnum } from "../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic } from "../walk.ts";
+import { bytesOf } from "../widths.ts";
 import { mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
 import { CounterBounds } from "./counter-bounds.ts";
 import { comparisonsOf, conjuncts, variableIn } from "./counters.ts";
@@ -205,6 +206,7 @@ class NestWalk {
       forEachOperand(expression, (operand) => this.#visit(operand, state));
       if (this.#isQuiet || state.isUncertain || this.#setting.proven.has(expression)) return;
       if (expression.kind === "index") this.#guardIndex(expression, state);
+      else if (isIntrinsic(expression, "load", "store")) this.#guardWord(expression, state);
       else if (expression.kind === "dereference") this.#guardPointer(expression, expression.pointer, state);
     }
   }
@@ -238,6 +240,16 @@ class NestWalk {
     this.guard.unchecked.add(access);
   }
 
+  #guardWord(access: ExpressionOf<"intrinsic">, state: State): void {
+    const [bytes, at, word = access] = access.arguments;
+    const index = this.#interval(at, state);
+    const fixed = isIntrinsic(bytes, "view") ? bytes.arguments[0].type : undefined;
+    const array = fixed?.kind === "fixed" ? fixed.length : this.#invariant(bytes, state);
+    if (!index || !array || typeof array === "string") return;
+    this.guard.bounds.push({ index, array, extra: bytesOf(word.type) - 1 });
+    this.guard.unchecked.add(access);
+  }
+
   #interval(expression: Expression, state: State): Interval | undefined {
     const { type } = expression;
     if (type.kind !== "integer" && type.kind !== "bool") return undefined;
@@ -251,6 +263,7 @@ class NestWalk {
 
   #computedInterval(expression: Expression, state: State): Interval | undefined {
     let result: Interval | undefined;
+    if (isIntrinsic(expression, "popcount", "clz", "ctz")) return between(0, 8 * bytesOf(expression.arguments[0].type));
     if (expression.kind === "convert") result = this.#interval(expression.value, state);
     else if (expression.kind === "sequence" && this.#secondLooksLeft-- > 0) {
       const [inner, wasQuiet] = [copyOf(state), this.#isQuiet];

@@ -1,6 +1,6 @@
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { isLarge, roughBytes } from "../types.ts";
-import { forEachPart, isIntrinsic, walk } from "../walk.ts";
+import { forEachPart, isBitIntrinsic, isIntrinsic, walk } from "../walk.ts";
 import type { Uses } from "./call-graph.ts";
 import type { MemoryPlan } from "./escapes.ts";
 
@@ -18,6 +18,7 @@ export function frameBytes(definition: FunctionDefinition, uses: Uses, memory: M
   for (const variable of uses.variables) bytes += memory.promoted.has(variable) ? 8 : roughBytes(variable.type);
   // Any operand may be copied to a temporary, and those that are passed by value are copied again.
   const copies = (node: Expression): void => {
+    if (isBitIntrinsic(node) || isIntrinsic(node, "load", "store")) return;
     const isCall =
       node.kind === "call" || node.kind === "callValue" || node.kind === "callC" || node.kind === "intrinsic";
     // A large struct is copied from place to place, unless it has to keep C's signature.

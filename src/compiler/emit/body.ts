@@ -80,6 +80,8 @@ export class Body {
   readonly locals = new Set<string>();
   /** Variables that are read somewhere. */
   readonly used = new Set<Variable>();
+  /** Whether it is compiled once for each instruction set. */
+  isVersioned = false;
   lines: Line[] = [];
   indent = 1;
   proofs: Proofs = { unchecked: new Set(), exact: new Set(), hoisted: new Map(), short: new Set(), hasFailed: false };

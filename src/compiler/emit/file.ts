@@ -3,7 +3,8 @@ import { CHAR } from "../types.ts";
 import { emitAdapter, emitFunction } from "./functions.ts";
 import { emitGuardedEntry } from "./guarded-calls.ts";
 import { commentText } from "./literals.ts";
-import { runtimeFor, warningSettings } from "./runtime.ts";
+import { runtimeFor, SIMD_SIGN, warningSettings } from "./runtime.ts";
+import { alignmentOf } from "./statements.ts";
 import type { Unit } from "./unit.ts";
 import { generated, type Line, writeLines } from "./writer.ts";
 
@@ -42,7 +43,7 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
     ...(unit.lowered.hasForeignMemory ? ["#define ZPY_HAS_FOREIGN_MEMORY true"] : []),
     ...[...types.headers].sort().map((header) => `#include <${header}>`),
     runtimeFor(code, [...new Set(libraryFiles)], !isHosted),
-    ...(code.some((text) => text.includes("ZPY_VERSIONS(")) ? ["ZPY_CHOOSE_SIMD\n"] : []),
+    ...(code.some((text) => SIMD_SIGN.test(text)) ? ["ZPY_CHOOSE_SIMD\n"] : []),
   ];
   return writeLines([
     generated(head.join("\n")),
@@ -84,11 +85,12 @@ function includeHeaders({ headers }: Program, unit: Unit): Line[] {
 
 function emitGlobals({ globals, types, isHosted }: Unit): Line[] {
   if (globals.size === 0) return [];
-  const fields = [...globals].map(([{ type, span }, name]): Line => {
+  const fields = [...globals].map(([global, name]): Line => {
+    const { type, span } = global;
     types.where = span;
     // A `char*` to a full buffer finds a NUL after it.
     const padding = type.kind === "fixed" && type.element === CHAR ? ` char zpy_after_${name}[2];` : "";
-    return { text: `${types.declare(type, name)};${padding}`, span, indent: 1 };
+    return { text: `${alignmentOf(global)}${types.declare(type, name)};${padding}`, span, indent: 1 };
   });
   // Each load of an addon has its own.
   return [

@@ -2,7 +2,7 @@ import { CALLS_UNKNOWN, CONTEXT, PRINTS } from "../analyse/effects.ts";
 import { completes } from "../flow.ts";
 import { capturesValues, typeOfFunction } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
-import { storageRoot, walk } from "../walk.ts";
+import { isIntrinsic, storageRoot, walk } from "../walk.ts";
 import { Body } from "./body.ts";
 import { commentText } from "./literals.ts";
 import { closeRegions, emitStatements } from "./statements.ts";
@@ -34,7 +34,11 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   const { span, result, parameters, documentation } = definition;
   const { types, analysis } = unit;
   const body = new Body(definition, unit);
-  const hasLoops = surveyBody(body);
+  // A large frame must not become part of the caller's, which checks that there is room for it.
+  const isHungry = analysis.isStackHungry(definition);
+  const { cycle, effects, uses } = body.facts;
+  const isVersioned = surveyBody(body) && !isHungry && !cycle && !(effects & PRINTS);
+  body.isVersioned = isVersioned;
   types.where = span;
   const name = unit.functionName(definition);
   const spelledResult = types.declare(result);
@@ -54,10 +58,6 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
     ),
   ];
   const list = `(${declared.join(", ") || "void"})`;
-  // A large frame must not become part of the caller's, which checks that there is room for it.
-  const isHungry = analysis.isStackHungry(definition);
-  const { cycle, effects, uses } = body.facts;
-  const isVersioned = hasLoops && !isHungry && !cycle && !(effects & PRINTS);
   // gcc unrolls a recursion by inlining it, but one that also loops or follows pointers only if asked to.
   const walksTree = uses.hasPointers && !uses.hasLoops && !body.frame && cycle?.size === 1;
   const inline = cycle && (uses.restarts || walksTree) && !isHungry ? "inline " : "";
@@ -86,7 +86,7 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   };
 }
 
-/** Notes which variables are read, and tells whether there is a loop that wider vectors may speed up. */
+/** Notes which variables are read, and tells whether there is a loop that newer instructions may speed up. */
 function surveyBody({ definition, used }: Body): boolean {
   const reads = new Map<Variable, number>();
   const count = (node: Expression, change: number): void => {
@@ -96,7 +96,7 @@ function surveyBody({ definition, used }: Body): boolean {
   const statement = (node: Statement): void => {
     if (node.kind === "assign") count(storageRoot(node.place), -1);
     else if (node.kind === "restart") for (const operand of node.arguments) count(operand, -1);
-    hasLoops ||= node.kind === "loop" && mayVectorise(node);
+    hasLoops ||= node.kind === "loop" && (mayVectorise(node) || worksOnBits(node));
   };
   walk(definition.body, { expression: (node) => count(node, 1), statement });
   for (const [variable, times] of reads) if (times > 0) used.add(variable);
@@ -112,6 +112,15 @@ function mayVectorise({ condition, body }: StatementOf<"loop">): boolean {
   };
   if (isStraight) walk(body, { statement });
   return isStraight;
+}
+
+function worksOnBits(loop: Statement): boolean {
+  let found = false;
+  const expression = (node: Expression): void => {
+    found ||= isIntrinsic(node, "popcount", "clz", "ctz", "rotl", "rotr");
+  };
+  walk([loop], { expression });
+  return found;
 }
 
 function emitStatementsOf(body: Body): Line[] {

@@ -7,10 +7,10 @@ import { emitValue } from "./expressions.ts";
 export function emitGuard(guard: LoopGuard, body: Body): { condition: string; proofs: Proofs } {
   const writer = new GuardWriter(body);
   const tests = new Set<string>();
-  for (const { index, array, within } of guard.bounds) {
+  for (const { index, array, within, extra } of guard.bounds) {
     const length =
       typeof array === "number" ? array : within ? writer.elementsAt(array, within) : `${writer.value(array)}.len`;
-    tests.add(`zpy_in_bounds(${writer.interval(index)}, ${length})`);
+    tests.add(`zpy_in_bounds(${writer.interval(index)}, ${length}${extra ? ` - ${extra}` : ""})`);
   }
   const short = new Set(body.proofs.short);
   for (const [loop, values] of guard.counters) {

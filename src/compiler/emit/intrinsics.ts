@@ -2,7 +2,9 @@ import { ORDERED, ownEffects } from "../analyse/effects.ts";
 import { capturesValues } from "../nodes.ts";
 import type { ExpressionOf } from "../tree.ts";
 import { type ArrayType, type FixedType, isLarge, TEXT } from "../types.ts";
+import { isBitIntrinsic } from "../walk.ts";
 import { type Body, effectsOf, tight, type Value } from "./body.ts";
+import { emitBits, emitOnArrays, emitWord } from "./bytes.ts";
 import { emitOperands } from "./expressions.ts";
 import { emitPlace, nonNull } from "./places.ts";
 
@@ -13,6 +15,9 @@ export function emitIntrinsic(expression: Intrinsic, body: Body): Value {
   const hoisted = body.proofs.hoisted.get(expression);
   if (hoisted) return { code: hoisted, type, effects: 0 };
   if (name === "push" || name === "pop" || name === "fill" || name === "view") return emitOnPlace(expression, body);
+  if (name === "load" || name === "store") return emitWord(expression, body);
+  if (name === "copy" || name === "mismatch" || name === "reinterpret") return emitOnArrays(expression, body);
+  if (isBitIntrinsic(expression)) return emitBits(expression, body);
   const operands = emitOperands(expression.arguments, body);
   if (name === "nonNull") return nonNull(operands[0], body.at(expression.span), body);
   const code = codeOf(expression, operands, body);

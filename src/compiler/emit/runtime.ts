@@ -2,6 +2,8 @@ import { embedded } from "../embedded.generated.ts";
 
 const C_LIBRARY_SIGN = /zpy_(checked_|copied_string|free|realloc|acquired|released)/;
 const BOUNDS_SIGN = new RegExp(`zpy_(bounds|find_bounds|borrow|enough_for|whole)|${C_LIBRARY_SIGN.source}`);
+const BYTES_SIGN = /zpy_(load|store)_[iuf]\d|zpy_(copy_elements|mismatch|reinterpret|has_run)/;
+export const SIMD_SIGN = /ZPY_VERSIONS\(|zpy_tested_/;
 
 /** Each part of the runtime, the sign that code needs it, and the files that define what its header declares. */
 const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
@@ -19,7 +21,7 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   {
     header: "memory.h",
     sign: new RegExp(
-      `zpy_(text|array|alloc|open|index|format|pin|link|allow_)|ZPY_(TEXT|ARRAY|PAUSE)|${BOUNDS_SIGN.source}`,
+      `zpy_(text|array|alloc|open|index|format|pin|link|allow_)|ZPY_(TEXT|ARRAY|PAUSE)|${BOUNDS_SIGN.source}|${BYTES_SIGN.source}`,
     ),
     sources: ["blocks.c", "regions.c", "arrays.c"],
   },
@@ -31,7 +33,9 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   { header: "interrupts.h", sign: /zpy_(poll|poll_recursion|is_interrupted|check_interrupt)\b/, sources: [] },
   { header: "catching.h", sign: /zpy_(try|caught)\b/, sources: [] },
   { header: "ranges.h", sign: /zpy_range/, sources: [] },
-  { header: "simd.h", sign: /ZPY_VERSIONS/, sources: ["simd.c"] },
+  { header: "bits.h", sign: /zpy_(tested_|(popcount|c[lt]z|bswap|rot[lr]|mulhi|bitcast)_[iuf]\d)/, sources: [] },
+  { header: "bytes.h", sign: BYTES_SIGN, sources: [] },
+  { header: "simd.h", sign: SIMD_SIGN, sources: ["simd.c"] },
   { header: "output.h", sign: /zpy_(f?printf|f?put[sc]|putchar|fwrite)\b/, sources: [] },
 ];
 

@@ -1,7 +1,7 @@
 import { call, capturesValues, evaluate, read } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { isLarge, TEXT, VOID } from "../types.ts";
-import { isIntrinsic, walk } from "../walk.ts";
+import { isIntrinsic, overwrittenArray, walk } from "../walk.ts";
 
 /** Every function of a program, for the passes that change signatures. */
 export class Functions {
@@ -11,7 +11,7 @@ export class Functions {
   readonly entries: Set<FunctionDefinition>;
   /** Used as values. */
   readonly values = new Set<FunctionDefinition>();
-  /** Whether anything assigns to an element of a `char[]`. */
+  /** Whether anything may assign to an element of a `char[]`. */
   writesText = false;
   readonly #calls = new Map<FunctionDefinition, Set<Expression>>();
 
@@ -28,7 +28,10 @@ export class Functions {
           kind === "function" ||
           kind === "fixed" ||
           node.kind === "callC" ||
+          isIntrinsic(node, "reinterpret") ||
           isLarge(node.type);
+        const exposed = isIntrinsic(node, "reinterpret") ? node.arguments[0] : overwrittenArray(node);
+        this.writesText ||= exposed?.type.key === TEXT.key;
         if (node.kind === "call") {
           reached.add(node.callee);
           this.noteCall(node);

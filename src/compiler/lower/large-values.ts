@@ -3,7 +3,7 @@ import { ownEffects, WRITES } from "../analyse/effects.ts";
 import { addressOf, assignment, constant, define, intrinsic, read, sequence, temporary } from "../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { I32, isLarge, type PointerType, pointerTo } from "../types.ts";
-import { changedPlace, isIntrinsic, isPlace, storageRoot, walk, walkExpression } from "../walk.ts";
+import { changedPlace, isIntrinsic, isPlace, overwrittenArray, storageRoot, walk, walkExpression } from "../walk.ts";
 import { type Functions, replace } from "./functions.ts";
 
 /**
@@ -141,7 +141,8 @@ function onlyReads(definition: FunctionDefinition): boolean {
     if (root)
       isReader &&= root.kind === "variable" && !(isLarge(root.type) && definition.parameters.includes(root.variable));
     if (node.kind === "call") reached.add(node.callee);
-    isReader &&= node.kind !== "callValue" && !(node.kind === "callC" && ownEffects(node) & WRITES);
+    isReader &&=
+      node.kind !== "callValue" && !overwrittenArray(node) && !(node.kind === "callC" && ownEffects(node) & WRITES);
   };
   for (const { body } of reached) if (isReader) walk(body, { expression: visit, statement: visit });
   return isReader;

@@ -4,10 +4,26 @@ import { constant, evaluate, intrinsic, sequence } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import { utf8Bytes } from "../../syntax/literals.ts";
 import type { Expression, Statement } from "../../tree.ts";
-import { arrayOf, I32, I64, INVALID, SIZE, TEXT, type Type, VOID, VOID_POINTER } from "../../types.ts";
+import {
+  arrayOf,
+  describeType,
+  type FloatType,
+  I32,
+  I64,
+  INVALID,
+  type IntegerType,
+  isNumber,
+  SIZE,
+  TEXT,
+  type Type,
+  VOID,
+  VOID_POINTER,
+} from "../../types.ts";
 import { checkFormatted } from "../c/formats.ts";
 import { problemType, raiseAgain } from "../catching/statements.ts";
 import { castEnum } from "../enums/variants.ts";
+import { checkBitcast, checkCount, checkHighProduct, checkReordering } from "../forms/bits.ts";
+import { checkCopy, checkFill, checkLoad, checkMismatch, checkStore, checkView } from "../forms/bytes.ts";
 import { checkAbs, checkExtremes } from "../forms/extremes.ts";
 import { checkNew } from "../forms/literals.ts";
 import { lookUpLocal } from "../names/lookup.ts";
@@ -41,6 +57,17 @@ export function typeArgument(syntax: Call, scope: Scope): Type {
     problems.badWord(first.span, "a type", `The type comes first: \`(${textOf(syntax.callee.span)} int …)\`.`),
   );
   return INVALID;
+}
+
+/** For a form whose first argument names a number type. */
+function ofNumberType(check: (type: IntegerType | FloatType, syntax: Call, scope: Scope) => Expression): Builtin {
+  return (syntax, scope) => {
+    const type = typeArgument(syntax, scope);
+    if (isNumber(type)) return check(type, syntax, scope);
+    if (type === INVALID) return invalid(syntax.span);
+    const role = argumentRole(syntax, 0)();
+    return scope.refuse(problems.typeMismatch(syntax.arguments[0].span, role, "a number type", describeType(type)));
+  };
 }
 
 function integerArgument(syntax: Call, index: number, scope: Scope): Expression {
@@ -208,6 +235,36 @@ const SOFT_BUILTINS: ReadonlyMap<string, Builtin> = new Map(
     max: taking(2, Infinity, (syntax, scope) => checkExtremes(syntax, () => "max", scope)),
     clamp: taking(3, 3, (syntax, scope) => checkExtremes(syntax, (index) => (index === 1 ? "max" : "min"), scope)),
     abs: taking(1, 1, (syntax, scope) => checkAbs(syntax, scope)),
+    load: taking(
+      3,
+      3,
+      ofNumberType((...given) => checkLoad(...given)),
+    ),
+    store: taking(
+      4,
+      4,
+      ofNumberType((...given) => checkStore(...given)),
+    ),
+    view: taking(
+      2,
+      2,
+      ofNumberType((...given) => checkView(...given)),
+    ),
+    copy: taking(2, 2, (syntax, scope) => checkCopy(syntax, scope)),
+    fill: taking(2, 2, (syntax, scope) => checkFill(syntax, scope)),
+    mismatch: taking(2, 2, (syntax, scope) => checkMismatch(syntax, scope)),
+    popcount: taking(1, 1, (syntax, scope) => checkCount("popcount", syntax, scope)),
+    clz: taking(1, 1, (syntax, scope) => checkCount("clz", syntax, scope)),
+    ctz: taking(1, 1, (syntax, scope) => checkCount("ctz", syntax, scope)),
+    bswap: taking(1, 1, (syntax, scope) => checkReordering("bswap", syntax, scope)),
+    rotl: taking(2, 2, (syntax, scope) => checkReordering("rotl", syntax, scope)),
+    rotr: taking(2, 2, (syntax, scope) => checkReordering("rotr", syntax, scope)),
+    mulhi: taking(2, 2, (syntax, scope) => checkHighProduct(syntax, scope)),
+    bitcast: taking(
+      2,
+      2,
+      ofNumberType((...given) => checkBitcast(...given)),
+    ),
     range: (({ span }, scope) =>
       scope.refuse(
         problems.misplacedForm(span, "`range`", "outside `each`", "It makes no array. Write `(each i (range n) …)`."),

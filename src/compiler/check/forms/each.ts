@@ -43,7 +43,7 @@ function withoutItems(syntax: Each, scope: Scope): Statement {
 }
 
 /** A counter that moves by one towards a fixed limit cannot wrap, unless only `!=` stops it. */
-function counting(
+export function counting(
   counter: Variable,
   start: Expression,
   operator: "<" | ">" | "!=",

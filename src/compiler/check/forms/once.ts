@@ -1,7 +1,7 @@
 import { define, read, temporary } from "../../nodes.ts";
 import type { Expression, Statement } from "../../tree.ts";
 import { isSpellable } from "../../types.ts";
-import { isIntrinsic, walkExpression } from "../../walk.ts";
+import { isBitIntrinsic, isIntrinsic, walkExpression } from "../../walk.ts";
 
 /** For the forms that use an operand several times, but evaluate it once. */
 
@@ -42,7 +42,7 @@ const REPEATABLE = new Set(
 export function isRepeatable(value: Expression): boolean {
   let repeats = true;
   const expression = (node: Expression): void => {
-    repeats &&= REPEATABLE.has(node.kind) || isIntrinsic(node, "length");
+    repeats &&= REPEATABLE.has(node.kind) || isIntrinsic(node, "length", "load") || isBitIntrinsic(node);
   };
   walkExpression(value, { expression });
   return repeats;

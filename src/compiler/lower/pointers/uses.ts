@@ -1,6 +1,16 @@
 import { typeOfFunction, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
-import { C_TEXT, CHAR, holdsPointers, isNumber, type PointerType, pointerTo, TEXT, type Type } from "../../types.ts";
+import {
+  type ArrayType,
+  C_TEXT,
+  CHAR,
+  holdsPointers,
+  isNumber,
+  type PointerType,
+  pointerTo,
+  TEXT,
+  type Type,
+} from "../../types.ts";
 import { forEachOperand, isIntrinsic, isPlace, walk } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
 import { isAllocator, limitsOf, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
@@ -38,6 +48,8 @@ export class PointerUses {
   readonly #measured = new Set<Expression>();
   /** The pointers made from arrays that may be fixed ones, by their element's type. */
   readonly #elements = new Map<string, Slot[]>();
+  /** The types of the elements that a `view` takes for others, and of those others. */
+  readonly #reinterpreted = new Set<string>();
   /** Fixed arrays that become pointers at once. */
   readonly #spentViews = new Set<Expression>();
   /** What has been loaded into each variable that holds a character. */
@@ -80,10 +92,9 @@ export class PointerUses {
   /** Whether a fixed array, once it is passed as an array, may become a pointer whose bounds are looked up. */
   looksUpViewOf(view: Expression): boolean {
     if (view.type.kind !== "array" || this.#spentViews.has(view)) return false;
-    return (
-      this.#elements
-        .get(view.type.element.key)
-        ?.some((slot) => slot.has(LOOKED_UP) && slot.has(MAY_BE_AT_END | MAY_LACK_NUL)) ?? false
+    const { key } = view.type.element;
+    return [...(this.#reinterpreted.has(key) ? this.#reinterpreted : [key])].some((element) =>
+      this.#elements.get(element)?.some((slot) => slot.has(LOOKED_UP) && slot.has(MAY_BE_AT_END | MAY_LACK_NUL)),
     );
   }
 
@@ -321,6 +332,9 @@ export class PointerUses {
         return this.#flow(first, () => this.of(node));
       case "format":
         for (const [index, operand] of node.arguments.entries()) this.#readAsString(operand, limitsOf(node).has(index));
+        return;
+      case "reinterpret":
+        for (const { type } of [node, first]) this.#reinterpreted.add((type as ArrayType).element.key);
         return;
       case "push":
         return this.#store(second);
