@@ -2,7 +2,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import type { SourceFile, Span } from "../diagnostics/source.ts";
 import type { Origin } from "./bindings/origins.ts";
 import type { ModuleBody } from "./bindings/render-module.ts";
-import type { UncheckedPlace } from "./lower/program.ts";
+import type { UncheckedPlace } from "./lower/unchecked.ts";
 import type { SourceFiles } from "./source-files.ts";
 import type { Link } from "./tree.ts";
 

@@ -1,13 +1,21 @@
 import { basename, dirname, resolve } from "node:path";
 import { encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
-import type { CompiledFile } from "./compile-file.ts";
+import type { CompiledProgram, SourceFile } from "../compiler/index.ts";
 import { projectPath } from "./paths.ts";
+
+interface Mapped {
+  root: string;
+  /** Relative to `root`. */
+  path: string;
+  program: CompiledProgram;
+  sources: SourceFile[];
+}
 
 /**
  * The declaration file, with a map that takes "go to definition" on to the `.zpy` source. The map is inside it, so there
  * is no second file to ignore, ship or leave stale.
  */
-export function mappedDeclarations({ root, path, program, sources }: CompiledFile): string {
+export function mappedDeclarations({ root, path, program, sources }: Mapped): string {
   const lines: SourceMapSegment[][] = program.declarations.split("\n").map(() => []);
   for (const { line, column, length, span } of program.origins) {
     const source = sources.indexOf(span.file);

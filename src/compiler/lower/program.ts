@@ -1,19 +1,12 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Reporter } from "../../diagnostics/reporter.ts";
-import type { Span } from "../../diagnostics/source.ts";
 import type { FunctionDefinition, Program } from "../tree.ts";
 import type { Type } from "../types.ts";
 import { Functions } from "./functions.ts";
 import { lowerLargeValues } from "./large-values.ts";
 import { addBounds } from "./pointers/bounds.ts";
 import { PointerUses } from "./pointers/uses.ts";
-import { findUncheckedPlaces } from "./unchecked.ts";
-
-/** A place where a mistake can corrupt memory or end the process. */
-export interface UncheckedPlace {
-  span: Span;
-  reason: string;
-}
+import { findUncheckedPlaces, type UncheckedPlace } from "./unchecked.ts";
 
 /** What the emitter must know of the rewriting. */
 export interface Lowered {

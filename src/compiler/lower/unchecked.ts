@@ -1,10 +1,15 @@
-import { textOf } from "../../diagnostics/source.ts";
+import { type Span, textOf } from "../../diagnostics/source.ts";
 import type { Expression, ExpressionOf, Program } from "../tree.ts";
 import { describeType, isNumber, type Type } from "../types.ts";
 import { isIntrinsic, storageRoot, walk } from "../walk.ts";
 import type { Functions } from "./functions.ts";
 import { hasCheckedForm, isAllocator, isScanner, resultSource, unconverted } from "./pointers/c-contracts.ts";
-import type { UncheckedPlace } from "./program.ts";
+
+/** A place where a mistake can corrupt memory or end the process. */
+export interface UncheckedPlace {
+  span: Span;
+  reason: string;
+}
 
 /** Finds every place where a mistake is not a fault. What is not known to be checked is listed. */
 

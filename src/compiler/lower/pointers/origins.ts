@@ -16,7 +16,7 @@ import {
   type Type,
 } from "../../types.ts";
 import { isIntrinsic } from "../../walk.ts";
-import type { UncheckedPlace } from "../program.ts";
+import type { UncheckedPlace } from "../unchecked.ts";
 import { givesOwnString, isAllocator } from "./c-contracts.ts";
 import {
   FREED,
