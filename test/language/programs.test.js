@@ -30,6 +30,10 @@ async function expectAsExecutable({ folder, file, input = "", output, fault }, o
     ]);
 }
 
+// Some of gcc's warnings come only as it generates code.
+const WARNING_STAGES = { gcc: "-S", clang: "-fsyntax-only" };
+const STRICT = ["-Wall", "-Wextra", "-Werror", "-I.", `-I${join(repository, "addon-template/include")}`];
+
 describe.each(programs)("$name", (program) => {
   test("as an executable", () => expectAsExecutable(program));
 
@@ -42,22 +46,18 @@ describe.each(programs)("$name", (program) => {
     const thrown = JSON.parse(/^\{.*\}$/m.exec(stderr)?.[0] ?? "null");
     expect(thrown).toEqual(fault ? { name: "ZippyError", file: "main.zpy", ...fault } : null);
   });
-});
 
-// Some of gcc's warnings come only as it generates code.
-for (const [compiler, stage] of Object.entries({ gcc: "-S", clang: "-fsyntax-only" })) {
-  testInCiWith(compiler)(`no program gives ${compiler} anything to warn of`, async () => {
-    const flags = ["-Wall", "-Wextra", "-Werror", "-I.", `-I${join(repository, "addon-template/include")}`, stage];
-    for (const { name, file, folder } of programs) {
+  for (const [compiler, stage] of Object.entries(WARNING_STAGES)) {
+    testInCiWith(compiler)(`gives ${compiler} nothing to warn of`, async () => {
       for (const output of ["executable", "addon"]) {
-        const { c } = compileFile(file, { root: folder, output }).program;
-        const options = { input: c, cwd: folder, stdout: "ignore", reject: false };
-        const { stderr, exitCode } = await execa(compiler, [...flags, "-o", "-", "-xc", "-"], options);
-        expect.soft({ stderr, exitCode }, `${name} as an ${output}`).toEqual({ stderr: "", exitCode: 0 });
+        const { c } = compileFile(program.file, { root: program.folder, output }).program;
+        const options = { input: c, cwd: program.folder, stdout: "ignore", reject: false };
+        const { stderr, exitCode } = await execa(compiler, [...STRICT, stage, "-o", "-", "-xc", "-"], options);
+        expect.soft({ stderr, exitCode }, `as an ${output}`).toEqual({ stderr: "", exitCode: 0 });
       }
-    }
-  });
-}
+    });
+  }
+});
 
 test.each(["tail-calls", "evaluation-order", "arithmetic"])("%s gives the same without optimisation", (name) =>
   expectAsExecutable(

@@ -8,6 +8,8 @@ export function findTool(name) {
   return candidates.find((path) => existsSync(path) || existsSync(`${path}.exe`));
 }
 
+const announced = new Set();
+
 /**
  * `testWith("gdb", "/usr/include/zlib.h")(title, body)` is `test(title, body)` where those programs and files exist.
  * Elsewhere the test is skipped aloud, or fails under CI=true, where everything should have been installed.
@@ -18,7 +20,9 @@ export function testWith(...tools) {
   return (title) =>
     test(title, ({ skip }) => {
       if (process.env.CI === "true") throw new Error(`This test needs ${missing}, which .ci/run should install.`);
-      process.stderr.write(`Skipped "${title}": it needs ${missing}.\n`);
+      if (!announced.has(missing))
+        process.stderr.write(`Skipped "${title}", and any others here that need ${missing}.\n`);
+      announced.add(missing);
       skip(`needs ${missing}`);
     });
 }

@@ -56,12 +56,12 @@ for (const [mistake, code, report] of MISTAKES) {
   });
 }
 
-slowTest("every program is clean under the sanitizers", async () => {
-  for (const { name, folder: root, file, input = "", output, fault } of programs) {
+for (const { name, folder: root, file, input = "", output, fault } of programs) {
+  slowTest(`the program ${name} is clean under the sanitizers`, async () => {
     const executable = join(folder, name);
     await buildExecutable(compileFile(file, { root, output: "executable" }), executable, options);
     const { stdout, stderr } = await execa(executable, { input, env, reject: false, stripFinalNewline: false });
-    expect.soft(stderr, name).toMatch(fault && fault.code !== "ZPY_EXIT" ? new RegExp(`^.*${fault.code}.*\n$`) : /^$/);
-    expect.soft(stdout, name).toBe(output);
-  }
-});
+    expect(stderr).toMatch(fault && fault.code !== "ZPY_EXIT" ? new RegExp(`^.*${fault.code}.*\n$`) : /^$/);
+    expect(stdout).toBe(output);
+  });
+}
