@@ -68,6 +68,8 @@ function checkOnce(
     uncheckedBodies: new Map(),
     awaitingResult: new Set(),
     capturedConstants: new Set(),
+    constructions: new Map(),
+    textParameters: new Set(),
     replacements: new Map(),
     structs: new Map(),
     pending: [],

@@ -44,6 +44,10 @@ export interface Checker {
   readonly awaitingResult: Set<FunctionDefinition>;
   /** Uses of a lambda's copy of a constant, which is as read-only as the original. */
   readonly capturedConstants: Set<Expression>;
+  /** Each `(Name.init …)`, as the value that it starts from and the call that then runs on that. */
+  readonly constructions: Map<Expression, { start: Expression; init: Expression }>;
+  /** Those that a standard module declares as `char[]`, which there always means text. */
+  readonly textParameters: Set<Variable>;
   /** One for each C function, so that two values of it are equal. */
   readonly replacements: Map<CFunction, FunctionDefinition>;
   readonly structs: Map<Type, StructDeclaration>;

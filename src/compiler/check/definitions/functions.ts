@@ -51,6 +51,9 @@ function declareSignature(
         span: parameter.name.span,
       }),
     );
+  if (scope.module.isLibrary && !scope.owner.instance)
+    for (const parameter of parameters)
+      if (parameter.type.key === TEXT.key) scope.checker.textParameters.add(parameter);
   if (self) parameters.unshift({ name: "self", type: pointerTo(self), span: nameSpan });
   const infersResult = isTypeWord(syntax.result, "function", scope);
   const result = infersResult ? INVALID : resolveResultType(syntax.result, scope);

@@ -117,7 +117,7 @@ export class GlobalDeclaration {
     const { body } = scope.checker.initialiser;
     entry.isComputed = true;
     if (!this.#isRepeat) {
-      const [start, ...rest] = constructionIn({ ...place }, value);
+      const [start, ...rest] = constructionIn({ ...place }, value, scope);
       body.push(...(start.kind === "zero" ? [] : [store(place, start, span, scope)]), ...rest);
     } else if (assignsAgain(syntax, type, global)) body.push(assign(place, value, span, scope));
     else scope.report(problems.duplicateName(syntax.name.span, entry.span));

@@ -128,7 +128,7 @@ export function checkLocal(syntax: Declaration, scope: Scope, out: Statement[]):
     hides: hiddenBy(syntax, value, scope),
   });
   const fills = value && type.kind === "fixed";
-  const [start, ...rest] = constructionIn(read(variable), value && !fills ? value : defaultValue(type, span));
+  const [start, ...rest] = constructionIn(read(variable), value && !fills ? value : defaultValue(type, span), scope);
   out.push({ kind: "define", span, variable, value: start }, ...rest);
   if (fills && !isInvalid(value)) out.push(store(read(variable), value, span, scope));
 }

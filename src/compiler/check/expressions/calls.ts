@@ -151,8 +151,8 @@ export function callFunction(
     return invalid(syntax.span);
   }
   const operands = checkArguments(definition.takesFormat ? parameters.slice(0, -1) : parameters, syntax, scope);
-  if (definition.isLibrary && definition.span.file.path.startsWith("stdlib/text"))
-    for (const operand of operands) warnOfTextBuffer(operand, scope);
+  for (const [index, operand] of operands.entries())
+    if (scope.checker.textParameters.has(parameters[index])) warnOfTextBuffer(operand, scope);
   if (definition.takesFormat)
     operands.push(checkFormatted(syntax.arguments.slice(operands.length), syntax.span, scope));
   return call(definition, implicit.concat(operands), syntax.span);

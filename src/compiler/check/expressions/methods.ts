@@ -106,7 +106,10 @@ function callOnType(
   if (!init) return invalid(span);
   const value = temporary("value", struct, span);
   const initialise = callFunction(init, [addressOf(read(value), span)], syntax, scope);
-  return sequence([define(value, defaultValue(struct, span)), evaluate(initialise)], read(value), span);
+  const start = defaultValue(struct, span);
+  const construction = sequence([define(value, start), evaluate(initialise)], read(value), span);
+  scope.checker.constructions.set(construction, { start, init: initialise });
+  return construction;
 }
 
 /** An argument may grow the array that the object lies in. So, as with `set`, the array is read last. */
@@ -135,12 +138,9 @@ function mayResize(argument: Expression): boolean {
  * `(Name.init …)` as a variable's value runs on the variable itself, so that a pointer to `self` stays right. Gives what
  * the variable starts as, and what must then run.
  */
-export function constructionIn(place: Expression, value: Expression): [Expression, ...Statement[]] {
-  const [start, run] = value.kind === "sequence" && value.steps.length === 2 ? value.steps : [];
-  const init = value.type.kind === "struct" ? value.type.methods.get("init") : undefined;
-  if (start?.kind !== "define" || run.kind !== "evaluate" || run.value.kind !== "call" || run.value.callee !== init)
-    return [value];
+export function constructionIn(place: Expression, value: Expression, scope: Scope): [Expression, ...Statement[]] {
+  const { start, init } = scope.checker.constructions.get(value) ?? {};
+  if (!start || init?.kind !== "call") return [value];
   const self = { ...addressOf(place, value.span), isForInit: true };
-  const operands = [self, ...run.value.arguments.slice(1)];
-  return [start.value, evaluate({ ...run.value, arguments: operands })];
+  return [start, evaluate({ ...init, arguments: [self, ...init.arguments.slice(1)] })];
 }
