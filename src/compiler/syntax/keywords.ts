@@ -1,7 +1,9 @@
 /** Each operator's fewest and most operands. */
 export const OPERATORS: ReadonlyMap<string, readonly [number, number]> = new Map<string, readonly [number, number]>([
   ...["+", "*", "and", "or", "&", "|", "^"].map((operator) => [operator, [2, Infinity]] as const),
-  ...["/", "/.", "%", "**", "<<", ">>", "=", "!=", "<", ">", "<=", ">="].map((operator) => [operator, [2, 2]] as const),
+  ...["/", "/.", "%", "**", "<<", ">>", ">>>", "=", "!=", "<", ">", "<=", ">="].map(
+    (operator) => [operator, [2, 2]] as const,
+  ),
   ...["not", "!", "~"].map((operator) => [operator, [1, 1]] as const),
   ["-", [1, 2]],
   ["?", [3, 3]],
@@ -16,14 +18,13 @@ export const FOREIGN_OPERATORS: ReadonlyMap<string, string> = new Map([
   ["&&", "and"],
   ["||", "or"],
   ["//", "/"],
-  [">>>", "(>> (cast u32 x) n)"],
   ["++", "(+= x 1)"],
   ["--", "(-= x 1)"],
 ]);
 
 /** Each compound assignment, and the operator that it applies. */
 export const UPDATES: ReadonlyMap<string, string> = new Map(
-  "+ - * / % & | ^ << >>".split(" ").map((operator) => [`${operator}=`, operator]),
+  "+ - * / % & | ^ << >> >>>".split(" ").map((operator) => [`${operator}=`, operator]),
 );
 
 /** Each marker that ends or continues a block, and the keyword that opens that block. */

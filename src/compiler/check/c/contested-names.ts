@@ -20,7 +20,7 @@ export interface HeaderWords {
 }
 
 /** A call of one of these would compile with either meaning, so an unread header keeps it. */
-const INDISTINGUISHABLE = new Set(["min", "max", "clamp"]);
+const INDISTINGUISHABLE = new Set("min max clamp copy fill mismatch popcount clz ctz bswap rotl rotr mulhi".split(" "));
 
 const COMMENT_OR_STRING = /\/\*.*?\*\/|\/\/[^\n]*|"(?:[^"\\\n]|\\.)*"/gs;
 const INCLUDE = /^[ \t]*#[ \t]*include(?:_next)?[ \t]*["<]([^">\n]+)/gm;

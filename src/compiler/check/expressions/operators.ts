@@ -20,6 +20,7 @@ import {
   UNKNOWN,
   VOID_POINTER,
 } from "../../types.ts";
+import { unsignedOf } from "../../widths.ts";
 import { comparedTags } from "../enums/variants.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { isTextBuffer, warnOfDecidedComparison, warnOfShiftCount, warnOfTextBuffer } from "../warnings/suspicious.ts";
@@ -108,6 +109,7 @@ export function binary(symbol: string, left: Expression, right: Expression, span
       right: toCondition(right, scope),
     };
   }
+  if (symbol === ">>>") return unsignedShift(left, right, span, scope);
   const operator = (symbol === "/." ? "/" : symbol) as ArithmeticOperator;
   const isArithmetic = ({ type }: Expression): boolean => isScalar(type) || type.kind === "foreign";
   if (!isArithmetic(left) || !isArithmetic(right)) {
@@ -132,6 +134,13 @@ export function binary(symbol: string, left: Expression, right: Expression, span
   return folded === undefined
     ? { kind: "arithmetic", type, span, operator, left: a, right: b }
     : constant(type, folded, span);
+}
+
+function unsignedShift(left: Expression, right: Expression, span: Span, scope: Scope): Expression {
+  const isCount = ["integer", "bool", "foreign"].includes(right.type.kind);
+  if (left.type.kind !== "integer" || !isCount) return refuse(">>>", [left, right], span, scope);
+  const type = unsignedOf(left.type);
+  return conversion(binary(">>", conversion(left, type), right, span, scope), type);
 }
 
 function pointerArithmetic(operator: string, left: Expression, right: Expression, span: Span): Expression | undefined {
