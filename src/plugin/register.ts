@@ -9,7 +9,7 @@ interface CommonJsModule {
 }
 
 const require = Module.createRequire(import.meta.url);
-const loader = (): typeof import("./loader/load.ts") => require("./loader/load.cjs");
+const loader = (): typeof import("./loader/load.ts") => require("../bundles/load.cjs");
 const watch: typeof import("./loader/watch.ts") | undefined =
   process.env.WATCH_REPORT_DEPENDENCIES && process.send ? require("./loader/watch.js") : undefined;
 const { registerHooks } = Module as { registerHooks?: (hooks: SyncHooks) => void };

@@ -20,8 +20,7 @@ export function testWith(...tools) {
   return (title) =>
     test(title, ({ skip }) => {
       if (process.env.CI === "true") throw new Error(`This test needs ${missing}, which .ci/run should install.`);
-      if (!announced.has(missing))
-        process.stderr.write(`Skipped "${title}", and any others here that need ${missing}.\n`);
+      if (!announced.has(missing)) process.stderr.write(`Skipped "${title}", and any others that need ${missing}.\n`);
       announced.add(missing);
       skip(`needs ${missing}`);
     });

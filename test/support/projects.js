@@ -20,6 +20,13 @@ export const repository = resolve(fileURLToPath(import.meta.url), "../../..");
 /** Tests share one cache, so that the host is built once for them all. */
 export const sharedCache = join(repository, "node_modules/.cache/unplugin-zippy");
 
+/** Node 20 can deadlock as it ends: it waits for V8's background compiler, which waits for a collection. */
+export function flagsFor(binary) {
+  return binary === process.execPath && process.versions.node.startsWith("20.")
+    ? ["--no-concurrent-recompilation"]
+    : [];
+}
+
 /** A folder that goes when the test ends. Its name has what trips up build tools. */
 export function scratchFolder() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "zippy é test-")));
@@ -44,7 +51,7 @@ export function createProject(contents = {}) {
 
   /** Starts Node in the project. It is stopped when the test ends. */
   const node = (args, { env, binary = process.execPath, ...options } = {}) => {
-    const child = execa(binary, args, {
+    const child = execa(binary, [...flagsFor(binary), ...args], {
       cwd: root,
       env: { ZIPPY_CACHE_DIR: sharedCache, VITEST: undefined, NO_COLOR: "1", ...env },
       reject: false,

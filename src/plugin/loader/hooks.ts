@@ -2,9 +2,9 @@
 import { createRequire, type InitializeHook, type LoadHook, type ResolveHook } from "node:module";
 import type { MessagePort } from "node:worker_threads";
 
-// The bundle of load.ts that scripts/bundle-loader.js writes.
+// The bundle of load.ts that scripts/bundle.js writes.
 const { codeOf, replyFromCache, requestFor, zippyFileOf }: typeof import("./load.ts") = createRequire(import.meta.url)(
-  "./load.cjs",
+  "../../bundles/load.cjs",
 );
 
 let watcher: MessagePort | undefined;
