@@ -26,7 +26,9 @@ test("each module's example compiles", () => {
 });
 
 test("a program holds only the parts of the library that it reaches", () => {
-  const imports = ["collections", "gfx", "graph", "io", "net", "text"].map((name) => `(import ${name})`).join(" ");
+  const imports = ["collections", "gfx", "graph", "io", "math", "net", "text"]
+    .map((name) => `(import ${name})`)
+    .join(" ");
   const cOf = (head, body) => compile(`${head}\n(defun f ${body})`).program.c;
   expect(cOf(imports, "int (return 1)")).toBe(cOf("", "int (return 1)"));
   const portable = cOf(imports, 'u8[] (io.write "%s" (io.read)) (let c (Canvas.init 1 1)) (return (c.png))');
