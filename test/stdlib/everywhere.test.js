@@ -41,7 +41,7 @@ testInCiWith("gcc")("every module works in an executable, under the sanitizers",
 testWith("clang")("every module works with Clang", () => expectToWork(["clang"]));
 
 testInCiWith("aarch64-linux-gnu-gcc", "qemu-aarch64")("every module works on arm64, which could fuse arithmetic", () =>
-  expectToWork(["aarch64-linux-gnu-gcc", "-O2", "-static"], ["qemu-aarch64"]),
+  expectToWork(["aarch64-linux-gnu-gcc", "-O2"], ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]),
 );
 
 testInCiWith("x86_64-w64-mingw32-gcc", "wine")("every module works on Windows", () =>
