@@ -8,6 +8,8 @@ namespace {
 
 constexpr uint32_t kEventGrow = ZPY_EVENT_PRINT + 1;
 constexpr size_t kDirectViews = 8;
+// Room for the longest string that `strings.js` leaves to be fetched.
+constexpr size_t kFetchedBytes = 4096;
 
 struct ForegroundCall : zpy_call {
   napi_env env;
@@ -15,7 +17,7 @@ struct ForegroundCall : zpy_call {
   const napi_value *arrays;
   // Where the stack stood when JavaScript made the call.
   uintptr_t entrance;
-  // What `ReturnText` made. A null pointer never reaches it.
+  // What `ReturnText` made. A null pointer and a long slice of an argument go by the wire.
   napi_value text;
   napi_status text_status;
 };
@@ -99,20 +101,17 @@ bool GrowWire(zpy_call *call, size_t bytes) {
   return !fault && call->capacity >= bytes;
 }
 
-bool IsShortAscii(const char *text, size_t length) {
-  if (length > 256) return false;
-  uint64_t all = 0, word;
-  size_t at = 0;
-  for (; at + 8 <= length; at += 8) all |= (std::memcpy(&word, text + at, 8), word);
-  for (; at < length; at++) all |= static_cast<uint8_t>(text[at]);
-  return !(all & 0x8080808080808080);
-}
-
 // V8 makes a string several times faster than JavaScript can, and faster still from bytes that need no decoding.
-void ReturnText(zpy_call *base, const char *text, size_t length) {
+void ReturnText(zpy_call *base, const void *data, size_t length, size_t unit) {
   auto *call = static_cast<ForegroundCall *>(base);
-  auto create = IsShortAscii(text, length) ? napi_create_string_latin1 : napi_create_string_utf8;
-  call->text_status = create(call->env, text ? text : "", length, &call->text);
+  const void *text = data ? data : u"";
+  if (unit == 2) {
+    call->text_status = napi_create_string_utf16(call->env, static_cast<const char16_t *>(text), length, &call->text);
+    return;
+  }
+  auto *bytes = static_cast<const char *>(text);
+  auto create = length <= 256 && zpy_is_ascii(bytes, length) ? napi_create_string_latin1 : napi_create_string_utf8;
+  call->text_status = create(call->env, bytes, length, &call->text);
 }
 
 zpy_watch *InnermostWatch(zpy_call *call) { return static_cast<ForegroundCall *>(call)->addon->watch; }
@@ -126,7 +125,6 @@ void ReportMemory(napi_env env, Addon *addon) {
 }
 
 napi_value TextResult(napi_env env, ForegroundCall *call) {
-  if (!call->text && call->text_status == napi_ok) call->text_status = napi_get_null(env, &call->text);
   return call->text_status == napi_ok ? call->text
                                       : Fail(env, "The text that Zippy returned is too long for a JavaScript string");
 }
@@ -184,6 +182,24 @@ template <size_t kMost> napi_value RunWithArrays(napi_env env, napi_callback_inf
   for (size_t i = 0; is_borrowed && i < count; i++) is_borrowed = Borrow(env, arrays[i], &views[i]);
   return is_borrowed ? Run(env, static_cast<Addon *>(addon), arrays, views, count)
                      : Fail(env, "Zippy could not borrow a typed array");
+}
+
+// JavaScript has reserved room on the wire for the text, and left its contents and its length to be filled in.
+napi_value FetchAndRun(napi_env env, napi_callback_info info) {
+  napi_value text;
+  size_t count = 1, length;
+  void *data;
+  if (napi_get_cb_info(env, info, &count, &text, nullptr, &data) == napi_ok) {
+    auto *addon = static_cast<Addon *>(data);
+    zpy_call *message = &addon->unguarded;
+    uint32_t slot = zpy_word(message, ZPY_SUBJECT);
+    auto *room = reinterpret_cast<char *>(addon->wire + zpy_word(message, slot));
+    if (napi_get_value_string_utf8(env, text, room, kFetchedBytes, &length) == napi_ok) {
+      zpy_set_word(message, slot + 4, static_cast<uint32_t>(length));
+      return Run(env, addon, nullptr, nullptr, 0);
+    }
+  }
+  return Fail(env, "Zippy could not read a string");
 }
 
 napi_value RunWithList(napi_env env, napi_callback_info info) {
@@ -269,6 +285,7 @@ Napi::Object Load(Napi::Env env, Napi::Object exports) {
   add("runUnguarded", RunUnguarded);
   add("runWithArray", RunWithArrays<1>);
   add("runWithArrays", RunWithArrays<kDirectViews>);
+  add("fetchAndRun", FetchAndRun);
   add("runWithList", RunWithList);
   add("open", Perform<Open>);
   add("attach", Perform<Attach>);

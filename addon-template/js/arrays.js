@@ -5,7 +5,7 @@ import { reserve, setWord, wire, wordAt } from "./wire.js";
 
 const LONGEST_ARRAY = 0x7fff_ffff;
 
-/** @type {(source: unknown, where: string) => number} */
+/** @type {(source: unknown, where: Where) => number} */
 function lengthOf(source, where) {
   const length = Array.isArray(source) ? source.length : typedLength.call(source);
   if (length <= LONGEST_ARRAY) return length;
@@ -17,24 +17,38 @@ function lengthOf(source, where) {
  * @type {(number: number, element: NumberCodec, TypedArray: TypedArrayClass) => Kind}
  */
 export function packed(number, element, TypedArray) {
+  const size = TypedArray.BYTES_PER_ELEMENT;
+  /**
+   * A small typed array has no buffer until it is asked for one, which costs ten times what making it did. These have.
+   * @type {(out: Writer) => TypedArray}
+   */
+  const numbersOf = (out) => (out.typed[number] ??= new TypedArray(out.bytes.buffer));
+  /** @type {(target: Value, first: number, source: Value, length: number, where: Where) => void} */
+  function fill(target, first, source, length, where) {
+    if (!Array.isArray(source)) target.set(length > 0 ? source : [], first);
+    else if (!element.isWidened)
+      for (let i = 0; i < length; i++) target[first + i] = element.check(source[i], where, i);
+    else for (let i = 0; i < length; i++) target[first + i] = BigInt(element.check(source[i], where, i));
+  }
   return {
     number,
     name: TypedArray.name,
     read(source, where) {
-      /** @type {Value} */
       const items = new TypedArray(lengthOf(source, where));
-      if (!Array.isArray(source)) items.set(items.length > 0 ? source : []);
-      else if (!element.isWidened) for (let i = 0; i < items.length; i++) items[i] = element.check(source[i], where, i);
-      else for (let i = 0; i < items.length; i++) items[i] = BigInt(element.check(source[i], where, i));
+      fill(items, 0, source, items.length, where);
       return items;
     },
     put(items) {
-      const start = reserve(items.byteLength);
-      wire.bytes.set(new Uint8Array(items.buffer), start);
+      const start = reserve(items.length * size);
+      numbersOf(wire).set(items, start / size);
       return start;
     },
-    get: (start, length) =>
-      new TypedArray(wire.bytes.buffer.slice(start, start + length * TypedArray.BYTES_PER_ELEMENT)),
+    draft(copy, out) {
+      copy.length = lengthOf(copy.$source, copy);
+      copy.start = reserve(copy.length * size, out);
+      fill(numbersOf(out), copy.start / size, copy.$source, copy.length, copy);
+    },
+    get: (start, length) => numbersOf(wire).slice(start / size, start / size + length),
     restore(source, before, after) {
       const narrows = element.isWidened && Array.isArray(source);
       for (let i = 0; i < after.length; i++)
@@ -45,31 +59,45 @@ export function packed(number, element, TypedArray) {
 
 /**
  * How other elements are copied: a slot or more for each. A struct may hold an array of itself, hence the thunk.
- * @type {(number: number, elementOf: () => Codec) => Kind<unknown[]>}
+ * An element that `isSelfContained` takes nothing by reference, and one that `mayNest` may hold others without end.
+ * @type {(number: number, elementOf: () => Codec, traits: { isSelfContained?: boolean, mayNest?: boolean }) => Kind<unknown[]>}
  */
-export function slotted(number, elementOf) {
+export function slotted(number, elementOf, { isSelfContained, mayNest }) {
+  /** @type {(items: unknown[], start: number) => void} */
+  function fill(items, start) {
+    const { size, get } = elementOf();
+    for (let i = 0; i < items.length; i++) items[i] = get(start + i * size);
+  }
+  /** @type {(copy: Copy, out: Writer, references: References) => void} */
+  function draft(copy, out, references) {
+    const { size, check, put } = elementOf();
+    const source = copy.$source;
+    const length = lengthOf(source, copy);
+    const start = reserve(length * size, out);
+    for (let i = 0; i < length; i++) put(start + i * size, check(source[i], copy, i, "", references), out);
+    copy.start = start;
+    copy.length = length;
+  }
   return {
     number,
     read(source, where, references) {
-      const element = elementOf();
+      const { check } = elementOf();
       const items = [];
       for (let i = 0, length = lengthOf(source, where); i < length; i++)
-        items.push(element.check(source[i], where, i, "", references));
+        items.push(check(source[i], where, i, "", references));
       return items;
     },
     put(items) {
-      const element = elementOf();
-      const start = reserve(items.length * element.size);
-      for (let i = 0; i < items.length; i++) element.put(start + i * element.size, items[i]);
+      const { size, put } = elementOf();
+      const start = reserve(items.length * size);
+      for (let i = 0; i < items.length; i++) put(start + i * size, items[i], wire);
       return start;
     },
+    draft: isSelfContained ? draft : undefined,
     get(start, length) {
-      const element = elementOf();
-      /** @type {unknown[]} */
-      const items = [];
-      fillNested(() => {
-        for (let i = 0; i < length; i++) items.push(element.get(start + i * element.size));
-      });
+      const items = new Array(length);
+      if (mayNest) fillNested(fill.bind(undefined, items, start));
+      else fill(items, start);
       return items;
     },
     restore(source, before, after, updated) {

@@ -1,4 +1,4 @@
-import { receive, send } from "./calls.js";
+import { checkAll, receive, send } from "./calls.js";
 import { now } from "./clock.js";
 import { NO_LIMITS, newTicket, timedOut, whenAborted } from "./limits.js";
 import { classOf, layOut } from "./overlaps.js";
@@ -114,12 +114,12 @@ export async function invokeInBackground(signature, values, limits) {
   const { timeout, signal } = limits;
   const deadline = timeout < Infinity ? now() + timeout : timeout;
   const references = new References();
-  const put = send(signature, values, references);
+  const checked = checkAll(signature, values, references);
   if (references.callbacks.length > 0)
     throw new TypeError(`${name}.async takes no JavaScript function, which could not run on the thread pool`);
   if (signal?.aborted) throw signal.reason;
   const { arrays, copyBack } = isolate(references.views, `${name}.async`);
-  put();
+  send(signature, checked, references);
   const message = wire.bytes.slice(0, wire.used);
   const ticket = newTicket();
   let hasLeftLine = false;
@@ -137,7 +137,7 @@ export async function invokeInBackground(signature, values, limits) {
     if (reply.byteLength > wire.bytes.length) growWire(reply.byteLength);
     wire.bytes.set(new Uint8Array(reply));
     try {
-      return receive(signature, references, hasFaulted, step, copyBack);
+      return receive(signature, values, references, hasFaulted, step, copyBack);
     } finally {
       // The heap is collected only on this thread.
       if (isStateful) releaseNow(0);

@@ -1,7 +1,7 @@
 import { fillNested } from "./nesting.js";
 import { restore } from "./references.js";
 import { pathOf, refusal } from "./refusals.js";
-import { reserve, setWord, wordAt } from "./wire.js";
+import { reserve, setWord, wire, wordAt } from "./wire.js";
 
 /** @type {(name: string, part: unknown) => unknown} */
 const spellPart = (name, part) => (name === "$source" ? undefined : typeof part === "object" ? part : String(part));
@@ -83,8 +83,8 @@ export function collection(partsOf) {
       setWord(at, start);
       setWord(at + 4, keys.length);
       for (let i = 0; i < keys.length; i++) {
-        key.put(start + i * size, keys[i]);
-        value?.put(start + i * size + key.size, values[i]);
+        key.put(start + i * size, keys[i], wire);
+        value?.put(start + i * size + key.size, values[i], wire);
       }
     },
     get(at) {

@@ -1,5 +1,5 @@
 import { refusal } from "./refusals.js";
-import { restoreFields, restoreStruct } from "./structs.js";
+import { restoreStruct } from "./structs.js";
 import { setWord, wordAt } from "./wire.js";
 
 /**
@@ -26,7 +26,7 @@ export function choice(names) {
   return {
     size: 8,
     check: (value, where, index, field) => names[tagOf(value, where, index, field)],
-    put: (at, name) => setWord(at, tagOf(name, "")),
+    put: (at, name, out) => setWord(at, tagOf(name, ""), out),
     get: (at) => names[wordAt(at)],
   };
 }
@@ -37,15 +37,16 @@ export function choice(names) {
  */
 const bare = (kind) => ({
   size: 0,
-  fields: () => [],
+  fields: [],
   check: ($source) => ({ $source, kind }),
   put() {},
+  update() {},
   get: () => ({ kind }),
 });
 
 /**
  * In a variant, a pointer that is left out is more likely misspelt than meant to be null.
- * @type {(value: object, name: string, where: string, index: number | undefined, field: string) => void}
+ * @type {(value: object, name: string, where: Where, index: number | undefined, field: string) => void}
  */
 export function checkPresent(value, name, where, index, field) {
   if (!(name in value))
@@ -66,7 +67,7 @@ export function variants(name, size, kinds, payloadsOf) {
     return codecs[tag];
   };
   /** @param {{ kind: string }} value */
-  const fieldsOf = ({ kind }) => variant(tagOf(kind, "")).fields();
+  const variantOf = ({ kind }) => variant(tagOf(kind, ""));
   /** @param {number} at */
   const get = (at) => variant(wordAt(at)).get(at + 8);
   return {
@@ -76,21 +77,21 @@ export function variants(name, size, kinds, payloadsOf) {
         throw refusal(TypeError, `an object whose kind is a variant of ${name}`, value, where, index, field);
       return variant(tagOf(value.kind, where, index, `${field}.kind`)).check(value, where, index, field, references);
     },
-    put(at, value) {
+    put(at, value, out) {
       const tag = tagOf(value.kind, "");
-      setWord(at, tag);
-      variant(tag).put(at + 8, value);
+      setWord(at, tag, out);
+      variant(tag).put(at + 8, value, out);
     },
     get,
     create: () => ({}),
     fill: (value, at) => copyFields(value, get(at)),
     restore(holder, key, before, after, updated) {
-      if (before.kind === after.kind) restoreStruct(fieldsOf(before), holder, key, before, after, updated);
+      if (before.kind === after.kind) restoreStruct(variantOf(before), holder, key, before, after, updated);
       else holder[key] = after;
     },
     update(before, after, updated) {
-      if (before.kind === after.kind) return restoreFields(fieldsOf(before), before, after, updated);
-      for (const [field] of fieldsOf(before)) delete before.$source[field];
+      if (before.kind === after.kind) return variantOf(before).update(before, after, updated);
+      for (const field of variantOf(before).fields) delete before.$source[field];
       copyFields(before.$source, after);
     },
   };

@@ -1,11 +1,11 @@
-import { around, invoke, send, uncallable } from "./calls.js";
+import { around, checkAll, invoke, send, uncallable } from "./calls.js";
 import { adopt, Handle } from "./handles.js";
 import { getPointer, putPointer } from "./pointers.js";
 import { KEPT, References } from "./references.js";
 import { pathOf, refusal } from "./refusals.js";
 import { putText } from "./text.js";
 import { keepThrown, messageOfThrown, thrown } from "./thrown.js";
-import { begin, events, SLOTS, setWord, wordAt } from "./wire.js";
+import { begin, events, forgetWholes, SLOTS, setWord, wire, wordAt } from "./wire.js";
 
 /** In UTF-16 units, so that it fits in the bytes that `zpy_run_callback` has for it. */
 const LONGEST_MESSAGE = 1000;
@@ -72,7 +72,7 @@ events.call = (id) => {
     const message = messageOfThrown(error).slice(0, LONGEST_MESSAGE);
     begin(0, SLOTS + 16);
     setWord(SLOTS, keepThrown(error));
-    putText(SLOTS + 8, message);
+    putText(SLOTS + 8, message, wire);
     return true;
   }
 };
@@ -85,12 +85,15 @@ function runCallback(id) {
     at += codec.size;
     return codec.get(at - codec.size);
   });
+  forgetWholes();
   around.writeOutput();
   const value = target(...values);
   const { result } = type;
   if (!result) return;
   const parameters = [{ where: `${where}'s result`, codec: result, mode: KEPT }];
-  send({ operation: 0, parameters, end: SLOTS + result.size }, [value], new References())();
+  const reply = { operation: 0, parameters, end: SLOTS + result.size };
+  const references = new References();
+  send(reply, checkAll(reply, [value], references), references);
 }
 
 /**

@@ -1,4 +1,5 @@
 import { around } from "./calls.js";
+import { readFault } from "./faults.js";
 import { decodeUtf8 } from "./utf8.js";
 import { events } from "./wire.js";
 
@@ -19,10 +20,25 @@ export function orderOutput() {
   const printed = [];
   events.print = (buffer) => printed.push(new Uint8Array(buffer));
   around.writeOutput = () => {
+    if (printed.length === 0) return;
     for (const bytes of printed.splice(0)) {
       if (process?.stdout?.write) process.stdout.write(bytes);
       else for (const line of decodeUtf8(bytes).replace(/\n$/, "").split("\n")) console.log(line);
     }
   };
   return true;
+}
+
+/**
+ * Ends the short way of a call that may have printed, once its reply has been read.
+ * @type {<T>(outcome: T) => T}
+ */
+export function afterOutput(outcome) {
+  around.writeOutput();
+  return outcome;
+}
+
+/** Stands for `fault` in such a call. */
+export function faultAfterOutput() {
+  return afterOutput(readFault())(faultAfterOutput);
 }

@@ -1,12 +1,10 @@
 import { adopt, codecOfHandle, idOfHandle } from "./handles.js";
 import { reading, single } from "./references.js";
 import { HANDLE, pathOf, refusal, withArticle } from "./refusals.js";
-import { restoreFields } from "./structs.js";
 import { setWord, wordAt } from "./wire.js";
 
 /** @type {(number: number, structOf: () => StructCodec) => Kind} */
-export const lentStruct = (number, structOf) =>
-  single(number, structOf, (...change) => restoreFields(structOf().fields(), ...change));
+export const lentStruct = (number, structOf) => single(number, structOf, (...change) => structOf().update(...change));
 
 /** @param {unknown} value */
 const isBinary = (value) => ArrayBuffer.isView(value) || value instanceof ArrayBuffer;

@@ -1,5 +1,6 @@
+import { openDraft, sendDraft } from "./drafts.js";
 import { pathOf } from "./refusals.js";
-import { COPIES, reserve, setWord, wordAt } from "./wire.js";
+import { COPIES, reserve, setWord, wire, wordAt } from "./wire.js";
 
 /** What native code does with an argument's memory. */
 export const WRITTEN = 1;
@@ -11,9 +12,64 @@ export const KEPT = 2;
  */
 export const reading = { originals: [] };
 
+/** @param {Copy} copy */
+const isWritten = ({ mode }) => (mode & WRITTEN) !== 0;
+
+/** @type {(at: number, first: number, second: number) => number} */
+function putPair(at, first, second) {
+  setWord(at, first);
+  setWord(at + 4, second);
+  return at + 8;
+}
+
+/** An Array, an object or a typed array that goes in, and perhaps back, as its `kind` knows how. */
+export class Copy {
+  mode = 0;
+  /**
+   * Its elements as they were checked, unless they went straight to the draft.
+   * @type {Value}
+   */
+  items = null;
+  start = 0;
+  length = 0;
+
+  /**
+   * @param {Value} source
+   * @param {Kind} kind
+   * @param {number} word
+   * @param {number} type
+   * @param {Copy | undefined} earlier Another copy of the same source, as another kind.
+   * @param {Where} where
+   * @param {number | undefined} index
+   * @param {string | undefined} field
+   */
+  constructor(source, kind, word, type, earlier, where, index, field) {
+    this.$source = source;
+    this.kind = kind;
+    this.word = word;
+    this.type = type;
+    this.earlier = earlier;
+    this.where = where;
+    this.index = index;
+    this.field = field;
+  }
+
+  /** Its path, which is spelt out only when it is asked for, and then once. The way may be too long for recursion. */
+  toString() {
+    /** @type {Copy[]} */
+    const unspelt = [];
+    for (let step = /** @type {Where} */ (this); typeof step !== "string"; step = step.where) unspelt.push(step);
+    let path = String(unspelt[unspelt.length - 1].where);
+    for (const step of unspelt.reverse()) {
+      step.where = path = pathOf(path, step.index, step.field);
+      step.index = step.field = undefined;
+    }
+    return path;
+  }
+}
+
 /**
- * All that one call takes by reference. A view is a typed array that native code uses in place. A copy is of an Array,
- * an object or a typed array, and goes in and back as its `kind` knows how.
+ * All that one call takes by reference. A view is a typed array that native code uses in place.
  */
 export class References {
   /** @type {View[]} */
@@ -33,6 +89,8 @@ export class References {
   mode = 0;
   /** @type {Map<object, Copy> | undefined} */
   #bySource;
+  /** @type {Writer | undefined} */
+  #draft;
 
   /** @type {(array: TypedArray, kind: Kind) => View} */
   view(array, kind) {
@@ -53,37 +111,50 @@ export class References {
 
   /**
    * One object is copied once, so what is shared or cyclic here is so in native code too.
-   * @type {(source: object, kind: Kind, where: string, index?: number, field?: string, type?: number) => Copy}
+   * @type {(source: object, kind: Kind, where: Where, index?: number, field?: string, type?: number) => Copy}
    */
   copy(source, kind, where, index, field, type = kind.number) {
-    this.#bySource ??= new Map();
-    const earlier = this.#bySource.get(source);
+    // Most calls have one copy, which needs no map.
+    if (this.copies.length === 1) this.#bySource ??= new Map().set(this.copies[0].$source, this.copies[0]);
+    const earlier = this.#bySource?.get(source);
     let copy = earlier;
     while (copy && copy.kind !== kind) copy = copy.earlier;
     if (!copy) {
-      copy = {
-        $source: source,
-        word: ~this.copies.length,
-        mode: 0,
-        kind,
-        type,
-        earlier,
-        where: pathOf(where, index, field),
-        items: null,
-      };
+      copy = new Copy(source, kind, ~this.copies.length, type, earlier, where, index, field);
       this.copies.push(copy);
-      this.#bySource.set(source, copy);
+      this.#bySource?.set(source, copy);
     }
     copy.mode |= this.mode;
     return copy;
   }
 
-  /** Reading one copy may add others. There is no recursion, so a list may be as long as it likes. */
-  readCopies() {
+  /**
+   * Reading one copy may add others. There is no recursion, so a list may be as long as it likes. Those that add none
+   * come last, when it is known whether they go back. `end` is where the message's slots end.
+   * @param {number} end
+   */
+  readCopies(end) {
+    for (const copy of this.copies) if (!copy.kind.draft) this.#read(copy);
     for (const copy of this.copies) {
-      this.mode = copy.mode;
-      copy.items = copy.kind.read(copy.$source, copy.where, this);
+      if (!copy.kind.draft) continue;
+      if (copy.mode & WRITTEN) {
+        this.#read(copy);
+        continue;
+      }
+      this.#draft ??= openDraft(end);
+      copy.kind.draft(copy, this.#draft, this);
     }
+  }
+
+  /** @param {Copy} copy */
+  #read(copy) {
+    this.mode = copy.mode;
+    copy.items = copy.kind.read(copy.$source, copy, this);
+    copy.length = copy.items.length;
+  }
+
+  putDraft() {
+    if (this.#draft) sendDraft(this.#draft);
   }
 
   /** Which views may be written, as `begin` takes it. */
@@ -95,33 +166,27 @@ export class References {
   putCopies() {
     const { copies } = this;
     if (copies.length === 0) return;
-    const starts = copies.map(({ kind, items }) => kind.put(items));
-    const others = copies.some(({ mode }) => mode & WRITTEN) ? [...this.views, ...this.handles] : [];
+    for (const copy of copies) if (copy.items) copy.start = copy.kind.put(copy.items);
+    const others = copies.some(isWritten) ? [...this.views, ...this.handles] : [];
     let at = reserve(8 + 24 * copies.length + 8 * others.length);
     setWord(COPIES, at);
-    /** @type {(first: number, second: number) => void} */
-    const putPair = (first, second) => {
-      setWord(at, first);
-      setWord(at + 4, second);
-      at += 8;
-    };
-    putPair(copies.length, others.length);
-    copies.forEach(({ kind, items, mode, type }, index) => {
-      putPair(kind.number, items.length);
-      putPair(starts[index], mode & WRITTEN);
-      putPair(type, 0);
-    });
-    for (const { word, type } of others) putPair(word, type);
+    at = putPair(at, copies.length, others.length);
+    for (const { kind, length, start, mode, type } of copies) {
+      at = putPair(at, kind.number, length);
+      at = putPair(at, start, mode & WRITTEN);
+      at = putPair(at, type, 0);
+    }
+    for (const { word, type } of others) at = putPair(at, word, type);
   }
 
-  /** Reads what the copies hold now. Gives the function that writes it to their sources, which may run setters. */
+  /** Reads what the copies hold now. Gives the function, if any, that writes it back, which may run setters. */
   getCopies() {
-    const table = this.copies.some(({ mode }) => mode & WRITTEN) ? wordAt(COPIES) : 0;
-    if (table === 0) return () => {};
+    const table = this.copies.some(isWritten) ? wordAt(COPIES) : 0;
+    if (table === 0) return undefined;
     reading.originals = [...this.copies, ...this.views, ...this.handles];
-    const contents = this.copies.map(({ kind, items }, index) => {
+    const contents = this.copies.map(({ kind, length }, index) => {
       const start = wordAt(table + 8 * index);
-      return start === 0 ? undefined : kind.get(start, items.length);
+      return start === 0 ? undefined : kind.get(start, length);
     });
     reading.originals = [];
     return () => {
@@ -152,7 +217,7 @@ export function single(number, codecOf, update) {
     read: (source, where, references) => [codecOf().check(source, where, undefined, "", references)],
     put([item]) {
       const start = reserve(codecOf().size);
-      codecOf().put(start, item);
+      codecOf().put(start, item, wire);
       return start;
     },
     get: (start) => codecOf().get(start),

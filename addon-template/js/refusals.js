@@ -29,12 +29,12 @@ function describe(value) {
   return tag === "Object" ? "an object" : withArticle(tag);
 }
 
-/** @type {(where: string, index?: number, field?: string) => string} */
+/** @type {(where: Where, index?: number, field?: string) => string} */
 export function pathOf(where, index, field = "") {
-  return index === undefined ? where + field : `${where}[${index}]${field}`;
+  return index === undefined ? `${where}${field}` : `${where}[${index}]${field}`;
 }
 
-/** @type {(Kind: new (message: string) => Error, expected: string, value: unknown, where: string, index?: number, field?: string, found?: string | number) => Error} */
+/** @type {(Kind: new (message: string) => Error, expected: string, value: unknown, where: Where, index?: number, field?: string, found?: string | number) => Error} */
 export function refusal(Kind, expected, value, where, index, field, found = describe(value)) {
   const path = pathOf(where, index, field);
   return new Kind(

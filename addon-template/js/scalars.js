@@ -19,8 +19,8 @@ function checkInteger(least, most) {
   };
 }
 
-/** @type {(at: number, value: number) => void} */
-const putWord = (at, value) => wire.view.setInt32(at, value, true);
+/** @type {(at: number, value: number, out: Writer) => void} */
+const putWord = (at, value, out) => out.view.setInt32(at, value, true);
 /** @type {(at: number) => number} */
 const getSigned = (at) => wire.view.getInt32(at, true);
 /** @type {(at: number) => number} */
@@ -44,9 +44,9 @@ export function sizeNumber() {
     /** In a typed array it is a bigint. */
     isWidened: true,
     check: checkInteger(0, Number.MAX_SAFE_INTEGER),
-    put(at, value) {
-      putWord(at, value);
-      putWord(at + 4, value / 2 ** 32);
+    put(at, value, out) {
+      putWord(at, value, out);
+      putWord(at + 4, value / 2 ** 32, out);
     },
     get: (at) => getUnsigned(at) + getUnsigned(at + 4) * 2 ** 32,
   };
@@ -64,7 +64,7 @@ export function bigInteger(isSigned) {
       const Kind = typeof big === "bigint" || typeof big === "number" ? RangeError : TypeError;
       throw refusal(Kind, `a bigint or a safe integer from ${least} to ${most}`, value, where, index, field);
     },
-    put: (at, value) => wire.view.setBigInt64(at, value, true),
+    put: (at, value, out) => out.view.setBigInt64(at, value, true),
     get: isSigned ? (at) => wire.view.getBigInt64(at, true) : (at) => wire.view.getBigUint64(at, true),
   };
 }
@@ -82,7 +82,7 @@ export function float(bits) {
     // Rounded here, so that an element that comes back unchanged is seen to be.
     check:
       bits === 64 ? checkNumber : (value, where, index, field) => Math.fround(checkNumber(value, where, index, field)),
-    put: (at, value) => wire.view.setFloat64(at, value, true),
+    put: (at, value, out) => out.view.setFloat64(at, value, true),
     get: (at) => wire.view.getFloat64(at, true),
   };
 }
@@ -95,7 +95,7 @@ export function boolean() {
       if (typeof value === "boolean") return value;
       throw refusal(TypeError, "a boolean", value, where, index, field);
     },
-    put: (at, value) => putWord(at, value ? 1 : 0),
+    put: (at, value, out) => putWord(at, value ? 1 : 0, out),
     get: (at) => getSigned(at) !== 0,
   };
 }
@@ -111,7 +111,22 @@ export function character() {
       const Kind = isCharacter || typeof value === "number" ? RangeError : TypeError;
       throw refusal(Kind, "one ASCII character, or a byte as a number", value, where, index, field);
     },
-    put: (at, value) => putWord(at, value.charCodeAt(0)),
+    put: (at, value, out) => putWord(at, value.charCodeAt(0), out),
     get: (at) => String.fromCharCode(getSigned(at) & 0xff),
+  };
+}
+
+/** @type {() => Codec<string>} */
+export function codeUnit() {
+  return {
+    size: 8,
+    check(value, where, index, field) {
+      if (typeof value === "string" && value.length === 1) return value;
+      if (Number.isInteger(value) && value >= 0 && value <= 0xffff) return String.fromCharCode(value);
+      const Kind = typeof value === "number" ? RangeError : TypeError;
+      throw refusal(Kind, "a string of length 1, or a UTF-16 unit as a number", value, where, index, field);
+    },
+    put: (at, value, out) => putWord(at, value.charCodeAt(0), out),
+    get: (at) => String.fromCharCode(getUnsigned(at)),
   };
 }

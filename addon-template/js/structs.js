@@ -1,11 +1,10 @@
-import { restore } from "./references.js";
 import { HANDLE, refusal } from "./refusals.js";
 
-// A struct's `check`, `put` and `get` are generated field by field, so that V8 can inline them.
+// A struct's `check`, `put`, `get` and `update` are generated field by field, so that V8 can inline them.
 
 /**
  * A handle of the same struct will do for a plain object, since its fields are properties.
- * @type {(name: string, value: Value, where: string, index?: number, field?: string) => void}
+ * @type {(name: string, value: Value, where: Where, index?: number, field?: string) => void}
  */
 export function checkObject(name, value, where, index, field) {
   const isObject = typeof value === "object" && value !== null;
@@ -13,16 +12,11 @@ export function checkObject(name, value, where, index, field) {
   throw refusal(TypeError, `an object with the fields of ${name}`, value, where, index, field);
 }
 
-/** @type {(fields: [string, Codec][], before: Value, after: Value, updated: Set<object>) => void} */
-export function restoreFields(fields, before, after, updated) {
-  for (const [name, codec] of fields) restore(codec, before.$source, name, before[name], after[name], updated);
-}
-
 /**
  * An object that stands at several indexes can take only one element's values. The others get new objects.
- * @type {(fields: [string, Codec][], ...change: Parameters<Restore>) => void}
+ * @type {(struct: StructCodec, ...change: Parameters<Restore>) => void}
  */
-export function restoreStruct(fields, holder, key, before, after, updated) {
+export function restoreStruct(struct, holder, key, before, after, updated) {
   if (updated.has(before.$source)) holder[key] = after;
-  else restoreFields(fields, before, after, updated.add(before.$source));
+  else struct.update(before, after, updated.add(before.$source));
 }

@@ -1,17 +1,19 @@
-import { refusal } from "./refusals.js";
-import { decodeUtf8, encodeUtf8 } from "./utf8.js";
+// One text at a time, as UTF-8. Its slot holds where its bytes start, and their number.
+import { decodeUtf8, encodeByHand, encodeUtf8 } from "./utf8.js";
 import { reserve, setWord, wire, wordAt } from "./wire.js";
 
 /** Up to here, a loop in JavaScript beats a call to the encoder or the decoder. */
 const LONGEST_SHORT_TEXT = 32;
 
 /**
- * Writes four characters at a time.
- * @type {(start: number, text: string) => boolean}
+ * Writes four characters at a time. Gives false, having taken no room, if they are not all ASCII or do not fit.
+ * @type {(at: number, text: string, out: Writer) => boolean}
  */
-function putAscii(start, text) {
-  const { view } = wire;
+export function putAscii(at, text, out) {
+  const { view, used: start } = out;
   const { length } = text;
+  const end = start + ((length + 7) & ~7);
+  if (end > out.capacity) return false;
   let all = 0;
   let i = 0;
   for (; i + 4 <= length; i += 4) {
@@ -27,27 +29,42 @@ function putAscii(start, text) {
     all |= code;
     view.setUint8(start + i, code);
   }
-  return all < 0x80;
+  if (all >= 0x80) return false;
+  view.setInt32(at, start, true);
+  view.setInt32(at + 4, length, true);
+  out.used = end;
+  return true;
 }
 
-/** @type {(start: number, text: string) => number} */
-function encode(start, text) {
-  const { read, written } = encodeUtf8(text, wire.bytes.subarray(start, start + text.length));
-  if (read === text.length) return written;
-  reserve(3 * (text.length - read));
-  return written + encodeUtf8(text.slice(read), wire.bytes.subarray(start + written)).written;
+/**
+ * All from `start` on. Making a view costs as much as encoding a line, and a function's text starts in one place.
+ * @type {(start: number, out: Writer) => Uint8Array}
+ */
+function tailOf(start, out) {
+  if (out.tailStart !== start) out.tail = out.bytes.subarray(start);
+  out.tailStart = start;
+  return out.tail;
 }
 
-/** @type {(at: number, text: string | null) => void} */
-export function putText(at, text) {
-  if (text === null) {
-    setWord(at, 0);
-    return;
+/** @type {(at: number, text: string, out: Writer) => void} */
+function putEncoded(at, text, out) {
+  const isShort = text.length <= LONGEST_SHORT_TEXT;
+  const start = reserve(isShort ? 3 * text.length : text.length, out);
+  let { read, written } = isShort ? encodeByHand(text, out.bytes, start) : encodeUtf8(text, tailOf(start, out));
+  if (read < text.length) {
+    out.used = start;
+    reserve(written + 3 * (text.length - read), out);
+    written += encodeUtf8(text.slice(read), tailOf(start + written, out)).written;
   }
-  const start = reserve(text.length);
-  const length = text.length <= LONGEST_SHORT_TEXT && putAscii(start, text) ? text.length : encode(start, text);
-  setWord(at, start);
-  setWord(at + 4, length);
+  out.used = start + written + (-written & 7);
+  setWord(at, start, out);
+  setWord(at + 4, written, out);
+}
+
+/** @type {(at: number, text: string | null, out: Writer) => void} */
+export function putText(at, text, out) {
+  if (text === null) setWord(at, 0, out);
+  else if (text.length > LONGEST_SHORT_TEXT || !putAscii(at, text, out)) putEncoded(at, text, out);
 }
 
 /**
@@ -72,33 +89,4 @@ export function getText(at) {
     (length <= LONGEST_SHORT_TEXT ? getAscii(start, length) : undefined) ??
     decodeUtf8(wire.bytes.subarray(start, start + length))
   );
-}
-
-/**
- * No UTF-16 unit takes more than three bytes.
- * @type {(text: string, bytes: number) => boolean}
- */
-const fits = (text, bytes) => 3 * text.length <= bytes || encodeUtf8(text, new Uint8Array(bytes)).read === text.length;
-
-/**
- * `endsAtNul` is for `char*`, where a NUL would cut the text short unseen. `room` is a fixed array's.
- * @type {(options: { isNullable?: boolean, endsAtNul?: boolean, room?: number }) => Codec<string | null>}
- */
-export function text({ isNullable = false, endsAtNul = false, room = Infinity }) {
-  return {
-    size: 8,
-    check(value, where, index, field) {
-      if ((value === null || value === undefined) && isNullable) return null;
-      if (typeof value !== "string")
-        throw refusal(TypeError, isNullable ? "a string or null" : "a string", value, where, index, field);
-      if (endsAtNul && value.includes("\0"))
-        throw refusal(TypeError, "a string without a NUL character", value, where, index, field);
-      if (room !== Infinity && !fits(value, room - 1)) {
-        throw refusal(RangeError, `a string of at most ${room - 1} bytes`, value, where, index, field);
-      }
-      return value;
-    },
-    put: putText,
-    get: getText,
-  };
 }

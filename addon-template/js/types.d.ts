@@ -7,11 +7,36 @@ type AnyFunction = (...values: Value[]) => Value;
 type TypedArray = Uint8Array<ArrayBufferLike>;
 type TypedArrayClass = Uint8ArrayConstructor;
 type References = import("./references.js").References;
+type Copy = import("./references.js").Copy;
+
+/** The wire, or a draft of it. `typed` and `tail` are views of its bytes that are kept to be used again. */
+interface Writer {
+  bytes: Uint8Array<ArrayBuffer>;
+  /** Their number, which is quicker to read from here. */
+  capacity: number;
+  view: DataView;
+  typed: TypedArray[];
+  tail: Uint8Array;
+  tailStart: number;
+  used: number;
+}
+
+/** The start of a value's path, for messages. A copy stands for its own. */
+type Where = string | Copy;
+
+/** Makes a string of the bytes or units that lie there on the wire. */
+type Decoder = (start: number, length: number) => string;
+
+interface TextOptions {
+  isNullable?: boolean;
+  endsAtNul?: boolean;
+  room?: number;
+}
 
 /** Reads a value, running any getters. `where` names the function and the parameter; the others lead on from there. */
 type Check<Checked = Value> = (
   value: Value,
-  where: string,
+  where: Where,
   index: number | undefined,
   field: string,
   references: References,
@@ -25,19 +50,21 @@ interface Codec<Checked = Value> {
   /** The bytes of its slots. */
   size: number;
   check: Check<Checked>;
-  put(at: number, value: Checked): void;
+  /** `out` is the wire, unless the type is self-contained. */
+  put(at: number, value: Checked, out: Writer): void;
   get(at: number): Value;
   restore?: Restore;
 }
 
 interface NumberCodec<Checked = Value> extends Codec<Checked> {
-  check(value: Value, where: string, index?: number, field?: string): Checked;
+  check(value: Value, where: Where, index?: number, field?: string): Checked;
   /** In a typed array it is a bigint. */
   isWidened?: boolean;
 }
 
 interface StructCodec extends Codec {
-  fields(): [string, Codec][];
+  fields: string[];
+  update: ContentCodec["update"];
 }
 
 /** For what a box may hold, which is made before it is read, and changed in place. */
@@ -59,9 +86,11 @@ interface Kind<Items = Value> {
   number: number;
   /** That of the typed array that holds such elements. */
   name?: string;
-  read(source: Value, where: string, references: References): Items;
+  read(source: Value, where: Where, references: References): Items;
   /** Gives where they start. */
   put(items: Items): number;
+  /** Does both for a copy that will not go back, where the elements are self-contained. */
+  draft?(copy: Copy, out: Writer, references: References): void;
   get(start: number, length: number): Value;
   restore(source: Value, before: Items, after: Value, updated: Set<object>): void;
 }
@@ -79,14 +108,6 @@ interface View extends Reference {
 
 interface Held extends Reference {
   handle: import("./handles.js").Handle;
-}
-
-interface Copy extends View {
-  kind: Kind;
-  /** Another copy of the same source, as another kind. */
-  earlier: Copy | undefined;
-  where: string;
-  items: Value;
 }
 
 interface FunctionType {
@@ -114,6 +135,8 @@ interface Signature extends Message {
   name: string;
   result?: Pick<Codec, "get">;
   isStateful: boolean;
+  /** Whether text in its result may lie within an argument. */
+  mayGiveSlices?: boolean;
   /** The `file:line` of its definition. */
   at: string;
 }
@@ -146,7 +169,7 @@ interface Limits {
 }
 
 /** True after a fault. Otherwise nothing, or the text that was asked for. */
-type Outcome = true | string | null | undefined;
+type Outcome = true | string | undefined;
 
 /** Hears of an event, by the numbers of `zpy_event`, and tells whether that threw. */
 type Listener = (event: number, detail: Value) => boolean;
@@ -174,6 +197,7 @@ interface Host {
 
 interface NativeHost extends Host {
   isWebAssembly?: undefined;
+  fetchAndRun(text: string): Outcome;
   /** The same, but leaves alone a call that has started. */
   withdraw(ticket: number): boolean;
   stopBackground(): void;

@@ -9,20 +9,22 @@ const decoder = globalThis.TextDecoder ? new TextDecoder("utf-8", { ignoreBOM: t
  * Writes as many whole characters as fit.
  * @type {(text: string, bytes: Uint8Array) => { read: number, written: number }}
  */
-export function encodeUtf8(text, bytes) {
-  if (encoder) return encoder.encodeInto(text, bytes);
+export const encodeUtf8 = (text, bytes) => (encoder ? encoder.encodeInto(text, bytes) : encodeByHand(text, bytes, 0));
+
+/** @type {(text: string, bytes: Uint8Array, start: number) => { read: number, written: number }} */
+export function encodeByHand(text, bytes, start) {
   let read = 0;
-  let written = 0;
+  let end = start;
   while (read < text.length) {
     let code = text.codePointAt(read) ?? 0;
     if (code >= 0xd800 && code < 0xe000) code = REPLACEMENT;
     let following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    if (written + following >= bytes.length) break;
+    if (end + following >= bytes.length) break;
     read += following === 3 ? 2 : 1;
-    bytes[written++] = following ? (0xff80 >> following) | (code >> (6 * following)) : code;
-    while (following--) bytes[written++] = 0x80 | ((code >> (6 * following)) & 0x3f);
+    bytes[end++] = following ? (0xff80 >> following) | (code >> (6 * following)) : code;
+    while (following--) bytes[end++] = 0x80 | ((code >> (6 * following)) & 0x3f);
   }
-  return { read, written };
+  return { read, written: end - start };
 }
 
 /** @type {(bytes: Uint8Array) => string} */

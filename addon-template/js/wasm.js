@@ -2,8 +2,7 @@ import { weigh } from "./ballast.js";
 import { now } from "./clock.js";
 import { bytesOf, layOut } from "./overlaps.js";
 import { typedLength } from "./refusals.js";
-import { getText } from "./text.js";
-import { growWire, HINTS, SLOTS, UNGUARDED_BYTES, wire, wordAt } from "./wire.js";
+import { growWire, HINTS, UNGUARDED_BYTES, wire, wordAt } from "./wire.js";
 
 /**
  * Stands in for the Node-API host, so that the rest of the module cannot tell the two apart.
@@ -175,8 +174,7 @@ export function hostWebAssembly(module, systemImports) {
     weigh(native.heapBytes());
     wire.used = Math.abs(reply);
     fetchWire(wire.used);
-    if (reply < 0) return true;
-    return hints & 1 ? getText(SLOTS) : undefined;
+    return reply < 0 || undefined;
   }
 
   const watchClock = () => native.watch(Math.min(...running.values()) < Infinity);

@@ -4,6 +4,8 @@
 export const OPERATION = 0;
 export const HINTS = 4;
 export const COPIES = 8;
+/** Which text a message is about. On the way in, the slot that the host fills. On the way out, the source of slices. */
+export const SUBJECT = 12;
 export const SLOTS = 16;
 /** The most that a call by `runUnguarded` holds. */
 export const UNGUARDED_BYTES = 256;
@@ -12,34 +14,73 @@ const MOST_KEPT_BYTES = 4 * 1024 * 1024;
 const MOST_BYTES = 0x7fff_fff8;
 
 export const { run, runUnguarded, runWithArray, runWithArrays, runWithList } = $addon;
+/** WebAssembly has none. */
+export const { fetchAndRun } = /** @type {NativeHost} */ ($addon);
 
-export const wire = { view: new DataView(new ArrayBuffer(0)), bytes: new Uint8Array(0), used: 0 };
+/** @type {(bytes: Uint8Array<ArrayBuffer>) => Writer} */
+export const writerOver = (bytes) => ({
+  bytes,
+  capacity: bytes.length,
+  view: new DataView(bytes.buffer),
+  typed: [],
+  tail: bytes,
+  tailStart: 0,
+  used: 0,
+});
 
-/** @type {(size: number, keepsContents: boolean) => void} */
-function replaceWire(size, keepsContents) {
-  const bytes = new Uint8Array(size);
-  if (keepsContents) bytes.set(wire.bytes);
-  $addon.attach(bytes.buffer);
-  wire.view = new DataView(bytes.buffer);
-  wire.bytes = bytes;
-}
+export const wire = writerOver(new Uint8Array(0));
+
+/**
+ * Large buffers that are no longer in use. New pages cost more than filling them does, so until the collector takes
+ * these, they serve the next large message.
+ * @type {WeakRef<Uint8Array<ArrayBuffer>>[]}
+ */
+const spares = [];
 
 /** @param {number} size */
-export function growWire(size) {
+function spareOrNew(size) {
+  while (size > USUAL_BYTES && spares.length > 0) {
+    const spare = spares.pop()?.deref();
+    if (spare && spare.length >= size) return spare;
+  }
+  return new Uint8Array(size);
+}
+
+/** @type {(out: Writer, bytes: Uint8Array<ArrayBuffer>) => void} */
+function replaceBuffer(out, bytes) {
+  if (out === wire) $addon.attach(bytes.buffer);
+  Object.assign(out, writerOver(bytes), { used: out.used });
+}
+
+/** @type {(size: number, out?: Writer) => void} */
+export function growWire(size, out = wire) {
   if (size > MOST_BYTES)
     throw new RangeError("The values that one call copies must fit in 2 GiB. Typed arrays are not copied.");
-  replaceWire(Math.min(Math.max(size + USUAL_BYTES, 2 * wire.bytes.length), MOST_BYTES), true);
+  const bytes = spareOrNew(Math.min(Math.max(size + (-size & 7) + USUAL_BYTES, 2 * out.bytes.length), MOST_BYTES));
+  bytes.set(out.bytes);
+  replaceBuffer(out, bytes);
+  markUntidy();
+}
+
+/**
+ * Lets go of the room that one large message needed.
+ * @param {Writer} out
+ */
+export function shrink(out) {
+  if (out.bytes.length <= MOST_KEPT_BYTES) return;
+  if (globalThis.WeakRef) spares.push(new WeakRef(out.bytes));
+  replaceBuffer(out, new Uint8Array(USUAL_BYTES));
 }
 
 /**
  * Room at the end of the message.
- * @param {number} size
+ * @type {(size: number, out?: Writer) => number}
  */
-export function reserve(size) {
-  const start = wire.used;
+export function reserve(size, out = wire) {
+  const start = out.used;
   const end = start + size + (-size & 7);
-  if (end > wire.bytes.length) growWire(end);
-  wire.used = end;
+  if (end > out.capacity) growWire(end, out);
+  out.used = end;
   return start;
 }
 
@@ -49,7 +90,7 @@ export function reserve(size) {
  * @type {(operation: number, end: number, hints?: number) => void}
  */
 export function begin(operation, end, hints = 0) {
-  if (end > USUAL_BYTES && end > wire.bytes.length) growWire(end);
+  if (end > wire.capacity) growWire(end);
   wire.used = end;
   wire.view.setInt32(OPERATION, operation, true);
   wire.view.setInt32(HINTS, hints, true);
@@ -57,18 +98,42 @@ export function begin(operation, end, hints = 0) {
 }
 
 /**
- * Lets go of the room that one large message needed.
+ * The strings that those of the reply are slices of: an argument, and the pools that have been decoded. See `slices.js`.
+ * @type {{ source: string, pools: string[] }}
+ */
+export const wholes = { source: "", pools: [] };
+
+/** Whether there is anything for `finish` to let go of. */
+let isUntidy = false;
+
+export function markUntidy() {
+  isUntidy = true;
+}
+
+export function forgetWholes() {
+  wholes.source = "";
+  if (wholes.pools.length > 0) wholes.pools = [];
+}
+
+function tidy() {
+  isUntidy = false;
+  forgetWholes();
+  shrink(wire);
+}
+
+/**
+ * Comes after the last read of a reply. It is small enough that V8 always inlines it.
  * @type {<T>(result: T) => T}
  */
 export function finish(result) {
-  if (wire.bytes.length > MOST_KEPT_BYTES) replaceWire(USUAL_BYTES, false);
+  if (isUntidy) tidy();
   return result;
 }
 
 /** @type {(at: number) => number} */
 export const wordAt = (at) => wire.view.getInt32(at, true);
-/** @type {(at: number, word: number) => void} */
-export const setWord = (at, word) => wire.view.setInt32(at, word, true);
+/** @type {(at: number, word: number, out?: Writer) => void} */
+export const setWord = (at, word, out = wire) => out.view.setInt32(at, word, true);
 
 /**
  * What native code may ask for, by the numbers of `zpy_event`. None may run user code but `call`, which gives
@@ -89,5 +154,5 @@ export function openAddon(capturesOutput) {
       return true;
     }
   }, capturesOutput);
-  replaceWire(USUAL_BYTES, false);
+  replaceBuffer(wire, new Uint8Array(USUAL_BYTES));
 }

@@ -48,9 +48,10 @@ static void zpy_give_fault(zpy_call *call, const zpy_fault_report *report) {
   zpy_begin(call, ZPY_SLOTS + 24);
   zpy_set_word(call, ZPY_SLOTS, report->code);
   zpy_set_word(call, ZPY_SLOTS + 4, (uint32_t)report->exit_code);
-  zpy_give_string(call, ZPY_SLOTS + 8, report->at ? report->at : call->at);
-  zpy_give_text(call, ZPY_SLOTS + 16, report->message,
-                report->length < LONGEST_MESSAGE ? report->length : LONGEST_MESSAGE);
+  zpy_location at = report->at ? report->at : call->at;
+  zpy_give_bytes(call, ZPY_SLOTS + 8, at, strlen(at), 1);
+  zpy_give_bytes(call, ZPY_SLOTS + 16, report->message,
+                 report->length < LONGEST_MESSAGE ? report->length : LONGEST_MESSAGE, 1);
 }
 
 static void zpy_unwind(zpy_context *zpy, const zpy_fault_report *report);
@@ -104,7 +105,8 @@ static ZPY_NOINLINE bool zpy_catch(zpy_call *call, const zpy_export *entry) {
 }
 
 ZPY_INLINE bool zpy_run_on(zpy_context *zpy, zpy_call *call, const zpy_export *entry) {
-  zpy_context **current = &zpy_current, *outer_context = *current;
+  zpy_context **current = ZPY_LIKELY(zpy == &call->instance->context) ? call->instance->current : &zpy_current;
+  zpy_context *outer_context = *current;
   zpy_call *outer_call = zpy->call;
   zpy_guard guard;
   guard.cleanups = (zpy_buffer){NULL, 0, 0};

@@ -18,6 +18,7 @@ bool zpy_buffer_append(zpy_buffer *buffer, const void *bytes, size_t length) {
 zpy_instance *zpy_instance_new(bool captures_output) {
   zpy_instance *instance = calloc(1, sizeof *instance);
   if (!instance) return NULL;
+  instance->current = &zpy_current;
   instance->captures_output = captures_output;
   instance->lock = zpy_lock_new();
   instance->context.heap = &instance->heap;

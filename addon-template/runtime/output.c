@@ -3,6 +3,9 @@
 #include <string.h>
 #include <zippy/instance.h>
 #include <zippy/output.h>
+#ifdef __linux__
+#include <stdio_ext.h>
+#endif
 
 /* Where what is written to `file` is gathered, if it is not to go there directly. */
 static zpy_buffer *zpy_capture(FILE *file) {
@@ -11,7 +14,10 @@ static zpy_buffer *zpy_capture(FILE *file) {
 }
 
 void zpy_flush_output(zpy_call *call) {
-#ifndef __wasm__
+  /* Any function from a header may print, and few do. Asking is quicker than taking the stream's lock. */
+#if defined(__linux__)
+  if (__fpending(stdout)) fflush(stdout);
+#elif !defined(__wasm__)
   fflush(stdout);
 #endif
   zpy_buffer *output = &call->instance->output;

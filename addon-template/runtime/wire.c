@@ -1,5 +1,4 @@
-/* Text and arrays on the wire. A slot for either holds where its contents start, and their length. */
-#include <string.h>
+/* Room on the wire, and arrays in it. The slot of an array holds where its elements start, and their number. */
 #include <zippy/instance.h>
 
 static ZPY_NOINLINE void zpy_grow_wire(zpy_call *call, uint64_t end) {
@@ -17,47 +16,21 @@ size_t zpy_reserve(zpy_call *call, uint64_t bytes) {
   return start;
 }
 
-static void zpy_give_bytes(zpy_call *call, size_t at, const void *bytes, uint64_t count, size_t size) {
+void zpy_give_bytes(zpy_call *call, size_t at, const void *bytes, uint64_t count, size_t size) {
   size_t start = zpy_reserve(call, count * size);
   zpy_copy(call->wire + start, bytes, (size_t)count * size);
   zpy_set_word(call, at, (uint32_t)start);
   zpy_set_word(call, at + 4, (uint32_t)count);
 }
 
-zpy_text zpy_take_text(zpy_call *call, size_t at) {
-  uint32_t start = zpy_word(call, at);
-  if (!start) return (zpy_text){NULL, 0, 0};
-  return zpy_text_of(call->context, call->into, (const char *)call->wire + start, (int32_t)zpy_word(call, at + 4),
-                     NULL);
-}
-
-void zpy_give_text(zpy_call *call, size_t at, const char *text, size_t length) {
-  if (call->is_returning_text) call->host->return_text(call, text, length);
-  else zpy_give_bytes(call, at, text, length, 1);
-}
-
-void zpy_give_string(zpy_call *call, size_t at, const char *string) {
-  if (string) zpy_give_text(call, at, string, strlen(string));
-  else zpy_set_word(call, at, 0);
-}
-
-void zpy_give_growable(zpy_call *call, size_t at, const char *text, int32_t length, zpy_text buffer) {
-  int32_t room = buffer.len;
-  if (!text || text != buffer.data)
-    for (room = 0; text && room < length && text[room];) room++;
-  if (length < 0 || length > room) zpy_fault_slice(0, length, room, NULL);
-  zpy_give_text(call, at, text ? text : "", (size_t)length);
-}
-
-void zpy_give_chars(zpy_call *call, size_t at, const char *chars, size_t room) {
-  const char *end = memchr(chars, 0, room);
-  zpy_give_text(call, at, chars, end ? (size_t)(end - chars) : room);
-}
-
 void zpy_take_elements(zpy_call *call, size_t start, void *data, int32_t length, const zpy_element *element) {
-  if (!element->take) memcpy(data, call->wire + start, (size_t)length * element->bytes);
-  for (size_t k = 0; element->take && k < (size_t)length; k++) {
-    element->take(call, start + k * element->wire_bytes, (char *)data + k * element->bytes);
+  if (!element->take) zpy_copy(data, call->wire + start, (size_t)length * element->bytes);
+  /* On the heap, one text that is kept must not keep all the others. */
+  else if (element->text_unit && call->into != &call->context->lasting)
+    zpy_take_texts(call, start, (zpy_array *)data, length, element->text_unit);
+  else {
+    for (size_t k = 0; k < (size_t)length; k++)
+      element->take(call, start + k * element->wire_bytes, (char *)data + k * element->bytes);
   }
 }
 

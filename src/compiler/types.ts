@@ -109,6 +109,8 @@ export const U16 = integer("u16", 16, false);
 export const U32 = integer("u32", 32, false);
 export const U64 = integer("u64", 64, false);
 export const CHAR = integer("char", 8, true);
+/** A UTF-16 unit. Its name gives way to a program's own, so it is not among `PRIMITIVE_TYPES`. */
+export const CHAR16 = integer("char16", 16, false);
 export const SIZE = integer("size_t", 64, false);
 export const F32: FloatType = { kind: "float", key: "f32", bits: 32 };
 export const F64: FloatType = { kind: "float", key: "f64", bits: 64 };
@@ -138,6 +140,7 @@ export function functionType(parameters: Type[], result: Type, parameterNames: s
 export const ENUM_TAG = "tag";
 
 export const TEXT = arrayOf(CHAR);
+export const TEXT16 = arrayOf(CHAR16);
 export const C_TEXT = pointerTo(CHAR);
 export const VOID_POINTER = pointerTo(VOID);
 
@@ -161,6 +164,11 @@ export const PRIMITIVE_TYPES: ReadonlyMap<string, Type> = new Map<string, Type>(
 
 export function isNumber(type: Type): type is IntegerType | FloatType {
   return type.kind === "integer" || type.kind === "float";
+}
+
+/** Whether an array of these is text. */
+export function isCharacter(type: Type): boolean {
+  return type === CHAR || type === CHAR16;
 }
 
 export function isScalar(type: Type): boolean {

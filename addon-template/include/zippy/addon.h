@@ -20,6 +20,7 @@ size_t zpy_reserve(zpy_call *call, uint64_t bytes);
 /* Starts a message whose slots end at `end`. */
 ZPY_INLINE void zpy_begin(zpy_call *call, size_t end) {
   call->boxes = NULL;
+  call->source.bytes = call->short_texts = 0;
   call->used = end <= call->capacity ? end : ZPY_SLOTS;
   if (ZPY_UNLIKELY(call->used < end)) zpy_reserve(call, end - ZPY_SLOTS);
 }
@@ -31,11 +32,22 @@ ZPY_INLINE void zpy_trace_values(zpy_call *call) {
 }
 
 zpy_text zpy_take_text(zpy_call *call, size_t at);
-void zpy_give_text(zpy_call *call, size_t at, const char *text, size_t length);
+zpy_array zpy_take_text16(zpy_call *call, size_t at);
+/* `unit` is the bytes of a `char` or of a `char16`. */
+void zpy_give_units(zpy_call *call, size_t at, const void *text, size_t length, size_t unit);
+
+/* Says that the call has left this argument as it came. Of several, the longest counts. */
+ZPY_INLINE void zpy_offer_source(zpy_call *call, uint32_t index, const void *text, int32_t length, size_t unit) {
+  if ((size_t)length * unit < call->source.bytes) return;
+  call->source = (zpy_source){(const char *)text, (size_t)length * unit, unit, NULL, 0, 0};
+  zpy_set_word(call, ZPY_SUBJECT, index);
+}
+
 void zpy_give_string(zpy_call *call, size_t at, const char *string);
 /* The fields of the prelude's `string`, any of which a program may have set. */
 void zpy_give_growable(zpy_call *call, size_t at, const char *text, int32_t length, zpy_text buffer);
-void zpy_give_chars(zpy_call *call, size_t at, const char *chars, size_t room);
+/* What a fixed array holds before its first NUL. */
+void zpy_give_chars(zpy_call *call, size_t at, const void *chars, size_t room, size_t unit);
 
 void zpy_take_elements(zpy_call *call, size_t start, void *data, int32_t length, const zpy_element *element);
 void zpy_give_elements(zpy_call *call, size_t at, void *data, int32_t length, const zpy_element *element);

@@ -11,7 +11,7 @@
 #include <zippy/base.h>
 
 /* The header's 32-bit words, and where the slots start. `wire.js` has the same. */
-enum { ZPY_OPERATION = 0, ZPY_HINTS = 4, ZPY_COPIES = 8, ZPY_SLOTS = 16 };
+enum { ZPY_OPERATION = 0, ZPY_HINTS = 4, ZPY_COPIES = 8, ZPY_SUBJECT = 12, ZPY_SLOTS = 16 };
 
 typedef struct zpy_call zpy_call;
 typedef struct zpy_instance zpy_instance;
@@ -29,6 +29,8 @@ typedef struct {
   bool holds_pointers;
   void (*take)(zpy_call *, size_t at, void *element);
   void (*give)(zpy_call *, size_t at, void *element);
+  /* For an element that is itself a `char[]` or a `char16[]`, the bytes of one unit. Otherwise 0. */
+  size_t text_unit;
 } zpy_element;
 
 enum {
@@ -67,10 +69,24 @@ typedef struct {
   /* Runs JavaScript, and gives 0 or the code of the fault to raise. It is NULL off the JavaScript thread. */
   int (*notify)(zpy_call *, zpy_event, uint32_t number, const char *text);
   /* Makes a result into a string, for a call that `wants_text`. It runs no JavaScript. */
-  void (*return_text)(zpy_call *, const char *text, size_t length);
+  void (*return_text)(zpy_call *, const void *text, size_t length, size_t unit);
   /* The innermost reason for which the call may have to stop, if it has one. See `watchdog.h`. */
   zpy_watch *(*watch_of)(zpy_call *);
 } zpy_host;
+
+/* An argument that the texts of a result may be slices of. See `texts.c`. */
+typedef struct {
+  const char *start;
+  size_t bytes, unit;
+  /* For each block of UTF-8 that has been looked at: twice the UTF-16 units before it, plus 1 unless it is ASCII. */
+  uint32_t *blocks;
+  size_t block_count, units;
+} zpy_source;
+
+/* Short texts that lie side by side on the wire. */
+typedef struct {
+  uint32_t header, room, bytes, units;
+} zpy_text_pool;
 
 struct zpy_call {
   uint8_t *wire;
@@ -96,6 +112,11 @@ struct zpy_call {
   uint32_t original_count;
   /* Those that are on their way to the wire. */
   struct zpy_boxes *boxes;
+  zpy_source source;
+  /* How many short texts the message has, up to the number at which pools start. */
+  uint32_t short_texts;
+  /* For ASCII, for other UTF-8, and for UTF-16. */
+  zpy_text_pool text_pools[3];
   bool is_giving_copies, is_returning_text, is_traced;
   /* Why `grow` failed, for a host that knows of another reason than memory. */
   zpy_fault_code shortage;
@@ -137,6 +158,14 @@ bool zpy_run_guarded(zpy_call *call, const zpy_export *entry);
 bool zpy_run_in_background(zpy_call *call);
 /* Whether a call, which may have yet to start, is to stop. */
 bool zpy_must_stop(zpy_call *call);
+
+ZPY_INLINE bool zpy_is_ascii(const char *text, size_t length) {
+  uint64_t all = 0, word;
+  size_t at = 0;
+  for (; at + 8 <= length; at += 8) all |= (ZPY_MEMCPY(&word, text + at, 8), word);
+  for (; at < length; at++) all |= (uint8_t)text[at];
+  return !(all & 0x8080808080808080u);
+}
 
 ZPY_INLINE uint32_t zpy_word(const zpy_call *call, size_t at) {
   return *(const uint32_t *)(const void *)(call->wire + at);

@@ -27,6 +27,8 @@ typedef struct {
 struct zpy_instance {
   /* The JavaScript thread's. */
   zpy_context context;
+  /* Where that thread has its `zpy_current`, which a shared library must otherwise ask for on every call. */
+  zpy_context **current;
   zpy_heap heap;
   /* The lock guards only this, so that a thread which waits for its turn can be stopped. */
   bool is_turn_taken;
@@ -59,6 +61,12 @@ struct zpy_instance {
 };
 
 bool zpy_buffer_append(zpy_buffer *buffer, const void *bytes, size_t length);
+
+/* Puts `count` things of `size` bytes on the wire as they are. Their slot holds where they start, and the count. */
+void zpy_give_bytes(zpy_call *call, size_t at, const void *bytes, uint64_t count, size_t size);
+
+/* Takes a whole array of `char[]` or of `char16[]`, as views of one block. */
+void zpy_take_texts(zpy_call *call, size_t start, zpy_array *texts, int32_t count, size_t unit);
 
 /* Waits until no other thread is in a stateful call. Gives false if `call`, which may be NULL, is stopped first. */
 bool zpy_take_turn(zpy_instance *instance, zpy_call *call);

@@ -17,7 +17,16 @@ import {
   VOID,
 } from "../types.ts";
 import { type Collection, collectionOf } from "./collections.ts";
-import { crossingOf, FIRST_SLOT, mayBeCopied, obstacleTo, slotBytes, slotOffsets, typedArrayOf } from "./crossings.ts";
+import {
+  crossingOf,
+  FIRST_SLOT,
+  mayBeCopied,
+  obstacleTo,
+  slotBytes,
+  slotOffsets,
+  textUnitOf,
+  typedArrayOf,
+} from "./crossings.ts";
 import type { CWriter } from "./writers.ts";
 
 type Role = "take" | "give";
@@ -181,7 +190,8 @@ export class CConverters implements CWriter {
     const element = { number: this.#elements.size, row: "" };
     this.#elements.set(type.key, element);
     const converters = typedArrayOf(type) ? "NULL, NULL" : `${this.taker(type)}, ${this.giver(type)}`;
-    element.row = `{sizeof(${this.spell(type)}), ${slotBytes(type)}, ${holdsPointers(type)}, ${converters}}`;
+    const textUnit = (type.kind === "array" && textUnitOf(type)) || 0;
+    element.row = `{sizeof(${this.spell(type)}), ${slotBytes(type)}, ${holdsPointers(type)}, ${converters}, ${textUnit}}`;
     return element.number;
   }
 

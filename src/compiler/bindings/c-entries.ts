@@ -66,6 +66,8 @@ function statementsOf(entry: Entry, traits: Traits, c: CConverters, unit: Unit):
   const { actions, value, closing = [] } = actionOf(entry, traits, offsets, c, unit);
   statements.push(...actions);
   if (!traits.isFlat) statements.push(`zpy_begin(call, ${FIRST_SLOT + slotBytes(result)});`);
+  for (const index of traits.sources)
+    statements.push(`zpy_offer_source(call, ${index}, a${index}.data, a${index}.len, sizeof *a${index}.data);`);
   if (result !== VOID && crossingOf(result).shortcut === "text")
     statements.push("call->is_returning_text = call->wants_text;");
   if (result !== VOID) statements.push(c.give(result, value, FIRST_SLOT));

@@ -2,6 +2,7 @@ import { identifierOf, NameSet } from "../emit/names.ts";
 import {
   describeType,
   type EnumType,
+  type Field,
   type FunctionType,
   type PointerType,
   type StructType,
@@ -16,6 +17,9 @@ import {
   isCyclic,
   isFlat,
   isOptional,
+  isSelfContained,
+  isText,
+  mayNest,
   obstacleTo,
   slotOffsets,
   typedArrayOf,
@@ -25,6 +29,15 @@ import type { CodecWriter } from "./writers.ts";
 /** As a key, `__proto__` would set the prototype, and `constructor` would replace a class's. */
 export function keyOf(name: string): string {
   return name === "__proto__" || name === "constructor" ? `["${name}"]` : name;
+}
+
+/** Brings one field of an argument up to date. */
+function updateOf(name: string, codec: string, struct: StructType): string {
+  const { type } = struct.fields.get(name) as Field;
+  const [before, after] = [`before.${name}`, `after.${name}`];
+  return crossingOf(type).shortcut === "flat" || isText(type)
+    ? `if (!Object.is(${before}, ${after})) before.$source.${name} = ${after};`
+    : `restore(${codec}, before.$source, "${name}", ${before}, ${after}, updated);`;
 }
 
 /**
@@ -94,7 +107,7 @@ export class Codecs implements CodecWriter {
     const typed = typedArrayOf(type);
     const kind = typed
       ? `packed(${number}, ${crossingOf(type).codec(type, this)}, ${typed})`
-      : `slotted(${number}, () => ${this.of(type)})`;
+      : `slotted(${number}, () => ${this.of(type)}, { isSelfContained: ${isSelfContained(type)}, mayNest: ${mayNest(type)} })`;
     this.declarations.push(`const ${name} = ${kind};`);
     return name;
   }
@@ -131,17 +144,19 @@ export class Codecs implements CodecWriter {
         .join("");
     return `{
   size: ${Math.max(8, offsets[fields.length])},
-  fields: () => [${fields.map(({ name, codec }) => `["${name}", ${codec}]`).join(", ")}],
+  fields: [${fields.map(({ name }) => `"${name}"`).join(", ")}],
   check(value, where, index, field = "", references) {${checks.map((check) => `\n    ${check}`).join("")}
     return {
       $source: value,${tag("      ")}${each((name, codec) => `      ${keyOf(name)}: ${codec}.check(value.${name}, where, index, field + ".${name}", references),`)}
     };
   },
-  put(at, value) {${each((name, codec, at) => `    ${codec}.put(${at}, value.${name});`)}
+  put(at, value, out) {${each((name, codec, at) => `    ${codec}.put(${at}, value.${name}, out);`)}
   },
   get: (at) => ({${tag("    ")}${each((name, codec, at) => `    ${keyOf(name)}: ${codec}.get(${at}),`)}
   }),
-  restore: (...change) => restoreStruct(${this.of(type)}.fields(), ...change),
+  update(before, after, updated) {${each((name, codec) => `    ${updateOf(name, codec, type)}`)}
+  },
+  restore: (holder, key, before, after, updated) => restoreStruct(${this.of(type)}, holder, key, before, after, updated),
 }`;
   }
 

@@ -2,12 +2,14 @@ import { suffixOf } from "../emit/operators.ts";
 import {
   type ArrayType,
   CHAR,
+  CHAR16,
   describeType,
   ENUM_TAG,
   type EnumType,
   type FixedType,
   type FunctionType,
   type IntegerType,
+  isCharacter,
   isEnum,
   isNumber,
   isStringPointer,
@@ -63,6 +65,7 @@ const INTEGER = scalar(slotOf, ({ bits, signed }) => `integer(${bits}, ${signed}
 const BIG_INTEGER = scalar(slotOf, ({ signed }) => `bigInteger(${signed})`, "bigint | number", "bigint");
 const SIZE_NUMBER = scalar(slotOf, () => "sizeNumber()", "number");
 const CHARACTER = scalar(slotOf, () => "character()", "string | number", "string");
+const CODE_UNIT = scalar(slotOf, () => "codeUnit()", "string | number", "string");
 const FLOAT = scalar<Type & { bits: number }>(
   () => "double",
   ({ bits }) => `float(${bits})`,
@@ -74,11 +77,25 @@ const BOOLEAN = scalar(
   "boolean",
 );
 
-const TEXT: Crossing = {
+/** The bytes of one character, for a type that is text in an array of its own. */
+export function textUnitOf(type: Type): number | undefined {
+  return (type.kind === "array" || type.kind === "fixed") && isCharacter(type.element)
+    ? type.element === CHAR
+      ? 1
+      : 2
+    : undefined;
+}
+
+const textCodecOf = ({ element }: ArrayType | FixedType): string => (element === CHAR ? "utf8Text" : "utf16Text");
+
+const TEXT: Crossing<ArrayType> = {
   shortcut: "text",
-  take: (_, place, at) => `${place} = zpy_take_text(call, ${at});`,
-  give: (_, value, at) => `zpy_give_text(call, ${at}, ${value}.data, (size_t)${value}.len);`,
-  codec: () => "text({})",
+  take: (type, place, at, c) =>
+    type.element === CHAR
+      ? `${place} = zpy_take_text(call, ${at});`
+      : `${place} = ${c.spell(type)}_typed(zpy_take_text16(call, ${at}));`,
+  give: (type, value, at) => `zpy_give_units(call, ${at}, ${value}.data, (size_t)${value}.len, ${textUnitOf(type)});`,
+  codec: (type) => `${textCodecOf(type)}({})`,
   typescript: () => "string",
 };
 
@@ -87,7 +104,7 @@ const C_STRING: Crossing = {
   shortcut: "text",
   take: (_, place, at) => `${place} = zpy_take_text(call, ${at}).data;`,
   give: (_, value, at) => `zpy_give_string(call, ${at}, ${value});`,
-  codec: () => "text({ isNullable: true, endsAtNul: true })",
+  codec: () => "utf8Text({ isNullable: true, endsAtNul: true })",
   typescript: () => "string",
 };
 
@@ -97,7 +114,7 @@ const LIBRARY_STRING: Crossing<PointerType> = {
   take: (type, place, at, c) => `${place} = ${c.stringTaker(type)}(call, ${at});`,
   give: (_, value, at) =>
     `if (${value}) zpy_give_growable(call, ${at}, ${value}->_str, ${value}->_len, ${value}->_buffer); else zpy_set_word(call, ${at}, 0);`,
-  codec: () => "text({ isNullable: true })",
+  codec: () => "utf8Text({ isNullable: true })",
   typescript: () => "string",
 };
 
@@ -106,15 +123,15 @@ const macroLength = ({ length }: FixedType): string | undefined =>
 
 const FIXED_TEXT: Crossing<FixedType> = {
   obstacle: macroLength,
-  take: ({ length }, place, at) =>
-    `zpy_array_fill(${place}, ${length}, call->wire + zpy_word(call, ${at}), (int32_t)zpy_word(call, ${at} + 4), 1, NULL);`,
-  give: ({ length }, value, at) => `zpy_give_chars(call, ${at}, ${value}, ${length});`,
-  codec: ({ length }) => `text({ endsAtNul: true, room: ${length} })`,
+  take: (type, place, at) =>
+    `zpy_array_fill(${place}, ${type.length}, call->wire + zpy_word(call, ${at}), (int32_t)zpy_word(call, ${at} + 4), ${textUnitOf(type)}, NULL);`,
+  give: (type, value, at) => `zpy_give_chars(call, ${at}, ${value}, ${type.length}, ${textUnitOf(type)});`,
+  codec: (type) => `${textCodecOf(type)}({ endsAtNul: true, room: ${type.length} })`,
   typescript: () => "string",
 };
 
 export function typedArrayOf(element: Type): string | undefined {
-  if (!isNumber(element) || element === CHAR) return undefined;
+  if (!isNumber(element) || isCharacter(element)) return undefined;
   const kind = { i: "Int", u: "Uint", f: "Float" }[suffixOf(element)[0]];
   return `${element.kind === "integer" && element.bits === 64 ? "Big" : ""}${kind}${element.bits}Array`;
 }
@@ -271,17 +288,19 @@ const FUNCTION: Crossing<FunctionType> = {
 function rowOf(type: Type): Crossing<never> | undefined {
   switch (type.kind) {
     case "integer":
-      return type === CHAR ? CHARACTER : type === SIZE ? SIZE_NUMBER : type.bits === 64 ? BIG_INTEGER : INTEGER;
+      if (isCharacter(type)) return type === CHAR ? CHARACTER : CODE_UNIT;
+      return type === SIZE ? SIZE_NUMBER : type.bits === 64 ? BIG_INTEGER : INTEGER;
     case "float":
       return FLOAT;
     case "bool":
       return BOOLEAN;
     case "array":
-      return type.element === CHAR ? TEXT : isNumber(type.element) ? NUMBER_ARRAY : ARRAY;
+      return isCharacter(type.element) ? TEXT : isNumber(type.element) ? NUMBER_ARRAY : ARRAY;
     case "fixed":
-      return type.element === CHAR ? FIXED_TEXT : FIXED;
+      return isCharacter(type.element) ? FIXED_TEXT : FIXED;
     case "pointer":
       if (type.to === CHAR) return C_STRING;
+      if (type.to === CHAR16) return undefined;
       if (isNumber(type.to)) return NUMBER_POINTER;
       if (isStringPointer(type)) return LIBRARY_STRING;
       if (type.to.kind === "struct" && !isRecord(type.to)) return BOX;
@@ -365,6 +384,28 @@ export function isFlat(type: Type): boolean {
   const row = crossingOf(type);
   if (type.kind !== "struct" || !row.parts) return row.shortcut === "flat";
   return !collectionOf(type) && row.parts(type, "in").every(([part]) => isFlat(part));
+}
+
+/** Whether it takes nothing by reference, so that it can be written as soon as it has been checked. */
+export function isSelfContained(type: Type): boolean {
+  const row = crossingOf(type);
+  if (type.kind !== "struct" || !row.parts) return row.shortcut === "flat" || isText(type);
+  return !collectionOf(type) && row.parts(type, "in").every(([part]) => isSelfContained(part));
+}
+
+/** Whether it crosses as a string of any length. */
+export function isText(type: Type): boolean {
+  return rowOf(type)?.shortcut === "text" || rowOf(type) === FIXED_TEXT;
+}
+
+/** Whether a value may hold others without end, or share them. */
+export function mayNest(type: Type): boolean {
+  const parts = reachableFrom([type]);
+  const holdsItself = (part: Type): boolean =>
+    reachableFrom((rowOf(part)?.parts?.(part as never, "out") ?? []).map(([inner]) => inner)).some(
+      ({ key }) => key === part.key,
+    );
+  return parts.some((part) => rowOf(part) === BOX || (part.kind === "struct" && holdsItself(part)));
 }
 
 export function slotBytes(type: Type): number {

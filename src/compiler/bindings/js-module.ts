@@ -1,6 +1,6 @@
 import { lineOf } from "../../diagnostics/source.ts";
 import type { Expression } from "../tree.ts";
-import { CHAR, describeType, SIZE, VOID } from "../types.ts";
+import { CHAR, CHAR16, describeType, SIZE, TEXT, VOID } from "../types.ts";
 import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
 import { type Codecs, keyOf } from "./codecs.ts";
 import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, isHandle, reachableFrom, slotOffsets } from "./crossings.ts";
@@ -56,7 +56,7 @@ export class ModuleWriter {
 
   #signature(entry: Entry): string {
     const codecs = this.#codecs;
-    const { isKept, isWritten, end, isStateful } = this.#traitsOf(entry);
+    const { isKept, isWritten, end, isStateful, sources } = this.#traitsOf(entry);
     const parameters = entry.parameters.map(({ type }, index) => {
       const mode = [...(isWritten[index] ? ["WRITTEN"] : []), ...(isKept[index] ? ["KEPT"] : [])].join(" | ") || 0;
       const isField = entry.kind === "setter" && index === 1;
@@ -65,6 +65,7 @@ export class ModuleWriter {
       return `{ where: ${where}, codec: ${codec}, mode: ${mode} }`;
     });
     const parts = [`name: "${entry.name}"`, `operation: ${entry.index}`, `end: ${end}`, `isStateful: ${isStateful}`];
+    if (sources.length > 0) parts.push("mayGiveSlices: true");
     if (entry.kind === "function") parts.push(`at: ${JSON.stringify(`${entry.span.file.path}:${lineOf(entry.span)}`)}`);
     if (entry.result !== VOID)
       parts.push(`result: ${entry.kind === "constructor" ? "newHandle" : codecs.of(entry.result)}`);
@@ -139,7 +140,7 @@ export class ModuleWriter {
     const hasNoShortcut = shortcuts.some(
       (shortcut, index) => !shortcut || (shortcut === "view" && traits.isKept[index]),
     );
-    if (hasNoShortcut || traits.prints || views.length > MOST_DIRECT_VIEWS) return [general];
+    if (hasNoShortcut || views.length > MOST_DIRECT_VIEWS) return [general];
 
     const offsets = slotOffsets(
       entry.parameters.map(({ type }) => type),
@@ -147,11 +148,11 @@ export class ModuleWriter {
     );
     const tests: string[] = [];
     const checks: string[] = [];
-    const givesText = entry.result !== VOID && crossingOf(entry.result).shortcut === "text";
     const written = views.map((view, position) => (traits.isWritten[operands.indexOf(view)] ? 2 << position : 0));
-    const hints = written.reduce((bits, bit) => bits | bit, Number(givesText));
+    const hints = written.reduce((bits, bit) => bits | bit, Number(isTextResult(entry)));
     const start = `begin(${entry.index}, ${traits.end}${hints ? `, 0b${hints.toString(2)}` : ""});`;
     const puts = [traits.isGuarded ? start : `setWord(OPERATION, ${entry.index});`];
+    const handed = views.length === 0 ? entry.parameters.findLastIndex(({ type }) => type.key === TEXT.key) : -1;
     entry.parameters.forEach(({ type }, index) => {
       const [codec, operand, shortcut] = [codecs.of(type), operands[index], shortcuts[index]];
       if (shortcut === "view") tests.push(`!${codec}.isView(${operand})`);
@@ -160,21 +161,43 @@ export class ModuleWriter {
       if (shortcut === "view") puts.push(`setWord(${offsets[index]}, ${views.indexOf(operand) + 1});`);
       else if (shortcut === "handle")
         puts.push(`setWord(${offsets[index]}, idOfHandle(${operand}, ${whereOf(entry, index)}));`);
-      else puts.push(`${codec}.put(${offsets[index]}, a${index});`);
+      else if (index !== handed) puts.push(`${codec}.put(${offsets[index]}, a${index}, wire);`);
     });
     const manner = traits.isGuarded ? (["", "WithArray"][views.length] ?? "WithArrays") : "Unguarded";
-    const run = `run${manner}(${views.join(", ")})`;
-    const value = entry.result === VOID ? "" : readerOf(entry, codecs.of(entry.result));
-    const mayGrow = shortcuts.includes("text") || (entry.result !== VOID && !isFlat(entry.result));
+    const run = handed === -1 ? `run${manner}(${views.join(", ")})` : `runWithText(${offsets[handed]}, a${handed})`;
     return [
       ...(tests.length > 0 ? [`if (${tests.join(" || ")}) ${general}`] : []),
       ...checks,
       ...puts,
-      ...(givesText ? [`const text = ${run};`, "if (text === true) throw fault();"] : []),
-      ...(givesText ? [] : [traits.isGuarded || traits.polls ? `if (${run}) throw fault();` : `${run};`]),
-      ...(mayGrow ? [`return finish(${givesText ? "text" : value});`] : value ? [`return ${value};`] : []),
+      ...this.#outcome(entry, run, shortcuts.includes("text")),
     ];
   }
+
+  /** The short way's end: it makes the call with `run`, and throws or returns. */
+  #outcome(entry: Entry, run: string, takesText: boolean): string[] {
+    const { isGuarded, polls, prints, sources } = this.#traitsOf(entry);
+    const mayGrow = takesText || (entry.result !== VOID && !isFlat(entry.result));
+    const ending = (value: string): string => {
+      const finished = mayGrow ? `finish(${value})` : value;
+      return prints ? `afterOutput(${finished})` : finished;
+    };
+    const throwing = `throw ${prints ? "faultAfterOutput" : "fault"}();`;
+    const running = isTextResult(entry)
+      ? [`const text = ${run};`, `if (text === true) ${throwing}`, `if (text !== undefined) return ${ending("text")};`]
+      : [isGuarded || polls ? `if (${run}) ${throwing}` : `${run};`];
+    const offered = entry.parameters.map((_, index) => (sources.includes(index) ? `a${index}` : "undefined"));
+    const value = ending(entry.result === VOID ? "" : readerOf(entry, this.#codecs.of(entry.result)));
+    return [
+      ...running,
+      ...(sources.length > 0 ? [`offerSource([${offered.join(", ")}]);`] : []),
+      ...(value ? [`return ${value};`] : []),
+    ];
+  }
+}
+
+/** The native host can return such a result itself. */
+function isTextResult({ result }: Entry): boolean {
+  return result !== VOID && crossingOf(result).shortcut === "text";
 }
 
 /** `routes.js` explains why some fields are followed. */
@@ -205,6 +228,7 @@ function literalOf(constant: Expression): string {
   const value = constant.kind === "constant" ? constant.value : 0;
   if (type.kind === "bool") return String(Boolean(value));
   if (type === CHAR) return JSON.stringify(String.fromCharCode(Number(value) & 0xff));
+  if (type === CHAR16) return JSON.stringify(String.fromCharCode(Number(value)));
   if (type.kind === "integer" && type.bits === 64 && type !== SIZE) return `${value}n`;
   return Object.is(value, -0) ? "-0" : String(value);
 }

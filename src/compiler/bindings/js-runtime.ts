@@ -5,7 +5,8 @@ const IMPORT = /^import \{[^}]*\} from "\.\/([\w-]+\.js)";\n/gm;
 /** The files of `addon-template/js`, and the sign that generated code needs each. What they import comes with them. */
 const PARTS: Readonly<Record<string, RegExp>> = {
   "calls.js": /^/,
-  "scalars.js": /\b(integer|bigInteger|sizeNumber|float|boolean|character)\(/,
+  "scalars.js": /\b(integer|bigInteger|sizeNumber|float|boolean|character|codeUnit)\(/,
+  "strings.js": /\butf(8|16)Text\(/,
   "forms.js": /\badd(Function|Method)Forms\(/,
   "arrays.js": /\b(packed|slotted)\(/,
   "structs.js": /\bcheckObject\(/,
@@ -50,9 +51,9 @@ export function runtimeFor(code: string, mayBeWasm: boolean): string {
   const parts = Object.keys(PARTS).filter((name) => PARTS[name].test(code));
   if (!mayBeWasm) return joinModules(parts);
   // The host comes before the wire, which binds to it as it loads. It uses the wire only later, so that order works.
-  const joined = new Set(["wire.js", "text.js"]);
+  const joined = new Set(["wire.js"]);
   const host = joinModules(["wasm.js", "wasi.js"], joined);
-  for (const later of ["wire.js", "text.js"]) joined.delete(later);
+  joined.delete("wire.js");
   const addon = "const $addon = $loadAddon ?? hostWebAssembly($loadWasm(), $loadUsesWasi ? wasiImports : undefined);";
   return `${host}${addon}\n\n${joinModules(parts, joined)}`;
 }

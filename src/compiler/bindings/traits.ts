@@ -3,13 +3,26 @@ import { CONSULTS_HEAP, CONTEXT, FAULTS, POLLS, PRINTS, STATEFUL, TRACES } from 
 import { holdsPointers, type Type, VOID } from "../types.ts";
 import type { Boundary, Entry } from "./boundary.ts";
 import { functionsToCross } from "./collections.ts";
-import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, reachableFrom, slotBytes, slotOffsets } from "./crossings.ts";
+import {
+  carriesHandles,
+  crossingOf,
+  FIRST_SLOT,
+  isFlat,
+  isHandle,
+  isText,
+  reachableFrom,
+  slotBytes,
+  slotOffsets,
+  textUnitOf,
+} from "./crossings.ts";
 
 /** What an entry does with its arguments and with the module, which decides how much its binding must do. */
 export interface Traits {
   /** By parameter. What is kept outlives the call, so it is copied to the heap. */
   readonly isKept: boolean[];
   readonly isWritten: boolean[];
+  /** The parameters that are text which it leaves as it is, where its result has text that may lie within them. */
+  readonly sources: number[];
   /** Whether handles go in or out, or anything is kept. */
   readonly usesHeap: boolean;
   readonly isStateful: boolean;
@@ -90,7 +103,9 @@ function traitsOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Traits {
   const end = Math.max(offsets[parameters.length], FIRST_SLOT + slotBytes(result));
   const flat =
     end <= MOST_FLAT_BYTES && parameters.every(({ type }) => isFlat(type)) && (result === VOID || isFlat(result));
+  const givesText = reachableFrom([result]).some(isText) && !isHandle(result);
   return {
+    sources: parameters.flatMap(({ type }, index) => (givesText && textUnitOf(type) && !writes[index] ? [index] : [])),
     isKept: parameters.map((_, index) => kept.has(index)),
     isWritten: parameters.map(({ type }, index) => writes[index] || (writesDeep && hasDepth(type))),
     usesHeap,

@@ -5,6 +5,7 @@ import { LONGEST_ARRAY, LONGEST_TYPE } from "../../limits.ts";
 import type * as ast from "../../syntax/ast.ts";
 import {
   arrayOf,
+  CHAR16,
   type FunctionType,
   fixedOf,
   foreignType,
@@ -120,6 +121,12 @@ function exportedType(module: Module | undefined, name: string): Type | undefine
   return entry?.kind === "type" ? entry.type : undefined;
 }
 
+/** The name gives way to a header's and to a generic's, as it does to every other type's. */
+function isChar16(name: string, span: Span, scope: Scope): boolean {
+  if (name !== CHAR16.key || mayBeCName(name, scope.module)) return false;
+  return !genericTypeNamed({ kind: "named", name, span }, scope);
+}
+
 /** A type that is known without asking a header. */
 export function knownType(name: string, span: Span, scope: Scope): Type | undefined {
   const { module } = scope;
@@ -133,7 +140,8 @@ export function knownType(name: string, span: Span, scope: Scope): Type | undefi
       name,
     ) ??
     scope.checker.library.type(name) ??
-    preludeOf(module).flatMap((prelude) => exportedType(prelude, name) ?? [])[0]
+    preludeOf(module).flatMap((prelude) => exportedType(prelude, name) ?? [])[0] ??
+    (isChar16(name, span, scope) ? CHAR16 : undefined)
   );
 }
 

@@ -1,0 +1,84 @@
+import { refusal } from "./refusals.js";
+import { getSlice } from "./slices.js";
+import { getText, putAscii, putText } from "./text.js";
+import { decodeUtf8, encodeUtf8 } from "./utf8.js";
+import { decodeUnits, getUnits, putUnits } from "./utf16.js";
+import { fetchAndRun, reserve, run, SUBJECT, setWord, wire } from "./wire.js";
+
+/**
+ * No UTF-16 unit takes more than three bytes.
+ * @type {(text: string, bytes: number) => boolean}
+ */
+const fitsInBytes = (text, bytes) =>
+  3 * text.length <= bytes || encodeUtf8(text, new Uint8Array(bytes)).read === text.length;
+
+/** @type {(text: string, units: number) => boolean} */
+const fitsInUnits = (text, units) => text.length <= units;
+
+/** @type {Decoder} */
+const decodeBytes = (start, length) => decodeUtf8(wire.bytes.subarray(start, start + length));
+
+/** @type {Check<string>} */
+function checkString(value, where, index, field) {
+  if (typeof value === "string") return value;
+  throw refusal(TypeError, "a string", value, where, index, field);
+}
+
+/**
+ * `endsAtNul` is for `char*`, where a NUL would cut the text short unseen. `room` is a fixed array's.
+ * @type {(options: TextOptions, fits: typeof fitsInBytes, unit: string) => Check<string | null>}
+ */
+function checkText({ isNullable = false, endsAtNul = false, room = Infinity }, fits, unit) {
+  if (!isNullable && !endsAtNul) return checkString;
+  return (value, where, index, field) => {
+    if ((value === null || value === undefined) && isNullable) return null;
+    if (typeof value !== "string")
+      throw refusal(TypeError, isNullable ? "a string or null" : "a string", value, where, index, field);
+    if (endsAtNul && value.includes("\0"))
+      throw refusal(TypeError, "a string without a NUL character", value, where, index, field);
+    if (room !== Infinity && !fits(value, room - 1))
+      throw refusal(RangeError, `a string of at most ${room - 1} ${unit}`, value, where, index, field);
+    return value;
+  };
+}
+
+/** @type {(options: TextOptions) => Codec<string | null>} */
+export const utf8Text = (options) => ({
+  size: 8,
+  check: checkText(options, fitsInBytes, "bytes"),
+  put: putText,
+  get: (at) => getSlice(at, decodeBytes, getText),
+});
+
+/** @type {(options: TextOptions) => Codec} */
+export const utf16Text = (options) => ({
+  size: 8,
+  check: checkText(options, fitsInUnits, "UTF-16 units"),
+  put: putUnits,
+  get: (at) => getSlice(at, decodeUnits, getUnits),
+});
+
+/** Between these lengths, the native host fetches a string faster than JavaScript writes it. */
+const SHORTEST_FETCHED = 17;
+const LONGEST_FETCHED = 1024;
+/** As in `host.cc`. */
+const FETCHED_BYTES = 4096;
+
+/**
+ * Puts a `char[]`, and makes the call. The first way is kept short, so that V8 inlines all of it.
+ * @type {(at: number, text: string) => Outcome}
+ */
+export function runWithText(at, text) {
+  return text.length < SHORTEST_FETCHED && putAscii(at, text, wire) ? run() : runWithOtherText(at, text);
+}
+
+/** @type {typeof runWithText} */
+function runWithOtherText(at, text) {
+  if (text.length > LONGEST_FETCHED || $addon.isWebAssembly) {
+    putText(at, text, wire);
+    return run();
+  }
+  setWord(at, reserve(FETCHED_BYTES));
+  setWord(SUBJECT, at);
+  return fetchAndRun(text);
+}
