@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { statIfPresent } from "../driver/cache/stamps.ts";
 import { type CompiledFile, compileFile } from "../driver/compile-file.ts";
+import { headerFoldersOf } from "../driver/flags.ts";
 import { type Options, TOOLCHAIN_CHOICES } from "../driver/settings.ts";
 import { executableName } from "../driver/tools/programs.ts";
 import { createTemporaryFolder } from "../driver/tools/temporary-folder.ts";
@@ -42,7 +43,13 @@ export function headersOf({ include = [] }: CompilerFlags): string[] {
 /** Compiles to self-contained C, and prints the warnings. */
 export function compileSource(source: string, output: "executable" | "c", flags: CompilerFlags): CompiledFile {
   const allowUndeclaredCalls = output === "c" || flags.flag !== undefined;
-  const compiled = compileFile(source, { output, headers: headersOf(flags), allowUndeclaredCalls, debug: flags.debug });
+  const compiled = compileFile(source, {
+    output,
+    headers: headersOf(flags),
+    headerFolders: headerFoldersOf({ cflags: flags.flag }),
+    allowUndeclaredCalls,
+    debug: flags.debug,
+  });
   report(compiled.warnings);
   return compiled;
 }

@@ -15,6 +15,8 @@ export interface CompileFileOptions extends Omit<CompileOptions, "file" | "files
   root?: string;
   /** Write the declaration file beside the source. */
   dts?: boolean;
+  /** Where the C compiler will be told to look for headers, from `root`. */
+  headerFolders?: readonly string[];
 }
 
 export interface CompiledFile {
@@ -30,10 +32,10 @@ export interface CompiledFile {
 
 /** Compiles a `.zpy` file and what it imports, with no C compiler. Errors are thrown as a `BuildError`. */
 export function compileFile(file: string, options: CompileFileOptions = {}): CompiledFile {
-  const { root: folder = ".", dts = false, ...compileOptions } = options;
+  const { root: folder = ".", dts = false, headerFolders, ...compileOptions } = options;
   const [root, absolute] = [realPath(folder), realPath(file)];
   const path = projectPath(root, absolute);
-  const files = new DiskFiles(root);
+  const files = new DiskFiles(root, headerFolders);
   const source = files.read(absolute);
   if (!source) throw new BuildError([problems.unreadableSource(path, whyUnreadable(absolute))], [absolute]);
 

@@ -4,8 +4,11 @@ import type { SourceFiles } from "../compiler/index.ts";
 import { readStamped, type Stamp } from "./cache/stamps.ts";
 import { ancestors, projectPath, realPath } from "./paths.ts";
 
-/** Where C compilers usually look. The compiler allows for a header that is in none of them. */
-function includeFolders(): string[] {
+/**
+ * Where C compilers usually look. The compiler allows for a header that is in none of them. Our own builds ignore
+ * `CFLAGS`, but a script that compiles the output of `zpy -c` does not.
+ */
+function usualHeaderFolders(): string[] {
   const { CFLAGS = "", CPATH = "", C_INCLUDE_PATH = "" } = process.env;
   return [
     ...Array.from(CFLAGS.matchAll(/(?:^|\s)-(?:I|isystem)\s*(\S+)/g), ([, folder]) => folder),
@@ -21,10 +24,13 @@ function includeFolders(): string[] {
 /** Gives the compiler the project's files, and notes every path that it read or tried. */
 export class DiskFiles implements SourceFiles {
   readonly #root: string;
+  readonly #headerFolders: readonly string[];
   readonly #seen = new Map<string, { stamp: Stamp; bytes?: Buffer }>();
 
-  constructor(root: string) {
+  /** `headerFolders` are those that the build gives the C compiler. */
+  constructor(root: string, headerFolders: readonly string[] = []) {
     this.#root = root;
+    this.#headerFolders = headerFolders;
   }
 
   get stamps(): Stamp[] {
@@ -55,7 +61,8 @@ export class DiskFiles implements SourceFiles {
     const beside = resolve(this.#root, dirname(includer), name);
     const own = isAbsolute(includer) ? undefined : this.read(beside);
     if (own) return { path: projectPath(this.#root, beside), source: own };
-    for (const path of [beside, ...includeFolders().map((folder) => resolve(this.#root, folder, name))]) {
+    const folders = [...this.#headerFolders, ...usualHeaderFolders()];
+    for (const path of [beside, ...folders.map((folder) => resolve(this.#root, folder, name))]) {
       const { bytes } = readStamped(path);
       if (bytes) return { path, source: bytes };
     }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { TEMPLATE } from "./paths.ts";
-import type { Settings } from "./settings.ts";
+import type { Options, Settings } from "./settings.ts";
 
 type Group = "all" | "c" | "cxx" | "generated" | "mingw" | "release" | "debug" | "defines";
 
@@ -15,6 +15,11 @@ export function languageFlags(language: "c" | "cxx", debug: boolean): string[] {
 /** The compiler runs in the project's root. `-iquote` keeps the user's header names from hiding ours or the system's. */
 export function projectFlags({ includeDirs, cflags }: Settings): string[] {
   return ["-iquote", ".", ...includeDirs.map((folder) => `-I${folder}`), ...cflags];
+}
+
+/** The folders that the user has the C compiler search for headers. */
+export function headerFoldersOf({ includeDirs = [], cflags = [] }: Pick<Options, "includeDirs" | "cflags">): string[] {
+  return [...includeDirs, ...valuesOf(/^-(I|isystem|iquote|idirafter)/, cflags)];
 }
 
 /** Those of the user's flags that only work if all the code in an addon has them. */

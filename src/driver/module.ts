@@ -5,6 +5,7 @@ import { type BuiltModule, findCachedModule, type ModuleText, moduleKey } from "
 import { type CompiledFile, compileFile } from "./compile-file.ts";
 import { mappedDeclarations } from "./declaration-map.ts";
 import { allSteps, BuildError } from "./error.ts";
+import { headerFoldersOf } from "./flags.ts";
 import { platformOf } from "./platforms/index.ts";
 import type { Settings } from "./settings.ts";
 import { type BuiltAddon, buildAddon } from "./steps/addon.ts";
@@ -24,7 +25,7 @@ export async function buildModule(path: string, settings: Settings, signal?: Abo
 async function buildAfresh(file: string, settings: Settings, signal?: AbortSignal): Promise<BuiltModule> {
   const output = settings.targets.some((target) => platformOf(target).output === "wasm") ? "wasm" : "addon";
   const { root, dts, debug, unchecked } = settings;
-  const compiled = compileFile(file, { root, dts, debug, unchecked, output });
+  const compiled = compileFile(file, { root, dts, debug, unchecked, output, headerFolders: headerFoldersOf(settings) });
   const { program, warnings } = compiled;
   const results = await buildEachTarget(compiled, settings, signal).catch((error: unknown) => {
     if (!(error instanceof BuildError)) throw error;

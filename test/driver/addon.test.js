@@ -150,6 +150,17 @@ testWith("/usr/include/zlib.h")(
   },
 );
 
+test("a header in includeDirs or behind -I takes only the built-in words that it declares", async () => {
+  const project = createProject({
+    "value.zpy": `(include "one.h") (include "other.h")\n${returning("(+ (min ONE 5) (max 20 30))")}`,
+    "first/one.h": "#define ONE 1\n",
+    "second/other.h": "#define max(a, b) 100\n",
+    "main.js": PRINT_VALUE,
+  });
+  await bundle("esbuild", project, { options: { includeDirs: ["first"], cflags: ["-I", "second"] } });
+  expect((await project.node(["out/bin/main.mjs"])).stdout).toBe("101");
+});
+
 test("include and exclude choose among .zpy files only, and dts: false writes nothing", async () => {
   const project = createProject("app");
   const loader = { ".zpy": "text" };

@@ -123,9 +123,9 @@ export function listen(child) {
   return heard;
 }
 
-/** A C compiler for `CC` that runs some lines of shell, and then the real one. */
+/** A C compiler for `CC` that runs some lines of shell, and then the real one. It does not optimise, as its host is built afresh. */
 export function wrappedCompiler(lines) {
   const path = join(scratchFolder(), "wrapped-cc");
-  writeFileSync(path, `#!/bin/sh\n${lines}\nexec cc "$@"\n`, { mode: 0o755 });
+  writeFileSync(path, `#!/bin/sh\n${lines}\nexec cc "$@" -O0\n`, { mode: 0o755 });
   return path;
 }

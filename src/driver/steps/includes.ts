@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import { readIfPresent } from "../cache/stamps.ts";
-import { valuesOf } from "../flags.ts";
+import { headerFoldersOf } from "../flags.ts";
 import { isSystemFile } from "../paths.ts";
 import type { Settings } from "../settings.ts";
 
@@ -17,8 +17,8 @@ export function prerequisites(rule: string): string[] {
  * `headers` and for all that `files` ask for. A header that appears in one of them could change the result.
  */
 export function placesSearched(headers: string[], files: string[], settings: Settings): string[] {
-  const { root, includeDirs, cflags } = settings;
-  const folders = [...includeDirs, ...valuesOf(/^-(I|isystem|iquote|idirafter)/, cflags)];
+  const { root } = settings;
+  const folders = headerFoldersOf(settings);
   const places = headers.flatMap((name) => folders.map((folder) => join(folder, name)));
   for (const file of files) {
     const text = isSystemFile(resolve(root, file), settings)
