@@ -12,7 +12,7 @@ static zpy_block **zpy_toward(zpy_block *node, const void *address) {
   return (uintptr_t)address < (uintptr_t)node ? &node->lower : &node->higher;
 }
 
-static void zpy_block_insert(zpy_block **link, zpy_block *block) {
+ZPY_API void zpy_block_insert(zpy_block **link, zpy_block *block) {
   while (*link && zpy_priority(*link) > zpy_priority(block)) link = zpy_toward(*link, block);
   /* The block takes this subtree's place, and splits it by address. */
   zpy_block *rest = *link, **lower = &block->lower, **higher = &block->higher;
@@ -36,7 +36,7 @@ ZPY_API zpy_block *zpy_block_new(zpy_block **tree, int64_t bytes, zpy_location a
   return block;
 }
 
-ZPY_API void zpy_block_delete(zpy_block **link, zpy_block *block) {
+ZPY_API void zpy_block_remove(zpy_block **link, zpy_block *block) {
   while (*link != block) link = zpy_toward(*link, block);
   zpy_block *lower = block->lower, *higher = block->higher;
   while (lower && higher) {
@@ -46,6 +46,10 @@ ZPY_API void zpy_block_delete(zpy_block **link, zpy_block *block) {
     *side = *link;
   }
   *link = lower ? lower : higher;
+}
+
+ZPY_API void zpy_block_delete(zpy_block **tree, zpy_block *block) {
+  zpy_block_remove(tree, block);
   free(block->pins);
   free(block);
 }

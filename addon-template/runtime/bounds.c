@@ -49,6 +49,13 @@ static bool zpy_look_in(zpy_block *tree, zpy_sighting *sighting) {
   return true;
 }
 
+/* On the heap and, in a `parallel` loop, in the contexts around it. */
+static bool zpy_look_further(const zpy_context *zpy, zpy_sighting *sighting) {
+  if (zpy->outer && (zpy_look_in(zpy->outer->pool.tree, sighting) || zpy_look_further(zpy->outer, sighting)))
+    return true;
+  return zpy->heap && zpy_look_in(zpy->heap->pool.tree, sighting);
+}
+
 /* Typed arrays may overlap or touch. The one that reaches farthest is taken. */
 static bool zpy_borrowed_bounds(const zpy_context *zpy, const void *pointer, zpy_bounds *bounds) {
   bool is_found = false;
@@ -74,7 +81,7 @@ ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *poi
   if (!seen || seen->pointer != pointer || seen->generation != zpy->generation) {
     if (!zpy_look_in(zpy->pool.tree, &fresh)) {
       if (zpy_borrowed_bounds(zpy, pointer, &bounds)) return zpy_remember(zpy, site, bounds);
-      if (zpy->heap) zpy_look_in(zpy->heap->pool.tree, &fresh);
+      zpy_look_further(zpy, &fresh);
     }
     if (seen) *seen = fresh;
     else seen = &fresh;

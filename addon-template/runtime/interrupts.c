@@ -1,5 +1,6 @@
 /* The watchdog, and the cold path of a poll. WebAssembly has no threads, and its host has a cold path of its own. */
 #include <math.h>
+#include <zippy/helpers.h>
 #include <zippy/interrupts.h>
 #include <zippy/locks.h>
 #include <zippy/watchdog.h>
@@ -16,12 +17,17 @@ enum { ZPY_TICK = 20, ZPY_REMINDER = 4, ZPY_GRACE = 100, ZPY_LINGERING = 1000 };
 enum { ZPY_PATIENCE = 1 << 18 };
 
 int zpy_attention;
+void (*zpy_before_unloading)(void);
+
+#define zpy_watchdog_lock zpy_named_lock(ZPY_WATCHDOG_LOCK)
 
 /* All under `zpy_watchdog_lock`, as are the watches' own fields. */
 static struct {
   zpy_watch *watches;
   int holders, tickers;
-  bool is_running, is_joinable;
+  /* One that has ended is joined before the next starts. */
+  zpy_thread *thread;
+  bool is_running;
   double next_round, next_tick;
   /* The last tick found no work. A call tells no one that it has started, so it is its first poll that resumes them. */
   volatile bool is_dormant;
@@ -60,7 +66,7 @@ static double zpy_make_round(double now) {
   return next;
 }
 
-void zpy_watchdog_run(void) {
+static void zpy_watchdog_run(ZPY_UNUSED zpy_thread *itself) {
   zpy_lock_take(zpy_watchdog_lock);
   for (double now = zpy_now(), last_needed = now; zpy_watchdog.holders; now = zpy_now()) {
     double next = zpy_make_round(now);
@@ -75,8 +81,8 @@ void zpy_watchdog_run(void) {
 }
 
 static void zpy_bury_watchdog(void) {
-  if (zpy_watchdog.is_joinable) zpy_watchdog_join();
-  zpy_watchdog.is_joinable = false;
+  if (zpy_watchdog.thread) zpy_thread_join(zpy_watchdog.thread);
+  zpy_watchdog.thread = NULL;
 }
 
 /* Has the watchdog make a round by `time`. */
@@ -85,7 +91,7 @@ static bool zpy_schedule_round(double time) {
   zpy_watchdog.next_round = time;
   if (zpy_watchdog.is_running) return zpy_lock_wake_all(zpy_watchdog_lock), true;
   zpy_bury_watchdog();
-  return zpy_watchdog.is_running = zpy_watchdog.is_joinable = zpy_watchdog_start();
+  return zpy_watchdog.is_running = (zpy_watchdog.thread = zpy_thread_start(zpy_watchdog_run, 0)) != NULL;
 }
 
 static void zpy_resume_ticks(void) {
@@ -108,6 +114,7 @@ void zpy_watchdog_release(void) {
     zpy_lock_wait(zpy_watchdog_lock, ZPY_TICK);
   }
   if (!zpy_watchdog.is_running) zpy_bury_watchdog();
+  if (!zpy_watchdog.holders && zpy_before_unloading) zpy_before_unloading();
   zpy_lock_give(zpy_watchdog_lock);
 }
 
@@ -176,8 +183,10 @@ bool zpy_must_stop(zpy_call *call) {
     zpy_resume_ticks();
     zpy_lock_give(zpy_watchdog_lock);
   }
+  const zpy_share *share = zpy_current ? zpy_current->share : NULL;
+  if (zpy_is_overtaken(share)) return true;
   for (zpy_watch *watch = call ? call->host->watch_of(call) : NULL; watch; watch = watch->outer) {
-    if (watch->needs_asking) zpy_ask(watch);
+    if (watch->needs_asking && (!share || share->is_on_calling_thread)) zpy_ask(watch);
     if (watch->is_due) return true;
   }
   return false;
@@ -196,6 +205,8 @@ bool zpy_attend(ZPY_UNUSED int attention) {
 }
 
 void zpy_fault_interrupted(zpy_location at) {
+  /* The grace starts once all the loop's threads have stopped. */
+  if (zpy_current->share) zpy_fault(ZPY_INTERRUPTED, at, "the call was stopped");
   zpy_call *call = zpy_current->call;
   bool was_requested = false;
   zpy_lock_take(zpy_watchdog_lock);

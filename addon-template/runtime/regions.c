@@ -197,6 +197,31 @@ ZPY_API void zpy_release_spare_chunks(zpy_context *zpy) {
   zpy->sightings = NULL;
 }
 
+ZPY_API void zpy_disown(zpy_pool *pool, zpy_region *region, zpy_block **list) {
+  for (zpy_block *block; (block = region->chunks); *list = block) {
+    region->chunks = block->next;
+    zpy_block_remove(&pool->tree, block);
+    block->next = *list;
+  }
+}
+
+ZPY_API bool zpy_adopt(zpy_context *zpy, zpy_region *region, zpy_block *list) {
+  bool is_for_heap = list && region == &zpy->lasting;
+  if (is_for_heap && !zpy->heap && !(zpy->heap = calloc(1, sizeof *zpy->heap))) return false;
+  if (is_for_heap) region = &zpy->heap->region;
+  zpy_forget_bounds(zpy);
+  for (zpy_block *block; (block = list); region->chunks = block) {
+    list = block->next;
+    block->next = region->chunks;
+    block->held_bytes = 0;
+    zpy_block_insert(is_for_heap ? &zpy->heap->pool.tree : &zpy->pool.tree, block);
+    if (is_for_heap) zpy->heap->used_bytes += block->bytes;
+    else zpy_hold(zpy, block, block->bytes);
+  }
+  if (is_for_heap && zpy_has_heap_grown(zpy->heap, zpy->held_bytes + zpy->globals_bytes)) zpy->is_collection_due = true;
+  return true;
+}
+
 ZPY_API void zpy_pin(zpy_context *zpy, const void *place, size_t bytes) {
   if (zpy_is_on_stack(zpy, place) || (uintptr_t)place - (uintptr_t)zpy->globals < zpy->globals_bytes) return;
   if (zpy_owner(zpy, place)) return;

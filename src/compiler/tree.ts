@@ -39,10 +39,34 @@ export interface FunctionDefinition {
   environment?: StructType;
   /** The body of a `try`, or what follows a `defer`. It returns an `int`, which a fault inside it makes negative. */
   readonly isGuarded?: boolean;
+  /** Set for the function that a `parallel` loop becomes. */
+  readonly kernel?: Kernel;
   /** For an entry with large structs: the same function, which takes and gives them by pointer. */
   byReference?: FunctionDefinition;
   /** Its last parameter has the type `format`. */
   takesFormat?: boolean;
+}
+
+export type ReductionOperator = "+" | "*" | "&" | "|" | "^" | "min" | "max";
+
+export interface Reduction {
+  readonly operator: ReductionOperator;
+  /** What one iteration gathers. It has the name of the loop's variable, as has its field of the partial results. */
+  readonly subtotal: Variable;
+}
+
+/**
+ * A `parallel` loop, as a function that runs some of its iterations in order. Its first parameters are where its counter
+ * starts and stops. With reductions, the next two are where the whole loop starts, and a pointer to the partial results.
+ * A call of it stands for the whole loop, and leaves each reduction's result in the first of its partial results.
+ */
+export interface Kernel {
+  /** Its counter rises by one. */
+  readonly loop: StatementOf<"loop">;
+  readonly counter: Variable;
+  readonly reductions: readonly Reduction[];
+  /** The statements that add an iteration's subtotals to the partial results. */
+  readonly commits: ReadonlySet<Statement>;
 }
 
 /** How a C function treats a pointer that it is given. */

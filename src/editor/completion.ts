@@ -42,7 +42,7 @@ const KINDS: Record<Entity["kind"], CompletionItemKind> = {
 };
 
 /** The word after each of these is a new name. */
-const DEFINERS = new Set("defun defunptr struct enum symbol let def const each for catch".split(" "));
+const DEFINERS = new Set("defun defunptr struct enum symbol let def const each parallel for catch".split(" "));
 
 /** All that could stand at the cursor, nearest first. The client filters it by what has been typed. */
 export function complete(snapshot: Snapshot, offset: number): CompletionItem[] {

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { problems } from "../../dist/diagnostics/catalogue/index.js";
 import { nameEntries } from "../../dist/diagnostics/catalogue/names.js";
+import { parallelEntries } from "../../dist/diagnostics/catalogue/parallel.js";
 import { syntaxEntries } from "../../dist/diagnostics/catalogue/syntax.js";
 import { typeEntries } from "../../dist/diagnostics/catalogue/types.js";
 import { codeOf } from "../../dist/diagnostics/diagnostic.js";
@@ -44,7 +45,7 @@ test.each(fixtures)("%s", async (name) => {
 
 test("every code of the compiler has a fixture", () => {
   // `nativeOnly` is tested with the WebAssembly build.
-  const { nativeOnly: _, ...entries } = { ...syntaxEntries, ...nameEntries, ...typeEntries };
+  const { nativeOnly: _, ...entries } = { ...syntaxEntries, ...nameEntries, ...typeEntries, ...parallelEntries };
   expect(
     Object.keys(entries)
       .map(codeOf)

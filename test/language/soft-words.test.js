@@ -6,7 +6,8 @@ import { buildExecutable, compileFile } from "../../dist/driver/index.js";
 import { createProject, scratchFolder } from "../support/projects.js";
 
 /** The language's words that are not reserved, in the order in which their forms would use them. */
-const WORDS = `each range endeach match endmatch try catch endtry defer enum endenum new min max clamp
+const WORDS =
+  `each range endeach parallel endparallel match endmatch try catch endtry defer enum endenum new min max clamp
   load store copy fill mismatch view popcount clz ctz bswap rotl rotr mulhi bitcast`.split(/\s+/);
 
 const eachWord = (write) => WORDS.map(write).join("\n");

@@ -193,6 +193,11 @@ struct zpy_context {
   struct zpy_handler *handler;
   void (*offer)(zpy_context *, const zpy_fault_report *);
   const struct zpy_caught *caught;
+  /* Set while it runs a part of a `parallel` loop, for the context in which the loop began. That one stands still. */
+  const struct zpy_share *share;
+  const zpy_context *outer;
+  /* Counts the `parallel` loops that it has taken for short without timing them. */
+  uint32_t untimed_loops;
 };
 
 /* Self-contained files that are linked together share one context, so that each knows the others' memory. */

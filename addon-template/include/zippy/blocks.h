@@ -31,6 +31,8 @@ enum { ZPY_BLOCK_HEADER = (sizeof(zpy_block) + ZPY_ALIGNMENT - 1) / ZPY_ALIGNMEN
 
 /* Zeroed, and entered in the tree. */
 ZPY_API zpy_block *zpy_block_new(zpy_block **tree, int64_t bytes, zpy_location at);
+ZPY_API void zpy_block_insert(zpy_block **tree, zpy_block *block);
+ZPY_API void zpy_block_remove(zpy_block **tree, zpy_block *block);
 ZPY_API void zpy_block_delete(zpy_block **tree, zpy_block *block);
 ZPY_API zpy_block *zpy_block_find(zpy_block *tree, const void *pointer);
 /* The block that holds `pointer`, in a region or on the heap, if the memory is ours. */
@@ -92,5 +94,9 @@ ZPY_API void zpy_pool_return(zpy_pool *pool, zpy_block *block);
 /* Frees every block, in use or not. */
 ZPY_API void zpy_pool_empty(zpy_pool *pool);
 ZPY_API void zpy_release_spare_chunks(zpy_context *zpy);
+/* Memory moves between contexts as a list of blocks that are in no tree. The second gives false if there is no memory.
+ */
+ZPY_API void zpy_disown(zpy_pool *pool, zpy_region *region, zpy_block **list);
+ZPY_API bool zpy_adopt(zpy_context *zpy, zpy_region *region, zpy_block *list);
 
 #endif

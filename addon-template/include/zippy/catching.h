@@ -46,7 +46,7 @@ typedef struct zpy_caught {
 static const zpy_caught zpy_no_room_to_catch = {ZPY_OUT_OF_MEMORY, 0, 0, 0, 13, "out of memory"};
 
 static ZPY_UNUSED void zpy_forget_caught(zpy_context *zpy) {
-  if (zpy->caught != &zpy_no_room_to_catch) free((void *)(uintptr_t)zpy->caught);
+  if (zpy->caught && zpy->caught->text == (const char *)(zpy->caught + 1)) free((void *)(uintptr_t)zpy->caught);
   zpy->caught = NULL;
 }
 

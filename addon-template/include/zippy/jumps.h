@@ -4,6 +4,15 @@
 
 #include <zippy/memory.h>
 
+/* A sanitizer must see each jump, and it sees only the C library's. */
+#if defined(__SANITIZE_THREAD__)
+#define ZPY_WATCHES_RACES
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define ZPY_WATCHES_RACES
+#endif
+#endif
+
 /* No jump crosses a frame of V8's or of C++: JavaScript that Zippy calls has returned before its fault is raised. */
 #if defined(__wasm__)
 /* WebAssembly has no jumps. Its host calls back into the guarded part, and catches what `zpy_host_throw` throws. */
@@ -19,7 +28,8 @@ ZPY_NORETURN void zpy_host_throw(void);
 typedef jmp_buf zpy_jump;
 #define ZPY_LANDED(jump) setjmp(jump)
 #define ZPY_JUMP(jump) longjmp(jump, 1)
-#elif defined(__MINGW32__) || (defined(__x86_64__) && !defined(ZPY_SANITIZED) && !defined(_MSC_VER))
+#elif defined(__MINGW32__) || \
+    (defined(__x86_64__) && !defined(ZPY_SANITIZED) && !defined(ZPY_WATCHES_RACES) && !defined(_MSC_VER))
 /* These save three words. Windows' own `longjmp` would also unwind through every frame of a full stack. */
 typedef void *zpy_jump[5];
 #define ZPY_LANDED(jump) __builtin_setjmp(jump)

@@ -6,6 +6,7 @@
 #define ZPY_WATCHDOG_H
 
 #include <zippy/call.h>
+#include <zippy/locks.h>
 
 /* A reason for which calls may have to stop. The host zeroes it, and then sets any of the first three. */
 struct zpy_watch {
@@ -29,8 +30,8 @@ struct zpy_watch {
 void zpy_watchdog_hold(void);
 void zpy_watchdog_release(void);
 
-/* Milliseconds, on a clock that is never set. */
-double zpy_now(void);
+/* Is called when the last lets go, to end any other threads. */
+extern void (*zpy_before_unloading)(void);
 
 /* `deadline` may be infinite. Gives false, and watches nothing, if the watchdog is needed and cannot start. */
 bool zpy_watch_begin(zpy_watch *watch, double deadline);

@@ -8,6 +8,7 @@ import { buildCallGraph, type CallGraph, type Uses, untilStable } from "./call-g
 import * as effect from "./effects.ts";
 import { CALLS_UNKNOWN, CONTEXT, type Effects, FAULTS, STATEFUL, WRITES } from "./effects.ts";
 import { type MemoryPlan, NO_MEMORY, needsPlan, planMemory } from "./escapes.ts";
+import { type ParallelPlan, planParallelLoops } from "./parallel/plan.ts";
 import type { Callees } from "./pointer-flow.ts";
 import { Summary } from "./pointer-graph.ts";
 import { Polls } from "./polls.ts";
@@ -56,6 +57,8 @@ export class Analysis implements Callees {
   readonly pinsPointers: boolean;
   readonly polls: Polls;
   readonly safepoints: Safepoints;
+  /** By their kernels. */
+  readonly parallelPlans: ReadonlyMap<FunctionDefinition, ParallelPlan>;
   readonly #facts = new Map<FunctionDefinition, FunctionFacts>();
   readonly #valuesByType = new Map<string, FunctionDefinition[]>();
   readonly #hostTypes: ReadonlySet<string>;
@@ -86,6 +89,8 @@ export class Analysis implements Callees {
     for (const group of graph.groups) this.#measureStack(group);
     this.#findEffects();
     this.safepoints = new Safepoints(this, !hidesPointers);
+    const needsEstimates = !isHosted && this.functions.some(({ kernel }) => kernel);
+    this.parallelPlans = planParallelLoops(this, needsEstimates ? new Polls(graph) : this.polls, reporter);
   }
 
   of(definition: FunctionDefinition): FunctionFacts {
@@ -212,6 +217,8 @@ export class Analysis implements Callees {
   #ownEffects(definition: FunctionDefinition): Effects {
     const { regions, keptRegions, promoted, writesGlobals } = this.of(definition).memory;
     let effects = (writesGlobals ? STATEFUL : 0) | (this.polls.isIn(definition) ? effect.POLLS : 0);
+    // Threads need a context to copy, and can be stopped.
+    if (definition.kernel) effects |= CONTEXT | FAULTS;
     for (const region of [...regions.values(), ...keptRegions.values(), ...promoted.values()]) {
       effects |= FAULTS | CONTEXT | (region === "heap" ? STATEFUL : 0);
     }

@@ -45,6 +45,12 @@ export class Polls {
     return this.#rounds.get(loop) ?? 1;
   }
 
+  /** The most work in one round of a loop, unless there is no telling. */
+  workOfRound(loop: Statement): number | undefined {
+    const rounds = this.#rounds.get(loop);
+    return rounds && MOST_WORK_BETWEEN_POLLS / rounds;
+  }
+
   isIn(definition: FunctionDefinition): boolean {
     return this.#polling.has(definition);
   }

@@ -1,4 +1,4 @@
-import { cFunction } from "../emit/functions.ts";
+import { cFunction } from "../emit/c-function.ts";
 import { identifierOf } from "../emit/names.ts";
 import type { Unit } from "../emit/unit.ts";
 import type { FunctionDefinition } from "../tree.ts";

@@ -1,4 +1,4 @@
-import { cFunction } from "../emit/functions.ts";
+import { cFunction } from "../emit/c-function.ts";
 import { identifierOf } from "../emit/names.ts";
 import { locationLiteral, type Unit } from "../emit/unit.ts";
 import { generated, type Line } from "../emit/writer.ts";

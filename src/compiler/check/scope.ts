@@ -3,7 +3,17 @@ import type { Reporter } from "../../diagnostics/reporter.ts";
 import type { SourceFile, Span } from "../../diagnostics/source.ts";
 import type { SourceFiles } from "../source-files.ts";
 import type * as ast from "../syntax/ast.ts";
-import type { CFunction, Export, Expression, FunctionDefinition, Global, Header, Link, Variable } from "../tree.ts";
+import type {
+  CFunction,
+  Export,
+  Expression,
+  FunctionDefinition,
+  Global,
+  Header,
+  Link,
+  ReductionOperator,
+  Variable,
+} from "../tree.ts";
 import { INVALID, type Type } from "../types.ts";
 import type { AbsWidths } from "./c/abs-widths.ts";
 import type { Doubts, HeaderWords } from "./c/contested-names.ts";
@@ -125,7 +135,9 @@ export interface FunctionState {
   appendsInLoop?: boolean;
   /** The statements of a `defer` are being checked. */
   isDeferred?: boolean;
-  /** Lowers each `try` and `defer`, inner ones first, once the whole body is checked. */
+  /** From its first `parallel` on: the offsets at which a name stands as the variable of a reduction would. */
+  reducingMentions?: Map<number, ReductionOperator>;
+  /** Lowers each `try`, `defer` and `parallel`, inner ones first, once the whole body is checked. */
   rewrites?: (() => void)[];
   /** A statement had an error, and may have been meant as a `return`. */
   hasGaps?: boolean;

@@ -16,6 +16,8 @@ import { checkUpdate } from "./forms/updates.ts";
 import { outcomeOf } from "./generics/type-tests.ts";
 import { lookUp } from "./names/lookup.ts";
 import { resolvePassedType } from "./names/type-names.ts";
+import { checkParallel } from "./parallel/loop.ts";
+import { noteReduction } from "./parallel/reductions.ts";
 import { appendedVariable } from "./rewrites/appends.ts";
 import { invalid, type Scope } from "./scope.ts";
 import { noteChange, warnOfHidingLets } from "./warnings/lost-changes.ts";
@@ -53,6 +55,7 @@ function asVariable(
 
 function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
   const { span } = syntax;
+  if (scope.owner.reducingMentions) noteReduction(syntax, scope);
   switch (syntax.kind) {
     case "set":
       return checkSet(syntax, scope);
@@ -63,7 +66,7 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
     case "match":
       return checkMatch(syntax, scope);
     case "each":
-      return checkEach(syntax, scope.child());
+      return (syntax.isParallel ? checkParallel : checkEach)(syntax, scope.child());
     case "if":
       return checkIf(syntax, scope);
     case "while":

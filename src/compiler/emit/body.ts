@@ -95,7 +95,8 @@ export class Body {
   #effects: Effects = 0;
   #temporaries = 0;
 
-  constructor(definition: FunctionDefinition, unit: Unit) {
+  /** Without `isItself`, it is another function with the same parameters, in which nothing is collected. */
+  constructor(definition: FunctionDefinition, unit: Unit, isItself = true) {
     this.unit = unit;
     this.definition = definition;
     this.facts = unit.analysis.of(definition);
@@ -108,9 +109,10 @@ export class Body {
       this.regions.set(region, this.#names.claim(name));
     }
     const { analysis } = unit;
-    this.frame = analysis.safepoints.collects(definition)
-      ? new Frame(planRoots(definition, analysis), this)
-      : undefined;
+    this.frame =
+      isItself && analysis.safepoints.collects(definition)
+        ? new Frame(planRoots(definition, analysis), this)
+        : undefined;
   }
 
   /** The effects of a collection, if one may run during this call or sequence. */

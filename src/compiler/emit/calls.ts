@@ -4,12 +4,14 @@ import { type Body, effectsOf, tight, type Value } from "./body.ts";
 import { forC, PAUSE } from "./c-calls.ts";
 import { emitOperands } from "./expressions.ts";
 import { emitGuardedCall } from "./guarded-calls.ts";
+import { emitKernelCall } from "./parallel/entry.ts";
 import { callerOf } from "./value-calls.ts";
 
 export function emitCall(expression: ExpressionOf<"call">, body: Body): Value {
   const { callee, type, span } = expression;
   const { unit, facts, definition } = body;
   if (unit.analysis.polls.has(expression)) body.precede(`zpy_poll_recursion(${body.at(span)});`, 0);
+  if (callee.kernel) return emitKernelCall(expression, body);
   if (callee.isGuarded) return emitGuardedCall(expression, body);
   const isRecursive = facts.cycle?.has(callee) ?? false;
   const effects = unit.analysis.effectsOfCall(callee, definition) & ORDERED;

@@ -3,6 +3,7 @@ import { CHAR } from "../types.ts";
 import { emitAdapter, emitFunction } from "./functions.ts";
 import { emitGuardedEntry } from "./guarded-calls.ts";
 import { commentText } from "./literals.ts";
+import { emitKernelEntry } from "./parallel/entry.ts";
 import { runtimeFor, SIMD_SIGN, warningSettings } from "./runtime.ts";
 import { alignmentOf } from "./statements.ts";
 import type { Unit } from "./unit.ts";
@@ -18,6 +19,9 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
   const guardedEntries = analysis.functions.flatMap((definition) =>
     definition.isGuarded ? emitGuardedEntry(definition, unit) : [],
   );
+  const kernelEntries = analysis.functions.flatMap((definition) =>
+    definition.kernel ? emitKernelEntry(definition, definition.kernel, unit) : [],
+  );
   const entries = emitEntries();
   const globals = emitGlobals(unit);
   const own = [
@@ -27,6 +31,7 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
     ...functions.map(({ prototype }) => prototype),
     ...adapters,
     ...guardedEntries,
+    ...kernelEntries,
     ...functions.map(({ code }) => code),
     ...entries,
   ];
@@ -36,7 +41,7 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
   );
   const head = [
     `/* Generated from ${commentText(program.initialiser.span.file.path)} by unplugin-zippy. */`,
-    ...(isHosted ? [] : [linkingNote(program)]),
+    ...(isHosted ? [] : [linkingNote(program, analysis.parallelPlans.size > 0)]),
     "#ifndef _GNU_SOURCE\n#define _GNU_SOURCE\n#endif",
     ...(isHosted ? [] : ["#define ZPY_STANDALONE"]),
     ...(analysis.pinsPointers ? ["#define ZPY_PINS true"] : []),
@@ -54,9 +59,9 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
 }
 
 /** Tells whoever compiles the file by hand what else it needs. */
-function linkingNote({ links }: Program): string {
+function linkingNote({ links }: Program, hasThreads: boolean): string {
   const words = links.map(({ kind, name }) => (kind === "file" ? name : `-l${name}`));
-  return `/* Link it with: ${commentText([...words, "-lm"].join(" "))} */`;
+  return `/* Link it with: ${commentText([...words, "-lm", ...(hasThreads ? ["-pthread"] : [])].join(" "))} */`;
 }
 
 function includeHeaders({ headers }: Program, unit: Unit): Line[] {

@@ -4,6 +4,7 @@ import { capturesValues, typeOfFunction } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
 import { isIntrinsic, storageRoot, walk } from "../walk.ts";
 import { Body } from "./body.ts";
+import { cFunction } from "./c-function.ts";
 import { commentText } from "./literals.ts";
 import { closeRegions, emitStatements } from "./statements.ts";
 import { type HiddenArguments, locationLiteral, type Unit } from "./unit.ts";
@@ -182,8 +183,4 @@ export function emitAdapter(definition: FunctionDefinition, unit: Unit): Line {
       statements,
     ),
   );
-}
-
-export function cFunction(heading: string, statements: string[]): string {
-  return `\n${heading} {\n${statements.map((statement) => `  ${statement}\n`).join("")}}`;
 }

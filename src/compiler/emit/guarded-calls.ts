@@ -1,8 +1,8 @@
 import { ORDERED } from "../analyse/effects.ts";
 import type { ExpressionOf, FunctionDefinition } from "../tree.ts";
 import type { Body, Value } from "./body.ts";
+import { cFunction } from "./c-function.ts";
 import { emitOperands } from "./expressions.ts";
-import { cFunction } from "./functions.ts";
 import type { Unit } from "./unit.ts";
 import { generated, type Line } from "./writer.ts";
 

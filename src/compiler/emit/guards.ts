@@ -33,7 +33,7 @@ export function emitGuard(guard: LoopGuard, body: Body): { condition: string; pr
   };
 }
 
-class GuardWriter {
+export class GuardWriter {
   readonly exact: Set<Expression>;
   readonly hoisted: Map<Expression, string>;
   /** What must hold for the values to have been read. */
@@ -102,6 +102,18 @@ class GuardWriter {
     const name = this.#temporary(code, (claimed) => types.declare(source.type, claimed), `the_${stem}`);
     this.hoisted.set(source, name);
     return name;
+  }
+
+  /** NULL where it lies behind a pointer that is. */
+  address(invariant: Invariant): string {
+    const conditions: string[] = [];
+    const place = `(void *)&${tight(this.#place(invariant, conditions))}`;
+    for (const condition of conditions) this.readable.add(condition);
+    return this.#temporary(
+      conditions.length > 0 ? `${conditions.join(" && ")} ? ${place} : NULL` : place,
+      (name) => `void *${name}`,
+      "address",
+    );
   }
 
   #place({ source, base, index }: Invariant, conditions: string[]): Value {

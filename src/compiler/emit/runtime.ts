@@ -21,11 +21,11 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   {
     header: "memory.h",
     sign: new RegExp(
-      `zpy_(text|array|alloc|open|index|format|pin|link|allow_)|ZPY_(TEXT|ARRAY|PAUSE)|${BOUNDS_SIGN.source}|${BYTES_SIGN.source}`,
+      `zpy_(text|array|alloc|open|index|format|pin|link|allow_)|ZPY_(TEXT|ARRAY|PAUSE)|zpy_run_loop|${BOUNDS_SIGN.source}|${BYTES_SIGN.source}`,
     ),
     sources: ["blocks.c", "regions.c", "arrays.c"],
   },
-  { header: "roots.h", sign: /zpy_(link|allow_collections)\b|ZPY_PAUSE/, sources: ["collector.c"] },
+  { header: "roots.h", sign: /zpy_(link|allow_collections)\b|ZPY_PAUSE|zpy_run_loop/, sources: ["collector.c"] },
   { header: "bounds.h", sign: BOUNDS_SIGN, sources: ["bounds.c"] },
   { header: "c_library.h", sign: C_LIBRARY_SIGN, sources: ["c_buffers.c", "c_formats.c", "c_memory.c"] },
   { header: "characters.h", sign: /zpy_(character|tolower|toupper)\(/, sources: [] },
@@ -33,6 +33,13 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   { header: "interrupts.h", sign: /zpy_(poll|poll_recursion|is_interrupted|check_interrupt)\b/, sources: [] },
   { header: "catching.h", sign: /zpy_(try|caught)\b/, sources: [] },
   { header: "ranges.h", sign: /zpy_range/, sources: [] },
+  {
+    header: "parallel.h",
+    sign: /zpy_run_loop/,
+    sources: ["locks.c", "processors.c", "helpers.c", "batches.c", "parallel.c"],
+  },
+  { header: "overlap.h", sign: /zpy_despite_/, sources: ["overlap.c"] },
+  { header: "lanes.h", sign: /ZPY_EACH_LANE|zpy_(lesser|greater)_f/, sources: [] },
   { header: "bits.h", sign: /zpy_(tested_|(popcount|c[lt]z|bswap|rot[lr]|mulhi|bitcast)_[iuf]\d)/, sources: [] },
   { header: "bytes.h", sign: BYTES_SIGN, sources: [] },
   { header: "simd.h", sign: SIMD_SIGN, sources: ["simd.c"] },

@@ -5,8 +5,8 @@ import { isLibraryFunction } from "../check/c/library.ts";
 import { lowerProgram } from "../lower/program.ts";
 import type { FunctionDefinition, Program } from "../tree.ts";
 import { C_TEXT, I32, pointerTo, VOID } from "../types.ts";
+import { cFunction } from "./c-function.ts";
 import { emitFile } from "./file.ts";
-import { cFunction } from "./functions.ts";
 import { locationLiteral, Unit } from "./unit.ts";
 import { generated } from "./writer.ts";
 

@@ -5,7 +5,7 @@ import { type Joint, type Line, TAB_WIDTH, WIDTH } from "./print.ts";
 /** Where lines end. The author's breaks are kept, but for those just inside a parenthesis. */
 
 /** Their last operand starts on their own line, and is broken inside. */
-const ASSIGNMENTS = new Set(["let", "const", "set", "each", ...UPDATES.keys()]);
+const ASSIGNMENTS = new Set(["let", "const", "set", "each", "parallel", ...UPDATES.keys()]);
 
 /** Pulls each first item up to its `(`, and each `)` up to its last item, where no comment is in the way. */
 export function hugParentheses({ items = [] }: Node): void {
@@ -78,6 +78,6 @@ function isBreakable(joint: Joint): boolean {
   // At the start of a line, a path such as `/usr/lib/x.a` would be a comment.
   if (item.text.startsWith("/")) return false;
   if (isInBody(joint)) return true;
-  const isOnlyValue = index === 2 && (list.items?.length === 3 || list.head === "each");
+  const isOnlyValue = index === 2 && (list.items?.length === 3 || list.head === "each" || list.head === "parallel");
   return index > 1 && !(isOnlyValue && item.items && ASSIGNMENTS.has(list.head ?? ""));
 }

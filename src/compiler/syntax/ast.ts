@@ -105,7 +105,7 @@ export type Statement = { span: Span; documentation?: string } & (
       body: Statement[];
     }
   | { kind: "range"; counter: Name; first: Expression; last: Expression; body: Statement[] }
-  | { kind: "each"; item: Binding; source: Expression; body: Statement[] }
+  | { kind: "each"; isParallel: boolean; item: Binding; source: Expression; body: Statement[] }
   | { kind: "match"; subject: Expression; arms: Arm[] }
   | { kind: "try"; body: Statement[]; problem?: Name; handler: Statement[] }
   | { kind: "defer"; body: Statement[] }

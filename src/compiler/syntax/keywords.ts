@@ -45,11 +45,12 @@ export const STATEMENT_KEYWORDS: ReadonlySet<string> = new Set([
 ]);
 
 /** These are not reserved: each starts its form only where the program has nothing of that name to call. */
-export const SOFT_KEYWORDS: ReadonlySet<string> = new Set(["each", "match", "try", "defer"]);
+export const SOFT_KEYWORDS: ReadonlySet<string> = new Set(["each", "parallel", "match", "try", "defer"]);
 
 /** As `BLOCK_MARKERS`, for the blocks that a soft keyword opens. */
 export const SOFT_MARKERS: ReadonlyMap<string, string> = new Map([
   ["endeach", "each"],
+  ["endparallel", "parallel"],
   ["endmatch", "match"],
   ["endenum", "enum"],
   ["catch", "try"],

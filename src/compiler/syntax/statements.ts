@@ -18,9 +18,11 @@ import { type Cursor, type Form, headOf, type List } from "./reader.ts";
 import { parseBindingWord } from "./words.ts";
 
 const EACH_USAGE = "`(each x xs …)` or `(each i (range from to) …)`";
+export const PARALLEL_USAGE = "`(parallel i (range count) …)` or `(parallel i (range from to) …)`";
 
 const SOFT_FORMS: Readonly<Record<string, (form: List, cursor: Cursor, parser: Parser) => Statement>> = {
   each: parseEach,
+  parallel: parseEach,
   match: parseMatch,
   try: parseTry,
   defer: parseDefer,
@@ -109,11 +111,13 @@ function parseFor(form: List, cursor: Cursor, parser: Parser): Statement {
 
 function parseEach(form: List, cursor: Cursor, parser: Parser): Statement {
   const [, word, source] = form.items;
+  const isParallel = headOf(form) === "parallel";
   const isInfix = source?.kind === "word" && ["in", "of"].includes(source.text) && form.items[3]?.kind === "word";
   if (word?.kind !== "word" || !source || isInfix) {
     // Its body is skipped, since the variable would be unknown there.
     if (form.items.length <= (isInfix ? 4 : 3)) parseBlock(form, form.items.length, cursor, parser);
-    return parser.refuse(problems.malformedForm(form, "each", EACH_USAGE), form);
+    const [keyword, usage] = isParallel ? ["parallel", PARALLEL_USAGE] : ["each", EACH_USAGE];
+    return parser.refuse(problems.malformedForm(form, keyword, usage), form);
   }
   const item = parseBindingWord(word, parser);
   if (LITERAL_WORDS.has(item.name.text)) parser.reporter.report(problems.reservedName(item.name.span));
@@ -121,6 +125,7 @@ function parseEach(form: List, cursor: Cursor, parser: Parser): Statement {
   return {
     kind: "each",
     span: form,
+    isParallel,
     item,
     source: parser.expression(source),
     body: parseBlock(form, 3, cursor, parser).body,

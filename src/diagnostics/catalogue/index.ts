@@ -3,6 +3,7 @@ import { buildEntries } from "./build.ts";
 import { bundlingEntries } from "./bundling.ts";
 import { commandEntries } from "./commands.ts";
 import { nameEntries } from "./names.ts";
+import { parallelEntries } from "./parallel.ts";
 import { syntaxEntries } from "./syntax.ts";
 import { typeEntries } from "./types.ts";
 
@@ -11,6 +12,7 @@ export const problems = defineCatalogue({
   ...syntaxEntries,
   ...nameEntries,
   ...typeEntries,
+  ...parallelEntries,
   ...buildEntries,
   ...bundlingEntries,
   ...commandEntries,

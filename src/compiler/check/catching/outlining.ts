@@ -1,21 +1,10 @@
-import { problems } from "../../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../../diagnostics/source.ts";
 import { completes, jumpsIn } from "../../flow.ts";
-import {
-  addressOf,
-  assignment,
-  block,
-  call,
-  constant,
-  define,
-  read,
-  synthesise,
-  temporary,
-  variableOf,
-} from "../../nodes.ts";
+import { assignment, block, call, constant, define, read, synthesise, temporary } from "../../nodes.ts";
 import type { Expression, Statement, Variable } from "../../tree.ts";
-import { BOOL, I32, isSpellable, pointerTo, VOID } from "../../types.ts";
-import { changedPlace, isIntrinsic, walk, walkExpression } from "../../walk.ts";
+import { BOOL, I32, VOID } from "../../types.ts";
+import { walk } from "../../walk.ts";
+import { passVariables } from "../rewrites/captures.ts";
 import type { Scope } from "../scope.ts";
 
 /**
@@ -44,7 +33,7 @@ export function guard(body: Statement[], keyword: "try" | "defer", span: Span, s
   const exits = returnOutcomes(body, result);
   if (result && exits.has("return")) steps.push(define(result, { kind: "zero", type: result.type, span }));
   if (ends) body.push(leaving("end", span));
-  const inputs = passVariables(body, keyword, scope);
+  const inputs = passVariables(body, keyword === "try" ? "in a `try`" : "after a `defer`", scope);
   const name = `${definition.name}_${keyword === "try" ? "try" : "after_defer"}`;
   const guarded = {
     ...synthesise(name, span, [...inputs.keys()], I32, body),
@@ -94,50 +83,4 @@ function returnOutcomes(body: Statement[], result: Variable | undefined): Set<"r
     Object.assign(jump, block([...stores, leaving(jump.kind, span)], span));
   }
   return kinds;
-}
-
-/** Makes the statements use parameters for what is defined outside them. Gives each parameter and its argument. */
-function passVariables(body: Statement[], keyword: string, scope: Scope): Map<Variable, Expression> {
-  const own = new Set<Variable>();
-  const changed = new Set<Variable | undefined>();
-  const uses = new Set<Expression>();
-  const visit = (node: Expression | Statement): void => {
-    const place = changedPlace(node);
-    if (place) changed.add(variableOf(place));
-    if (node.kind === "define") own.add(node.variable);
-    else if (node.kind === "sizeof" && !("key" in node.of)) walkExpression(node.of, { expression: visit });
-    else if (node.kind === "variable" || (node.kind === "intrinsic" && isIntrinsic(node, "ownClosure"))) uses.add(node);
-  };
-  walk(body, { expression: visit, statement: visit });
-
-  const inputs = new Map<Variable, Expression>();
-  const parameters = new Map<Variable, Variable>();
-  for (const use of uses) {
-    const { span, type } = use;
-    if (use.kind === "intrinsic") {
-      // Only the lambda itself can make a value of itself.
-      const parameter = temporary("itself", type, span);
-      inputs.set(parameter, { ...use, arguments: [read(scope.owner.definition.parameters[0], span)] });
-      Object.assign(use, read(parameter));
-    }
-    if (use.kind !== "variable" || own.has(use.variable) || inputs.has(use.variable)) continue;
-    const { variable } = use;
-    const isShared = changed.has(variable) || variable.isAddressed || type.kind === "struct" || type.kind === "fixed";
-    const parameter = parameters.get(variable) ?? {
-      name: variable.name,
-      type: isShared ? pointerTo(type) : type,
-      span: variable.span,
-    };
-    if (!parameters.has(variable)) {
-      if (!isSpellable(type)) {
-        const hint = `Its value comes from C. To use it ${keyword === "try" ? "in a `try`" : "after a `defer`"}, write its type where it is defined.`;
-        scope.report(problems.cannotInfer(span, `\`${variable.name}\``, hint));
-      }
-      parameters.set(variable, parameter);
-      inputs.set(parameter, isShared ? addressOf(read(variable, span), span) : read(variable, span));
-    }
-    const value = read(parameter, span);
-    Object.assign(use, isShared ? { kind: "dereference", pointer: value, isProven: true } : value);
-  }
-  return inputs;
 }

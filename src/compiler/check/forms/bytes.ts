@@ -108,7 +108,10 @@ export function checkFill(syntax: Call, scope: Scope): Expression {
   const filler = snapshotOf(value, "filler", steps);
   const at = temporary("at", I32, span);
   const store = assignment(elementAt(items, read(at), span), filler(), span);
-  steps.push(counting(at, constant(I32, 0n, span), "<", intrinsic("length", I32, span, items()), [store], span));
+  const limit = intrinsic("length", I32, span, items());
+  steps.push(
+    counting({ counter: at, start: constant(I32, 0n, span), operator: "<", limit, prelude: [] }, [store], span),
+  );
   return sequence(steps, { kind: "zero", type: VOID, span });
 }
 

@@ -2,7 +2,7 @@ import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
 import { assignment, block, constant, define, failure, intrinsic, read, temporary, when } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
-import type { Expression, Statement, Variable } from "../../tree.ts";
+import type { Expression, Statement, StatementOf, Variable } from "../../tree.ts";
 import { BOOL, I32, I64, INVALID, type IntegerType, type Type, U32, U64 } from "../../types.ts";
 import { type Call, isLanguageWord } from "../expressions/calls.ts";
 import { commonType, conversion, convert, mismatch, toInteger } from "../expressions/conversions.ts";
@@ -18,15 +18,41 @@ import { type Reading, snapshotOf } from "./once.ts";
 
 type Each = ast.StatementOf<"each">;
 
+/** A counter that moves by one from `start`, for as long as it stands to `limit` as `operator` says. */
+export interface Counting {
+  readonly counter: Variable;
+  readonly start: Expression;
+  readonly operator: "<" | ">" | "!=";
+  readonly limit: Expression;
+  /** Defines the loop's own variable, unless that is the counter. */
+  readonly prelude: Statement[];
+}
+
 export function checkEach(syntax: Each, scope: Scope): Statement {
-  const { source, item } = syntax;
+  const { source, item, span } = syntax;
   const type = item.type && resolvePassedType(item.type, scope);
-  if (source.kind === "call" && source.callee.kind === "name") {
-    const { name } = source.callee;
-    if (name === "range" && isLanguageWord(name, source.span, scope)) return overRange(syntax, source, type, scope);
-    if (name === "_fields" && scope.module.isLibrary) return checkEachField(syntax, source, scope);
-  }
-  return overArray(syntax, type, scope);
+  if (
+    source.kind === "call" &&
+    source.callee.kind === "name" &&
+    source.callee.name === "_fields" &&
+    scope.module.isLibrary
+  )
+    return checkEachField(syntax, source, scope);
+  const steps: Statement[] = [];
+  const rounds = isRange(source, scope)
+    ? overRange(syntax, source, type, steps, scope)
+    : overArray(syntax, type, steps, scope);
+  if (!rounds) return withoutItems(syntax, scope);
+  return block([...steps, counting(rounds, checkLoopBody(syntax.body, scope), span)], span);
+}
+
+export function counting(rounds: Counting, body: Statement[], span: Span): Statement {
+  return block([define(rounds.counter, rounds.start), countingLoop(rounds, body, span)], span);
+}
+
+export function isRange(source: ast.Expression, scope: Scope): source is Call {
+  if (source.kind !== "call" || source.callee.kind !== "name") return false;
+  return source.callee.name === "range" && isLanguageWord("range", source.span, scope);
 }
 
 function declareItem({ item: { name } }: Each, type: Type, scope: Scope): Variable {
@@ -36,21 +62,18 @@ function declareItem({ item: { name } }: Each, type: Type, scope: Scope): Variab
 }
 
 /** After an error in its head, the body may still have errors of its own. */
-function withoutItems(syntax: Each, scope: Scope): Statement {
+export function withoutItems(syntax: Each, scope: Scope): Statement {
   declareItem(syntax, INVALID, scope);
   checkLoopBody(syntax.body, scope);
   return block([], syntax.span);
 }
 
 /** A counter that moves by one towards a fixed limit cannot wrap, unless only `!=` stops it. */
-export function counting(
-  counter: Variable,
-  start: Expression,
-  operator: "<" | ">" | "!=",
-  limit: Expression,
+export function countingLoop(
+  { counter, operator, limit, prelude }: Counting,
   body: Statement[],
   span: Span,
-): Statement {
+): StatementOf<"loop"> {
   const { type } = counter;
   counter.isAssigned = true;
   const next: Expression = {
@@ -70,24 +93,23 @@ export function counting(
     left: read(counter, span),
     right: limit,
   };
-  return block(
-    [
-      define(counter, start),
-      { kind: "loop", span, condition, step: assignment(read(counter, span), next, span), body },
-    ],
+  return {
+    kind: "loop",
     span,
-  );
+    condition,
+    step: assignment(read(counter, span), next, span),
+    body: [...prelude, ...body],
+  };
 }
 
-function overArray(syntax: Each, written: Type | undefined, scope: Scope): Statement {
+function overArray(syntax: Each, written: Type | undefined, steps: Statement[], scope: Scope): Counting | undefined {
   const { span } = syntax;
   const source = checkValue(syntax.source, scope);
   if (source.type.kind !== "array") {
     mismatch(source, "What `each` goes through", "an array or a `(range …)`", scope, sourceHint(source));
-    return withoutItems(syntax, scope);
+    return undefined;
   }
   warnOfTextBuffer(source, scope);
-  const steps: Statement[] = [];
   const items = snapshotOf(source, "items", steps);
   const at = temporary("at", I32, span);
   const element: Expression = {
@@ -100,11 +122,8 @@ function overArray(syntax: Each, written: Type | undefined, scope: Scope): State
   };
   const value = convert(element, written ?? element.type, "Each element", scope);
   const item = declareItem(syntax, value.type, scope);
-  const body = [define(item, value), ...checkLoopBody(syntax.body, scope)];
-  return block(
-    [...steps, counting(at, constant(I32, 0n, span), "<", intrinsic("length", I32, span, items()), body, span)],
-    span,
-  );
+  const limit = intrinsic("length", I32, span, items());
+  return { counter: at, start: constant(I32, 0n, span), operator: "<", limit, prelude: [define(item, value)] };
 }
 
 function sourceHint({ type, span }: Expression): string | undefined {
@@ -123,7 +142,13 @@ function counterType(bounds: Expression[], step: Expression): IntegerType {
   return (step.type as IntegerType).bits > common.bits ? I64 : common;
 }
 
-function overRange(syntax: Each, range: Call, written: Type | undefined, scope: Scope): Statement {
+export function overRange(
+  syntax: Each,
+  range: Call,
+  written: Type | undefined,
+  steps: Statement[],
+  scope: Scope,
+): Counting | undefined {
   const { span } = syntax;
   const values = range.arguments.map((operand, index) =>
     toInteger(checkValue(operand, scope), index === 2 ? "A step" : "A bound", I64, scope),
@@ -132,22 +157,21 @@ function overRange(syntax: Each, range: Call, written: Type | undefined, scope: 
     const usage = "`(range count)`, `(range from to)` or `(range from to step)`";
     values.push(scope.refuse(problems.malformedForm(range.span, "range", usage)));
   }
-  if (values.some(isInvalid) || written === INVALID) return withoutItems(syntax, scope);
+  if (values.some(isInvalid) || written === INVALID) return undefined;
   if (values.length === 1) values.unshift(constant(I32, 0n, span));
   const [first, end, step = constant(I32, 1n, span)] = values;
   if (step.kind === "constant" && step.value === 0n) scope.report(problems.zeroStep(step.span));
   const wanted = written?.kind === "integer" && written.bits === 64 ? [constant(written, 0n, span)] : [];
   const type = counterType([first, end, ...wanted], step);
-  const steps: Statement[] = [];
   const from = snapshotOf(conversion(first, type), "from", steps);
   const to = snapshotOf(conversion(end, type), "to", steps);
   const item = declareItem(syntax, written ?? type, scope);
   const itemFrom = (value: Expression): Statement => define(item, convert(value, item.type, "Each number", scope));
 
-  if (step.kind === "constant" && (step.value === 1n || step.value === -1n)) {
+  if (step.kind === "constant" && (step.value === 1n || (step.value === -1n && !syntax.isParallel))) {
     const counter = item.type === type ? item : temporary("at", type, span);
-    const body = [...(counter === item ? [] : [itemFrom(read(counter))]), ...checkLoopBody(syntax.body, scope)];
-    return block([...steps, counting(counter, from(), step.value > 0 ? "<" : ">", to(), body, span)], span);
+    const prelude = counter === item ? [] : [itemFrom(read(counter))];
+    return { counter, start: from(), operator: step.value > 0 ? "<" : ">", limit: to(), prelude };
   }
   // A larger step could carry the counter past the limit and round again, so the rounds are counted instead.
   const stride = snapshotOf(step, "step", steps);
@@ -157,8 +181,8 @@ function overRange(syntax: Each, range: Call, written: Type | undefined, scope: 
   const rounds = snapshotOf(roundsOf(from, to, stride, scope), "rounds", steps);
   const round = temporary("turn", type, span);
   const distance = binary("*", read(round), conversion(stride(), type), span, scope);
-  const body = [itemFrom(binary("+", from(), distance, span, scope)), ...checkLoopBody(syntax.body, scope)];
-  return block([...steps, counting(round, { ...zero }, "!=", rounds(), body, span)], span);
+  const prelude = [itemFrom(binary("+", from(), distance, span, scope))];
+  return { counter: round, start: { ...zero }, operator: "!=", limit: rounds(), prelude };
 }
 
 /** Distances are unsigned, so that none is too large. The count is given in the bounds' type, in which it may wrap. */

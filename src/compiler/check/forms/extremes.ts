@@ -27,7 +27,7 @@ function callLibrary(name: string, type: Type, operands: Expression[], span: Spa
   return { kind: "callC", type, span, callee, arguments: operands };
 }
 
-function extremeOf(which: Extreme, a: Reading, b: Reading, span: Span, scope: Scope): Expression {
+export function extremeOf(which: Extreme, a: Reading, b: Reading, span: Span, scope: Scope): Expression {
   const [left, right] = [a(), b()];
   const { type } = left;
   if (type.kind !== "float" || right.type !== type) {
