@@ -8,7 +8,6 @@ import { buildCallGraph, type CallGraph, type Uses, untilStable } from "./call-g
 import * as effect from "./effects.ts";
 import { CALLS_UNKNOWN, CONTEXT, type Effects, FAULTS, STATEFUL, WRITES } from "./effects.ts";
 import { type MemoryPlan, NO_MEMORY, needsPlan, planMemory } from "./escapes.ts";
-import { type ParallelPlan, planParallelLoops } from "./parallel/plan.ts";
 import type { Callees } from "./pointer-flow.ts";
 import { Summary } from "./pointer-graph.ts";
 import { Polls } from "./polls.ts";
@@ -57,8 +56,8 @@ export class Analysis implements Callees {
   readonly pinsPointers: boolean;
   readonly polls: Polls;
   readonly safepoints: Safepoints;
-  /** By their kernels. */
-  readonly parallelPlans: ReadonlyMap<FunctionDefinition, ParallelPlan>;
+  /** The same as `polls`, but with estimates of work in an executable too, if it has a `parallel` loop. */
+  readonly estimates: Polls;
   readonly #facts = new Map<FunctionDefinition, FunctionFacts>();
   readonly #valuesByType = new Map<string, FunctionDefinition[]>();
   readonly #hostTypes: ReadonlySet<string>;
@@ -90,7 +89,7 @@ export class Analysis implements Callees {
     this.#findEffects();
     this.safepoints = new Safepoints(this, !hidesPointers);
     const needsEstimates = !isHosted && this.functions.some(({ kernel }) => kernel);
-    this.parallelPlans = planParallelLoops(this, needsEstimates ? new Polls(graph) : this.polls, reporter);
+    this.estimates = needsEstimates ? new Polls(graph) : this.polls;
   }
 
   of(definition: FunctionDefinition): FunctionFacts {

@@ -2,6 +2,7 @@ import type { Reporter } from "../../diagnostics/reporter.ts";
 import { Analysis } from "../analyse/analysis.ts";
 import { PRINTS } from "../analyse/effects.ts";
 import { refuseNativeOnly } from "../analyse/native-only.ts";
+import { planParallelLoops } from "../analyse/parallel/plan.ts";
 import { emitFile } from "../emit/file.ts";
 import { Unit } from "../emit/unit.ts";
 import { lowerProgram } from "../lower/program.ts";
@@ -41,8 +42,9 @@ export function emitHosted(
     reporter,
   );
   if (mayBeWasm) refuseNativeOnly(program, analysis, reporter);
+  const plans = planParallelLoops(analysis, reporter);
   if (reporter.errors > 0) return undefined;
-  const unit = new Unit(analysis, lowered, true);
+  const unit = new Unit(analysis, plans, lowered, true);
   const traitsByEntry = traitsOfEntries(boundary, analysis);
   const converters = new CConverters(unit);
   // The JavaScript comes first, since it numbers kinds of element that the C must then define.

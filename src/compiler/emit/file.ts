@@ -41,7 +41,7 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
   );
   const head = [
     `/* Generated from ${commentText(program.initialiser.span.file.path)} by unplugin-zippy. */`,
-    ...(isHosted ? [] : [linkingNote(program, analysis.parallelPlans.size > 0)]),
+    ...(isHosted ? [] : [linkingNote(program, unit.parallelPlans.size > 0)]),
     "#ifndef _GNU_SOURCE\n#define _GNU_SOURCE\n#endif",
     ...(isHosted ? [] : ["#define ZPY_STANDALONE"]),
     ...(analysis.pinsPointers ? ["#define ZPY_PINS true"] : []),

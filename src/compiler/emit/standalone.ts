@@ -1,6 +1,7 @@
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { Analysis } from "../analyse/analysis.ts";
+import { planParallelLoops } from "../analyse/parallel/plan.ts";
 import { isLibraryFunction } from "../check/c/library.ts";
 import { lowerProgram } from "../lower/program.ts";
 import type { FunctionDefinition, Program } from "../tree.ts";
@@ -36,8 +37,14 @@ export function emitStandalone(
     },
     reporter,
   );
+  const plans = planParallelLoops(analysis, reporter);
   if (reporter.errors > 0) return undefined;
-  const unit = new Unit(analysis, { ...lowered, hasForeignMemory: lowered.hasForeignMemory || keepsNames }, false);
+  const unit = new Unit(
+    analysis,
+    plans,
+    { ...lowered, hasForeignMemory: lowered.hasForeignMemory || keepsNames },
+    false,
+  );
   const collectsHeap = !keepsNames && analysis.summaryOf(initialiser).exposed.size === 0;
   const entries = (): string[] => [
     ...(main || exported.length > 0 ? [emitStart(initialiser, collectsHeap, unit)] : []),

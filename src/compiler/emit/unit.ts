@@ -1,6 +1,7 @@
 import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { Analysis } from "../analyse/analysis.ts";
 import { CONTEXT, FAULTS, POLLS } from "../analyse/effects.ts";
+import type { ParallelPlan } from "../analyse/parallel/plan.ts";
 import { KEPT_BY_ARGUMENTS, RESULT } from "../analyse/pointer-graph.ts";
 import type { Lowered } from "../lower/program.ts";
 import type { CFunction, FunctionDefinition, Global } from "../tree.ts";
@@ -31,6 +32,8 @@ export class Unit {
   /** Whether it runs in an addon or in WebAssembly. */
   readonly isHosted: boolean;
   readonly lowered: Lowered;
+  /** By their kernels. */
+  readonly parallelPlans: ReadonlyMap<FunctionDefinition, ParallelPlan>;
   readonly names = new NameSet();
   readonly types = new CTypes(this.names);
   readonly globals = new Map<Global, string>();
@@ -46,7 +49,8 @@ export class Unit {
   readonly #linked = new Map<string, string>();
   #searches = 0;
 
-  constructor(analysis: Analysis, lowered: Lowered, isHosted: boolean) {
+  constructor(analysis: Analysis, parallelPlans: Unit["parallelPlans"], lowered: Lowered, isHosted: boolean) {
+    this.parallelPlans = parallelPlans;
     this.analysis = analysis;
     this.lowered = lowered;
     this.isHosted = isHosted;

@@ -4,7 +4,6 @@ import type { Span } from "../../../diagnostics/source.ts";
 import type { FunctionDefinition } from "../../tree.ts";
 import { bytesOf } from "../../widths.ts";
 import type { Analysis } from "../analysis.ts";
-import type { Polls } from "../polls.ts";
 import { type Dependence, findDependence } from "./dependence.ts";
 import { findAccesses } from "./iteration.ts";
 import type { Linears } from "./linear.ts";
@@ -16,11 +15,7 @@ export interface ParallelPlan extends Dependence {
 }
 
 /** Reports what the iterations of each `parallel` loop could race on, and works out what must be tested before it runs. */
-export function planParallelLoops(
-  analysis: Analysis,
-  polls: Polls,
-  reporter: Reporter,
-): Map<FunctionDefinition, ParallelPlan> {
+export function planParallelLoops(analysis: Analysis, reporter: Reporter): Map<FunctionDefinition, ParallelPlan> {
   const plans = new Map<FunctionDefinition, ParallelPlan>();
   // An inner loop's fault is the outer one's too, and a generic's is that of each instance.
   const reported = new Set<string>();
@@ -37,7 +32,7 @@ export function planParallelLoops(
       const notes = [{ span: definition.nameSpan, label: "this loop" }, ...(obstacle.notes ?? [])];
       reporter.report(problems.parallelInOrder(obstacle.span, obstacle.reason, notes));
     }
-    plans.set(definition, { ...dependence, linears, work: polls.workOfRound(definition.kernel.loop) });
+    plans.set(definition, { ...dependence, linears, work: analysis.estimates.workOfRound(definition.kernel.loop) });
   }
   return plans;
 }

@@ -41,10 +41,10 @@ export function emitKernelCall(expression: ExpressionOf<"call">, body: Body): Va
 }
 
 export function emitKernelEntry(definition: FunctionDefinition, kernel: Kernel, unit: Unit): Line[] {
-  const { types, analysis } = unit;
+  const { types } = unit;
   const { parameters } = definition;
   const { reductions } = kernel;
-  const plan = analysis.parallelPlans.get(definition) as ParallelPlan;
+  const plan = unit.parallelPlans.get(definition) as ParallelPlan;
   const name = entryName(definition, unit);
   const lanes = emitLanes(definition, kernel, plan, `${name}_lanes`, unit);
   const partials = reductions.length > 0 ? (parameters[3].type as PointerType).to : undefined;
