@@ -4,7 +4,7 @@ import { commandProject } from "../support/commands.js";
 import { testWithWasm } from "../support/optional-tools.js";
 import { sharedCache } from "../support/projects.js";
 import { ARRAYS, codeOf, importCode, NAMES, sample } from "./math/samples.js";
-import { STRICT_FLAGS } from "./modules.js";
+import { load, STRICT_FLAGS } from "./modules.js";
 
 const COUNT = process.env.CI === "true" ? 1_000_000 : 50_000;
 const CASES = [32, 64].flatMap((width) => NAMES.map((name) => [name, width]));
@@ -75,6 +75,23 @@ testWithWasm("WebAssembly gives the same bits", async () => {
     const [one, other] = [native, wasm].map((module) => resultsOf(module, name, width, input));
     expect(firstDifference(one, other, input), `${name} of f${width}`).toBeUndefined();
   }
+});
+
+test("integers give an f64, a literal adapts, and the bare names stay C's", async () => {
+  const module = await load(`(import math)
+    (defun _size<T> int value:T (return (sizeof T)))
+    (defun sizes char[] small:f32 large:f64 count:int byte:u8
+      (return (format "%d %d %d %d %d %d %d %d"
+        (_size (math.exp small)) (_size (math.exp count)) (_size (math.sin byte))
+        (_size (math.pow small 2.5)) (_size (math.pow 2 small)) (_size (math.pow small count))
+        (_size (math.pow small large)) (_size (exp small)))))
+    (defun half f64 base:int (return (math.pow base -1)))
+    (defunptr unary f64 x:f64)
+    (defun _call f64 change:unary (return (change 1)))
+    (defun passed f64 (return (_call math.tanh)))`);
+  expect(module.sizes(1, 1, 1, 1)).toBe("4 8 8 4 4 4 8 8");
+  expect(module.half(2)).toBe(0.5);
+  expect(module.passed()).toBeCloseTo(Math.tanh(1), 14);
 });
 
 test("what is no number is refused at the caller's line", () => {

@@ -38,7 +38,8 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   // A large frame must not become part of the caller's, which checks that there is room for it.
   const isHungry = analysis.isStackHungry(definition);
   const { cycle, effects, uses } = body.facts;
-  const isVersioned = surveyBody(body) && !isHungry && !cycle && !(effects & PRINTS);
+  const isMath = definition.isLibrary && span.file.path.startsWith("stdlib/math");
+  const isVersioned = surveyBody(body) && !isMath && !isHungry && !cycle && !(effects & PRINTS);
   body.isVersioned = isVersioned;
   types.where = span;
   const name = unit.functionName(definition);
@@ -62,9 +63,11 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   // gcc unrolls a recursion by inlining it, but one that also loops or follows pointers only if asked to.
   const walksTree = uses.hasPointers && !uses.hasLoops && !body.frame && cycle?.size === 1;
   const inline = cycle && (uses.restarts || walksTree) && !isHungry ? "inline " : "";
+  // A call would keep a loop out of lanes, and these are larger than a C compiler inlines unasked.
+  const storage = isMath && !uses.hasLoops ? "ZPY_INLINE " : `static ${inline}`;
   const heading = isVersioned
     ? `ZPY_INLINE ${types.declare(result, `${name}_body`)}`
-    : `static ${inline}${types.declare(result, name)}`;
+    : `${storage}${types.declare(result, name)}`;
   const lines: Line[] = [{ text: "" }];
   if (documentation) lines.push({ text: `/* ${commentText(documentation)} */` });
   lines.push({ text: `${heading}${list} {`, span });

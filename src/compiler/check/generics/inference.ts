@@ -2,7 +2,7 @@ import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
-import { I32, type IntegerType, isNumber, isScalar, rangeOf, type Type, VOID_POINTER } from "../../types.ts";
+import { F64, I32, type IntegerType, isNumber, isScalar, rangeOf, type Type, VOID_POINTER } from "../../types.ts";
 import { isPlace } from "../../walk.ts";
 import { argumentRole, type Call } from "../expressions/calls.ts";
 import { commonType, isNullConstant, mismatch } from "../expressions/conversions.ts";
@@ -110,9 +110,14 @@ export class Inference {
         scope.report(problems.cannotInfer(use, `\`${name}\` in \`${text}\``, hint));
         return undefined;
       }
-      types.push(type);
+      types.push(this.#isFloatOnly(name) && isScalar(type) && type.kind !== "float" ? F64 : type);
     }
     return types;
+  }
+
+  /** In a standard module, a parameter called `Float` makes an `f64` of an integer. */
+  #isFloatOnly(name: string): boolean {
+    return name === "Float" && this.#generic.module.isLibrary;
   }
 
   #parameterIn(pattern: ast.TypeExpression): string | undefined {

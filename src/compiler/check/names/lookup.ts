@@ -75,9 +75,10 @@ export function importerOf(
   const all = [...scope.module.imports].filter(
     ([, { module }]) => module.exports.has(name) && (accepts?.(module) ?? true),
   );
-  // The standard modules' generics have common names, which give way to those of other modules and of headers.
+  // The standard modules' generics have common names, which give way to those of other modules and of C.
   const firm = all.filter(([, { module }]) => !module.isLibrary || module.exports.get(name)?.kind !== "generic");
-  const found = firm.length === 0 && all.length > 0 && (accepts || !mayBeCName(name, scope.module)) ? all : firm;
+  const isOfC = (): boolean => Boolean(scope.checker.library.function(name)) || mayBeCName(name, scope.module);
+  const found = firm.length === 0 && all.length > 0 && (accepts || !isOfC()) ? all : firm;
   if (found.length > 1) {
     const qualified = found.map(([qualifier]) => `${qualifier}.${name}`);
     scope.report(problems.ambiguousName(span, qualified));
