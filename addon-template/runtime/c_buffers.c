@@ -41,7 +41,7 @@ static int zpy_print_to(const char *function, zpy_location at, zpy_bounds bounds
                         const char *format, va_list values, va_list again) {
   char brief[256];
   int length = vsnprintf(brief, sizeof brief, format, values);
-  if (length < 0 || !most) return length;
+  if (length < 0 || !most || ((!length || most == 1) && zpy_is_at_nul(target, bounds))) return length;
   size_t bytes =
       zpy_need(function, target, (zpy_size)length < most ? (zpy_size)length + 1 : most, bounds, ZPY_ONLY_NUL, at);
   char *text = bytes > sizeof brief ? (char *)malloc(bytes) : brief;

@@ -27,6 +27,11 @@ export function wholeProgramFlags({ cflags }: Settings): string[] {
   return cflags.filter((flag) => /^(-f(no-)?sanitize|-fno-omit-frame-pointer$|--sysroot=|-mmacos)/.test(flag));
 }
 
+/** Whoever passes `-g`, or asks for a sanitizer's reports, wants the symbols kept. */
+export function keepsSymbols({ debug, cflags }: Settings): boolean {
+  return debug || cflags.some((flag) => /^-g(?!0)|^-fsanitize|^-pg$/.test(flag));
+}
+
 export function libraryFlag(library: string): string {
   return /[\\/]|\.(a|so|dylib|lib)$/.test(library) ? library : `-l${library}`;
 }

@@ -79,6 +79,10 @@ ZPY_INLINE bool zpy_have_regions_grown(const zpy_context *zpy) {
 }
 
 ZPY_INLINE bool zpy_is_on_stack(const zpy_context *zpy, const void *pointer) {
+#ifdef ZPY_SANITIZED
+  /* To see a use after a return, the sanitizer keeps variables elsewhere. */
+  if (__asan_addr_is_in_fake_stack(__asan_get_current_fake_stack(), (void *)pointer, NULL, NULL)) return true;
+#endif
   return (uintptr_t)pointer >= zpy->stack_limit && (uintptr_t)pointer < zpy->stack_top;
 }
 

@@ -21,6 +21,11 @@ ZPY_INLINE size_t zpy_need(const char *function, const void *pointer, uint64_t b
   return (size_t)bytes;
 }
 
+/* Whether it stands at the NUL that a text has in name. An empty text is there already, and needs no writing. */
+ZPY_INLINE bool zpy_is_at_nul(const char *pointer, zpy_bounds bounds) {
+  return pointer && bounds.extent & ZPY_ENDS_TEXT && (uint64_t)(uintptr_t)pointer - bounds.low == zpy_bytes_of(bounds);
+}
+
 ZPY_INLINE uint64_t zpy_product(uint64_t a, uint64_t b) { return b && a > UINT64_MAX / b ? UINT64_MAX : a * b; }
 
 #define ZPY_ANY_BYTE NULL
@@ -65,6 +70,7 @@ ZPY_INLINE void *zpy_checked_memchr(zpy_location at, zpy_bounds bounds, const vo
 }
 
 ZPY_INLINE char *zpy_checked_strcpy(zpy_location at, zpy_bounds bounds, char *target, const char *source) {
+  if (!*source && zpy_is_at_nul(target, bounds)) return target;
   return (char *)memmove(target, source, zpy_need("strcpy", target, strlen(source) + 1, bounds, ZPY_ONLY_NUL, at));
 }
 

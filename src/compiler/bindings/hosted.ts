@@ -35,7 +35,7 @@ export function emitHosted(
   const boundary = new Boundary(program, reporter);
   const entries = boundary.roots();
   const lowered = lowerProgram(program, entries, true, reporter);
-  const roots = [...program.functions, ...entries];
+  const roots = [...program.functions, ...entries, ...entries.flatMap(({ byReference }) => byReference ?? [])];
   const hostTypes = new Set(boundary.functionTypes.keys());
   const analysis = new Analysis(
     { roots, hostTypes, isHosted: true, hidesPointers: lowered.hidesPointers, debug },

@@ -187,10 +187,15 @@ export class Body {
       const address = this.spill({ code: `&${tight(value)}`, type: pointerTo(type), effects });
       return { code: `*${address.code}`, type, effects: 0, isLoose: true };
     }
-    if (split) this.precede(split.statement, effects);
-    const code = split?.code ?? this.temporary();
-    if (!split) this.precede(`${this.definitionOf(type, code, value.code)};`, effects);
-    return { code, type, effects: 0 };
+    if (!split) return this.copy(value);
+    this.precede(split.statement, effects);
+    return { code: split.code, type, effects: 0 };
+  }
+
+  copy({ type, code, effects }: Value): Value {
+    const name = this.temporary();
+    this.precede(`${this.definitionOf(type, name, code)};`, effects);
+    return { code: name, type, effects: 0 };
   }
 
   definitionOf(type: Type, name: string, code: string): string {

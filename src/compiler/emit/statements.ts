@@ -189,7 +189,8 @@ export function closeRegions({ frame, regions }: Body): string[] {
 
 function emitReturn(value: Value | undefined, span: Span, body: Body): void {
   const closers = closeRegions(body);
-  const result = value && closers.length > 0 && value.effects ? body.spill({ ...value, split: undefined }) : value;
+  // Even a large value is copied first, since it may lie in one of the regions.
+  const result = value && closers.length > 0 && value.effects ? body.copy(value) : value;
   for (const closer of closers) body.precede(closer, 0);
   body.write(result ? `return ${result.code};` : "return;", span);
 }

@@ -5,6 +5,7 @@ import { cachedStep, type Made } from "../cache/store.ts";
 import type { Addon } from "../cached-module.ts";
 import type { CompiledFile } from "../compile-file.ts";
 import { allSteps, BuildError, withFiles } from "../error.ts";
+import { keepsSymbols } from "../flags.ts";
 import { basisOf, buildHost } from "../host/index.ts";
 import { plainPath } from "../paths.ts";
 import { platformOf } from "../platforms/index.ts";
@@ -104,7 +105,7 @@ function link(job: Job, objects: CacheRecord[]): Promise<CacheRecord> {
     const args = [
       ...code.map(pathOf),
       ...platform.addonFlags[linker](parts),
-      ...platform.trimmingFlags(linker, settings.debug),
+      ...platform.trimmingFlags(linker, keepsSymbols(settings)),
       ...(toolchain.linkFlags ?? []),
       ...extras,
       ...platform.libraries[linker],

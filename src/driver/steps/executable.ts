@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { CompiledFile } from "../compile-file.ts";
 import { BuildError, isSystemError, reasonOf } from "../error.ts";
-import { FLAGS, projectFlags } from "../flags.ts";
+import { FLAGS, keepsSymbols, projectFlags } from "../flags.ts";
 import { plainPath, plainTemporaryFolder } from "../paths.ts";
 import { platformOf } from "../platforms/index.ts";
 import { type Options, resolveSettings } from "../settings.ts";
@@ -33,8 +33,6 @@ export async function buildExecutable(
   const toolchain = await chooseToolchain(THIS_MACHINE, settings, { cxx: false });
   const platform = platformOf(THIS_MACHINE);
   const job = { compiled, settings, toolchain, platform, signal: options.signal };
-  // Whoever passes -g wants the symbols kept.
-  const keepSymbols = settings.debug || settings.cflags.some((flag) => /^-g(?!0)|^-fsanitize|^-pg$/.test(flag));
   const arrival = `${output}.${process.pid}.tmp`;
   const folder = createTemporaryFolder("unplugin-zippy-", plainTemporaryFolder());
   try {
@@ -44,7 +42,7 @@ export async function buildExecutable(
       ...[
         ...(await baseFlags(job, folder)),
         ...FLAGS.generated,
-        ...platform.trimmingFlags(toolchain.linker, keepSymbols),
+        ...platform.trimmingFlags(toolchain.linker, keepsSymbols(settings)),
       ],
       ...[
         `-ffile-prefix-map=${folder}=.`,
