@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { renderModule } from "../compiler/bindings/render-module.ts";
+import { pathToFileURL } from "node:url";
+import { type ModuleBody, renderModule } from "../compiler/bindings/render-module.ts";
 import type { Addon, BuiltModule } from "./cached-module.ts";
 import type { AddonForm } from "./settings.ts";
 
@@ -34,6 +35,8 @@ export interface ModuleCodeOptions {
   awaitsWasm?: boolean;
   /** An expression for WebAssembly that the host has compiled from its file. `addon` says when it is used. */
   precompiled?: string;
+  /** Gives a native module's bindings as a string, as if from this file, so that a dev server does not parse them on each save. */
+  opaqueAs?: string;
 }
 
 export function nativeAddons({ addons }: BuiltModule): Addon[] {
@@ -66,7 +69,13 @@ export function moduleCode(built: BuiltModule, options: ModuleCodeOptions = {}):
   const loading = wasm
     ? `const $loadAddon = ${native};\n${loadingWasm(wasm, { ...options, addon })}`
     : `const $addon = ${native};`;
-  return renderModule(built.body, `${prelude}\n${loading}`.trimStart(), format);
+  const body = options.opaqueAs && !wasm ? opaque(built.body, options.opaqueAs) : built.body;
+  return renderModule(body, `${prelude}\n${loading}`.trimStart(), format);
+}
+
+function opaque(body: ModuleBody, name: string): ModuleBody {
+  const text = `"use strict";\n${body.code}\nreturn $exports;\n//# sourceURL=${pathToFileURL(name)}`;
+  return { ...body, code: `const $exports = new Function("$addon", ${JSON.stringify(text)})($addon);` };
 }
 
 function openingAddon(built: BuiltModule, options: ModuleCodeOptions): string {

@@ -21,6 +21,8 @@ export interface Bundler {
   precompiled?(addon: Addon): string;
   /** Statements that those expressions need, for the files that are named. */
   prelude?(assets: Addon[]): string;
+  /** Whether the code is only run, and so need not be seen by the tools that it passes through. */
+  isOpaque?: boolean;
   /** Overrides the option. */
   addon?: AddonForm;
 }
@@ -57,7 +59,8 @@ export async function toBundled(
   const name = projectPath(project.settings.root, file);
   const warnings = await sizeWarnings(name, built, addon, canAwait ? 0 : wasmSize);
   const prelude = assets.length > 0 ? bundler.prelude?.(assets) : undefined;
-  const code = moduleCode(built, { addon, locate, prelude, precompiled, awaitsWasm });
+  const opaqueAs = bundler.isOpaque ? file : undefined;
+  const code = moduleCode(built, { addon, locate, prelude, precompiled, awaitsWasm, opaqueAs });
   return { ...loaded, diagnostics: [...loaded.diagnostics, ...warnings], code, assets };
 }
 

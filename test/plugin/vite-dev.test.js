@@ -134,6 +134,19 @@ test("a stale build is cancelled, and the request that waited for it gets the ne
   await eventually(async () => expect((await server.ssrLoadModule("/value.zpy")).value()).toBe(3));
 });
 
+test("outside Vitest, the server's shorter build gives the same results and faults", async () => {
+  vi.stubEnv("VITEST", "");
+  onTestFinished(() => vi.unstubAllEnvs());
+  const project = createProject({ "pick.zpy": "(defun pick int xs:int[] at:int\n\t(return xs[at]))" });
+  const { server } = await serve(project);
+  const { pick } = await server.ssrLoadModule("/pick.zpy");
+  expect([pick([4, 5], 1), await pick.async([4, 5], 0)]).toEqual([5, 4]);
+  expect(() => pick([4, 5], 2)).toThrow(
+    expect.objectContaining({ code: "ZPY_OUT_OF_BOUNDS", stack: expect.stringMatching(/^.*\n +at pick\.zpy:2:1\n/) }),
+  );
+  expect((await server.transformRequest("/pick.zpy", { ssr: true })).code).toContain("new Function(");
+});
+
 test("a handle and a running async call outlive the reload of their module", async () => {
   const source = `(struct Counter
 	(def count:int)

@@ -43,6 +43,18 @@ export function readStamped(path: string, root = ""): { stamp: Stamp; bytes?: Bu
   return { stamp: { path, digest: digest(bytes), status: settled ? statusOf(stats) : undefined }, bytes };
 }
 
+const settledStamps = new Map<string, Stamp>();
+
+/** As `readStamped`, without reading again what this process has read, such as the system's headers on each save. */
+export function stampOf(path: string, root: string): Stamp {
+  const absolute = resolve(root, path);
+  const [known, stats] = [settledStamps.get(absolute), statIfPresent(absolute)];
+  if (known && stats && known.status === statusOf(stats)) return { ...known, path };
+  const { stamp } = readStamped(path, root);
+  if (stamp.status) settledStamps.set(absolute, { ...stamp });
+  return stamp;
+}
+
 export function isCurrent(stamp: Stamp, root = ""): boolean {
   const stats = stamp.status && statIfPresent(resolve(root, stamp.path));
   return (stats && statusOf(stats) === stamp.status) || readStamped(stamp.path, root).stamp.digest === stamp.digest;

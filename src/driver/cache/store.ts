@@ -16,7 +16,7 @@ import {
   readRecord,
   recordPath,
 } from "./records.ts";
-import { digest, readStamped, statIfPresent } from "./stamps.ts";
+import { digest, stampOf, statIfPresent } from "./stamps.ts";
 
 /** What a step made in its work folder, and the files outside it that it read or looked for. */
 export interface Made {
@@ -88,7 +88,7 @@ async function makeOnce(
 
     const started = statSync(witness).ctimeMs;
     const { files, inputs } = await make(folder);
-    const stamps = [...new Set(inputs)].map((path) => readStamped(path, cache.root).stamp);
+    const stamps = [...new Set(inputs)].map((path) => stampOf(path, cache.root));
     const record = { inputs: stamps, products: files.map((file) => publish(cache, file)), value: undefined };
     // A file that was saved during the step may have been read before or after. Such a stamp must never match.
     for (const stamp of stamps) {

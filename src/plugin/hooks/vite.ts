@@ -66,6 +66,7 @@ export function viteHooks(options: Options): Partial<Plugin> & VitestHooks {
         const served = await toBundled(project, id, await (hot.get(side) ?? side).load(id), {
           host,
           canAwait: true,
+          isOpaque: side.settings.quick,
           // The cache is at hand, so a native addon needs no copy.
           addon: project.hostOf(host) === "node" ? "file" : undefined,
           precompiled: ({ path }) => `(await import(${JSON.stringify(path)})).default`,
