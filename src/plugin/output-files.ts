@@ -1,5 +1,6 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { removeIfUnused } from "../driver/remove.ts";
 
 /**
  * Bundlers write their output in place, even if it is unchanged, which crashes a process that has the addon loaded, or
@@ -41,13 +42,5 @@ function setAside(path: string, folders: string[]): void {
     } catch {
       // It is on another drive.
     }
-  }
-}
-
-function removeIfUnused(path: string): void {
-  try {
-    rmSync(path, { force: true });
-  } catch {
-    // A process still has it loaded. A later build removes it.
   }
 }

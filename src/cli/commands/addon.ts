@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
 import { problems } from "../../diagnostics/catalogue/index.ts";
@@ -8,6 +8,7 @@ import type { BuiltModule } from "../../driver/cached-module.ts";
 import { BuildError, reasonOf } from "../../driver/error.ts";
 import { COPY_LIMIT, copySize, moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
 import { checkOption } from "../../driver/options.ts";
+import { removeIfUnused } from "../../driver/remove.ts";
 import { resolveSettings } from "../../driver/settings.ts";
 import { addCompilerFlags, type CompilerFlags, collect } from "../compilation.ts";
 import { writeOutput } from "../output.ts";
@@ -91,14 +92,6 @@ function writeFolder(folder: string, built: BuiltModule): void {
   write("index.js", BANNER + code);
   for (const name of readdirSync(folder).filter((name) => name.endsWith(".node"))) {
     if (earlier.includes(`"${name}"`) && !code.includes(`"${name}"`)) removeIfUnused(join(folder, name));
-  }
-}
-
-function removeIfUnused(path: string): void {
-  try {
-    rmSync(path);
-  } catch {
-    // Windows keeps an addon that a process has loaded. It does no harm.
   }
 }
 

@@ -1,6 +1,7 @@
-import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { plainTemporaryFolder } from "../paths.ts";
+import { removeIfUnused } from "../remove.ts";
 import { statIfPresent } from "./stamps.ts";
 
 /** Starts the names of the folders in which the host is built. */
@@ -25,28 +26,20 @@ export function prune(cacheDir: string): void {
       .map((name) => join(cacheDir, folder, name))
       .map((path) => ({ path, age: ageOf(path) }));
 
-  for (const { path, age } of list("work")) if (age > HOUR) remove(path);
+  for (const { path, age } of list("work")) if (age > HOUR) removeIfUnused(path, true);
   let bytes = 0;
   for (const { path, age } of [...list("records"), ...list("products")].sort((a, b) => a.age - b.age)) {
     bytes += statIfPresent(path)?.size ?? 0;
     // What was used within the hour may be about to be linked or loaded.
-    if (age > UNUSED_FOR || (bytes > MOST_BYTES && age > HOUR)) remove(path);
+    if (age > UNUSED_FOR || (bytes > MOST_BYTES && age > HOUR)) removeIfUnused(path, true);
   }
   // Last, because Windows lets most users write in its own temporary folder, but not list it.
   const temporary = plainTemporaryFolder();
   for (const name of readdirSync(temporary).filter((name) => name.startsWith(SCRATCH_PREFIX))) {
-    if (ageOf(join(temporary, name)) > HOUR) remove(join(temporary, name));
+    if (ageOf(join(temporary, name)) > HOUR) removeIfUnused(join(temporary, name), true);
   }
 }
 
 function ageOf(path: string): number {
   return Date.now() - (statIfPresent(path)?.mtimeMs ?? 0);
-}
-
-function remove(path: string): void {
-  try {
-    rmSync(path, { recursive: true, force: true });
-  } catch {
-    // Windows keeps a loaded addon; a later pass gets it.
-  }
 }
