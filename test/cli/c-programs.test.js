@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { commandProject, printed } from "../support/commands.js";
-import { testWith } from "../support/optional-tools.js";
+import { testInCiWith, testWith } from "../support/optional-tools.js";
 import { expectedOutput } from "../support/programs.js";
 import { repository } from "../support/projects.js";
 
@@ -29,8 +29,8 @@ function fixture(name) {
 describe.each(PROGRAMS)("$name", ({ name, needs, links }) => {
   const output = expectedOutput(readFileSync(join(folderOf(name), "main.zpy"), "utf8"));
 
-  for (const cc of ["gcc", "clang"]) {
-    testWith(cc, ...needs)(`runs as C that ${cc} has no warning for`, async () => {
+  for (const [cc, testWithTools] of Object.entries({ gcc: testWith, clang: testInCiWith })) {
+    testWithTools(cc, ...needs)(`runs as C that ${cc} has no warning for`, async () => {
       const { zpy, exec } = fixture(name);
       expect(await zpy(["-c", "main.zpy", "-o", "main.c"])).toMatchObject(printed(""));
       expect(await exec(cc, [...STRICT, "main.c", ...links, "-lm", "-o", "main"])).toMatchObject(printed(""));
