@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
 import { compile } from "../../dist/compiler/index.js";
+import { commandPath } from "../support/commands.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import { createProject } from "../support/projects.js";
+import { LARGE_FORMS, many } from "./large-forms.js";
 
 const MEBIBYTE = 2 ** 20;
-const many = (count, part) => Array.from({ length: count }, (_, index) => part(index)).join("");
 const codesOf = (source) => compile(source).diagnostics.map(({ code }) => code);
 
 const COMPILE_EACH = `
@@ -33,6 +35,16 @@ test("hopeless files are refused briefly, under a 256 MB heap", async () => {
   const { stdout, stderr } = await project.node(["--max-old-space-size=256", "main.js", ...Object.keys(files)]);
   expect(stdout.split("\n"), stderr).toEqual(cases.map(([code]) => JSON.stringify([code, true])));
 });
+
+// The limit is on processor time, which a busy machine does not use up. Each needs under a tenth of it.
+for (const [name, [count, sourceOf]] of Object.entries(LARGE_FORMS)) {
+  testInCiWith("sh")(`${count} ${name} compile in 512 MB and 40 seconds`, async () => {
+    const { node } = createProject({ "large.zpy": sourceOf(count) });
+    const capped = ["-c", 'ulimit -t 40 && exec "$@"', "sh", process.execPath, "--max-old-space-size=512"];
+    const { exitCode, all } = await node([...capped, commandPath("zpy"), "check", "large.zpy"], { binary: "sh" });
+    expect(exitCode, all).toBe(0);
+  });
+}
 
 test.each([
   ["operators", (depth) => `(defun f int x:int (return ${"(- ".repeat(depth - 2)}x${")".repeat(depth)}`],
