@@ -1,30 +1,53 @@
-import { execFileSync } from "node:child_process";
+import { delimiter, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { QUICK, SANITIZERS, sanitizedNode } from "../support/builds.js";
+import { tools } from "../support/shipping-tools.js";
 
-const SIMD_LEVELS = { baseline: { ZIPPY_SIMD: "baseline" }, avx2: { ZIPPY_SIMD: "avx2" }, best: { ZIPPY_SIMD: "" } };
+const LANES_AND_THREADS = {
+  "baseline, 3 threads": { ZIPPY_SIMD: "baseline", ZIPPY_THREADS: "3" },
+  "avx2, 1 thread": { ZIPPY_SIMD: "avx2", ZIPPY_THREADS: "1" },
+  best: { ZIPPY_SIMD: "" },
+};
+const SHARING = "-DZPY_WORTH_SHARING=0";
+const included = (name) => ["-include", fileURLToPath(new URL(name, import.meta.url))];
 const GCC = { CC: "gcc", CXX: "g++" };
-/** Forced inlining would treble the time of a build that does not optimise. */
-const QUICK = ["-O0", "-Dalways_inline=unused"];
+const CLANG = { CC: "clang", CXX: "clang++" };
 
-function sanitizerEnvironment() {
-  const library = (name) => execFileSync("gcc", [`-print-file-name=${name}`], { encoding: "utf8" }).trim();
-  return { LD_PRELOAD: `${library("libasan.so")} ${library("libstdc++.so")}`, ASAN_OPTIONS: "detect_leaks=0" };
-}
-
-/** Each is one build, with the plugin's `options` and these `compilers`, that is run once in each of its `runs`. */
+/**
+ * Each is one build, with the plugin's `options` and these `compilers`, that is run once in each of its `runs`. In a
+ * run that is spread over them, each gets its `share` of the batches, and smaller ones if it `isDear`.
+ */
 export const BACK_ENDS = {
-  gcc: { compilers: GCC, runs: () => SIMD_LEVELS },
-  clang: { compilers: { CC: "clang", CXX: "clang++" }, runs: () => SIMD_LEVELS },
-  wasm: { compilers: {}, options: { runtime: "wasm" } },
-  // Quick to build, and the one that counts guards and regions.
+  gcc: { share: 2, isDear: true, compilers: GCC, options: { cflags: [SHARING] }, runs: () => LANES_AND_THREADS },
+  clang: { share: 1, isDear: true, compilers: CLANG, runs: () => LANES_AND_THREADS },
+  zig: {
+    share: 1,
+    isDear: true,
+    compilers: { PATH: [process.env.PATH, dirname(tools.zig)].join(delimiter) },
+    options: { toolchain: "zig", cflags: [SHARING] },
+    runs: () => LANES_AND_THREADS,
+  },
+  wasm: { share: 2, isDear: true, compilers: {}, options: { runtime: "wasm" } },
+  // The one that counts guards and regions.
   unoptimised: {
+    share: 2,
     compilers: GCC,
-    options: { cflags: [...QUICK, "-include", fileURLToPath(new URL("probe.h", import.meta.url))] },
+    options: { cflags: [...QUICK, ...included("probe.h")] },
     isProbed: true,
   },
+  collecting: { share: 10, compilers: CLANG, options: { cflags: [...QUICK, SHARING, "-DZPY_COLLECTS_ALWAYS"] } },
+  // Which fault comes first means nothing here.
+  backwards: {
+    share: 1,
+    theme: "parallel",
+    skipsFaults: true,
+    compilers: CLANG,
+    options: { cflags: [...QUICK, ...included("backwards.h")] },
+  },
   sanitized: {
-    compilers: GCC,
-    options: { cflags: [...QUICK, "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"] },
-    runs: () => ({ "": sanitizerEnvironment() }),
+    share: 1,
+    compilers: CLANG,
+    options: { cflags: [...QUICK, ...SANITIZERS, SHARING, "-DZPY_COLLECTS_ALWAYS"] },
+    runs: () => ({ "": sanitizedNode("clang") }),
   },
 };

@@ -1,10 +1,10 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { serialize } from "node:v8";
 import { execa } from "execa";
-import { buildAddon, compileFile, moduleCode, resolveSettings } from "../../dist/driver/index.js";
+import { compileFile } from "../../dist/driver/index.js";
+import { inScratchFolder, withEnvironment, writeModule } from "../support/builds.js";
 import { BACK_ENDS } from "./back-ends.js";
 import { describeOutcome, describeValue } from "./describe.js";
 import { judgedCalls } from "./expectations.js";
@@ -14,112 +14,143 @@ import { Printer } from "./print.js";
 import { withProbes } from "./probes.js";
 
 const CALLER = fileURLToPath(new URL("caller.js", import.meta.url));
-const CACHE = fileURLToPath(new URL("../../node_modules/.cache/unplugin-zippy", import.meta.url));
+const OWN_NAME = /\b(entry|helper|short|generic|global|Struct|Enum)\d+/g;
+
+/** A function, and the generated helpers that it names, directly or not. */
+export function calledFrom(node, found = new Set()) {
+  if (typeof node !== "object" || node === null || found.has(node) || DIGESTS.functions.includes(node)) return found;
+  if (node.parameters && node.name) found.add(node);
+  for (const key in node) if (!TYPE_KEYS.has(key)) calledFrom(node[key], found);
+  return found;
+}
+
+/** The parts of a node that are not code of its own. */
+export const TYPE_KEYS = new Set([
+  "type",
+  "result",
+  "owner",
+  "accessed",
+  "generic",
+  "variable",
+  "counter",
+  "reductions",
+]);
+
+/** One module of programs, with what the reference expects of each call. */
+export class Batch {
+  functions = 0;
+  programs = [];
+  calls = [];
+  #printer = new Printer();
+
+  constructor(seed) {
+    this.seed = seed;
+    this.#printer.program(DIGESTS);
+  }
+
+  /** Its names are numbered by its place here, so one program may be added again in another form. */
+  add(program, calls) {
+    const printer = this.#printer;
+    const [start, number] = [printer.text.length, this.programs.length];
+    const functions = calledFrom(program.entry);
+    const [before, name] = [printer.text, `entry${number}`];
+    printer.text = "";
+    printer.program({ ...program, functions });
+    printer.text = before + printer.text.replace(OWN_NAME, `$1${number}`);
+    this.programs.push({ name, program, start, end: printer.text.length });
+    for (const { operands, buffers, outcome, after } of calls) {
+      const { code, node, isPartial } = outcome;
+      const expected = describeOutcome({ ...outcome, line: printer.lines.get(node) }, isPartial ? [] : after);
+      this.calls.push({ name, operands, buffers, expected, isPartial, fault: code });
+    }
+    this.functions += functions.size;
+  }
+
+  get source() {
+    return `${this.#printer.text}\n(export ${this.programs.map(({ name }) => name).join(" ")})\n`;
+  }
+}
 
 /** Building is far dearer than generating, so most programs that always fault, or whose loops never turn, go. */
 function isWorthBuilding({ id, theme, entry }, calls) {
   if (id % 12 === 0) return calls.length > 0;
-  const hasLoop = theme !== "numbers" && entry.body.some(({ body }) => body);
+  const hasLoop = !theme.numbers && entry.body.some(({ counter, kind }) => counter || kind === "while");
   return calls.some(({ outcome, rounds }) => !outcome.code && (rounds > 1 || !hasLoop));
 }
 
-/** One module of at least `size` generated functions, with what the reference expects of each call. */
+/** A batch of at least `size` generated functions. */
 export function generateBatch(seed, size, theme) {
-  const printer = new Printer();
-  printer.program(DIGESTS);
-  const batch = { seed, functions: 0, programs: [], calls: [] };
+  const batch = new Batch(seed);
   for (const program of generatePrograms(seed, theme)) {
     const calls = judgedCalls(program);
-    if (!isWorthBuilding(program, calls)) continue;
-    const start = printer.text.length;
-    const functions = calledFrom(program.entry);
-    printer.program({ ...program, functions });
-    batch.programs.push({ name: program.entry.name, start, end: printer.text.length });
-    for (const { name, operands, buffers, outcome, after } of calls) {
-      const expected = describeOutcome({ ...outcome, line: printer.lines.get(outcome.node) }, after);
-      batch.calls.push({ name, operands, buffers, expected, fault: outcome.code });
-    }
-    batch.functions += functions.size;
-    if (batch.functions >= size) break;
-  }
-  printer.exports(batch.programs.map(({ name }) => name));
-  return { ...batch, source: printer.text };
-}
-
-/** A function, and the generated helpers that it names, directly or not. */
-function calledFrom(node, found = new Set()) {
-  if (typeof node !== "object" || node === null || found.has(node) || DIGESTS.functions.includes(node)) return found;
-  if (node.parameters && node.name) found.add(node);
-  for (const [key, part] of Object.entries(node)) if (key !== "type" && key !== "result") calledFrom(part, found);
-  return found;
-}
-
-async function withEnvironment(variables, action) {
-  const before = { ...process.env };
-  Object.assign(process.env, variables);
-  try {
-    return await action();
-  } finally {
-    for (const name of Object.keys(variables)) delete process.env[name];
-    Object.assign(process.env, before);
+    if (isWorthBuilding(program, calls)) batch.add(program, calls);
+    if (batch.functions >= size) return batch;
   }
 }
 
-function report(batch, call, where, actual) {
-  const { start, end } = batch.programs.find(({ name }) => name === call.name);
+function report(batch, { start, end }, call, where, actual) {
   const firstLine = batch.source.slice(0, start).split("\n").length + 1;
   const lines = batch.source.slice(start + 1, end).split("\n");
   const operands = call.operands.map((operand) =>
     typeof operand === "object" ? `buffer ${operand.buffer} from ${operand.from}` : describeValue(operand),
   );
   return [
-    `Seed ${batch.seed}, ${where}: ${call.name}(${operands.join(", ")}) on ${call.buffers.map(describeValue).join(" ")}`,
-    `  expected: ${call.expected}`,
-    `  actual:   ${actual}`,
+    `Seed ${batch.seed}, ${where}: ${call.name}(${operands.join(", ")}) on ${call.buffers.map(describeValue).join(" ").slice(0, 600)}`,
+    `  expected: ${call.expected.slice(0, 600)}`,
+    `  actual:   ${actual.slice(0, 1500)}`,
     ...lines.map((text, at) => `${String(firstLine + at).padStart(6)}  ${text}`),
   ].join("\n");
 }
 
-/** Builds a batch with one back end and runs it. Gives a report for each program that disagrees, and any counts. */
-export async function runBatch(batch, name, compile = compileFile) {
-  const { compilers, options, runs = () => ({ "": {} }), isProbed } = BACK_ENDS[name];
-  const root = mkdtempSync(join(tmpdir(), "zippy-differential-"));
-  const [source, module, calls, outcomes] = ["batch.zpy", "batch.mjs", "calls", "outcomes"].map((file) =>
-    join(root, file),
-  );
-  try {
+/** What each call gave. After a crash, the calls go on with the next program. */
+async function outcomesOf(batch, root, env) {
+  const outcomes = [];
+  const [module, calls, written] = ["batch.mjs", "calls", "outcomes"].map((file) => join(root, file));
+  let printed = "";
+  while (outcomes.length < batch.calls.length) {
+    writeFileSync(calls, serialize(batch.calls.slice(outcomes.length)));
+    writeFileSync(written, "");
+    const child = await execa(process.execPath, [CALLER, module, calls, written], {
+      env,
+      reject: false,
+      timeout: 600_000,
+    });
+    outcomes.push(...readFileSync(written, "utf8").split("\n").slice(0, -1));
+    printed += child.stdout;
+    if (!child.failed) break;
+    outcomes.length = Math.min(outcomes.length, batch.calls.length - 1);
+    const { name } = batch.calls[outcomes.length];
+    while (batch.calls[outcomes.length]?.name === name)
+      outcomes.push(`the process ended with ${child.signal ?? child.exitCode}\n${child.stderr}`);
+  }
+  return { outcomes, printed };
+}
+
+/** Builds a batch with one back end and runs it. Gives each program that disagrees, with a `report`, and any counts. */
+export function runBatch(batch, name, compile = compileFile) {
+  const { compilers, options, runs = () => ({ "": {} }), isProbed, skipsFaults } = BACK_ENDS[name];
+  return inScratchFolder(async (root) => {
+    const source = join(root, "batch.zpy");
     writeFileSync(source, batch.source);
-    writeFileSync(calls, serialize(batch.calls));
-    const settings = resolveSettings(root, { ...options, cacheDir: CACHE });
-    const [target] = settings.targets;
-    const compiled = compile(source, { root, output: target.name === "wasm" ? "wasm" : "addon" });
+    const compiled = compile(source, { root, output: options?.runtime === "wasm" ? "wasm" : "addon" });
     const probes = isProbed ? withProbes(compiled.program.c) : undefined;
     if (probes) compiled.program.c = probes.c;
-    const { addon } = await withEnvironment(compilers, () => buildAddon(compiled, settings, { target }));
-    writeFileSync(module, moduleCode({ body: compiled.program.module, addons: [addon] }));
+    await withEnvironment(compilers, () => writeModule(join(root, "batch.mjs"), compiled, options));
 
     const failures = new Map();
     let counts;
     for (const [label, env] of Object.entries(runs())) {
-      writeFileSync(outcomes, "");
-      const child = await execa(process.execPath, [CALLER, module, calls, outcomes], {
-        env,
-        reject: false,
-        timeout: 120_000,
-      });
-      const actual = readFileSync(outcomes, "utf8").split("\n").slice(0, -1);
-      if (child.failed) {
-        const ending = `the process ended with ${child.signal ?? child.exitCode}\n${child.stderr.slice(0, 1500)}`;
-        actual[Math.min(actual.length, batch.calls.length - 1)] = ending;
-      }
+      const { outcomes, printed } = await outcomesOf(batch, root, env);
       for (const [at, call] of batch.calls.entries()) {
-        if (actual[at] === call.expected || failures.has(call.name) || (child.failed && at >= actual.length)) continue;
-        failures.set(call.name, report(batch, call, `${name} ${label}`.trim(), actual[at]));
+        if (outcomes[at] === call.expected || failures.has(call.name) || (skipsFaults && call.fault)) continue;
+        const entry = batch.programs.find((program) => program.name === call.name);
+        failures.set(call.name, {
+          ...entry,
+          report: report(batch, entry, call, `${name} ${label}`.trim(), outcomes[at]),
+        });
       }
-      counts = probes?.count(child.stdout);
+      counts = probes?.count(printed);
     }
     return { failures: [...failures.values()], counts };
-  } finally {
-    rmSync(root, { recursive: true, force: true });
-  }
+  });
 }

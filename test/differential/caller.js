@@ -8,7 +8,7 @@ const [module, calls, outcomes] = process.argv.slice(2);
 const functions = await import(pathToFileURL(module));
 const output = openSync(outcomes, "w");
 
-for (const { name, operands, buffers: originals } of deserialize(readFileSync(calls))) {
+for (const { name, operands, buffers: originals, isPartial } of deserialize(readFileSync(calls))) {
   // Each gets memory of its own, so that AddressSanitizer sees its ends.
   const buffers = originals.map((buffer) => buffer.slice());
   const values = operands.map((operand) =>
@@ -20,5 +20,5 @@ for (const { name, operands, buffers: originals } of deserialize(readFileSync(ca
   } catch (error) {
     outcome = error.name === "ZippyError" ? error : { code: String(error).split("\n")[0] };
   }
-  writeSync(output, `${describeOutcome(outcome, buffers)}\n`);
+  writeSync(output, `${describeOutcome(outcome, isPartial ? [] : buffers)}\n`);
 }

@@ -2,11 +2,15 @@
 import { Interpreter } from "./reference/interpreter.js";
 import { Fault, Unjudged } from "./reference/outcomes.js";
 import { allocate, load } from "./reference/storage.js";
-import { BOOL } from "./types.js";
+import { textOf } from "./reference/text.js";
+import { BOOL, TEXT, VOID, WIDE_TEXT } from "./types.js";
 
 const MOST_UNJUDGED = 3;
 
 function toJavaScript(value, type) {
+  if (typeof value === "string" || type === VOID) return value;
+  if (type === TEXT) return Buffer.from(value.items.map((item) => Number(load(item)))).toString();
+  if (type === WIDE_TEXT) return String.fromCharCode(...value.items.map((item) => Number(load(item))));
   if (type.kind === "array")
     return globalThis[type.of.list].from(value.items, (item) => toJavaScript(load(item), type.of));
   if (type === BOOL) return value === 1n;
@@ -26,13 +30,17 @@ function judge(interpreter, entry, { operands, buffers }) {
   };
   let outcome;
   try {
-    const values = operands.map((operand) =>
-      isView(operand) ? { items: arrays[operand.buffer].items.slice(operand.from) } : operand,
-    );
+    const values = operands.map((operand, at) => {
+      const { of } = entry.parameters[at].type;
+      if (typeof operand === "string") return textOf(operand, of);
+      if (!isView(operand)) return operand;
+      // WebAssembly gets a copy, which may lie elsewhere.
+      return { items: arrays[operand.buffer].items.slice(operand.from), offset: Number.NaN };
+    });
     outcome = { result: toJavaScript(interpreter.run(entry, values), entry.result) };
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
-    outcome = { code: error.code, node: error.node };
+    outcome = { code: error.code, node: error.node, isPartial: error.isPartial };
   }
   return { ...call, outcome, after: contents(), rounds: interpreter.rounds };
 }

@@ -1,6 +1,6 @@
 /**
- * Shows that the comparison can fail: `npm run differential:planted [-- word]` plants each bug, or those whose name has
- * the word, in a copy of dist/, and runs batches until one disagrees with the reference.
+ * Shows that the comparison can fail: `npm run differential:planted [-- pattern]` plants each bug, or those whose name
+ * fits the pattern, in a copy of dist/, and runs batches until one disagrees with the reference.
  */
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -8,8 +8,28 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { generateBatch, runBatch } from "./batch.js";
 
-const BATCH_SIZE = 300;
-const MOST_BATCHES = 8;
+const BATCH_SIZE = 100;
+const MOST_BATCHES = 30;
+
+/** Which programs look for a bug, by the first word of its name. */
+const THEMES = {
+  range: "loops",
+  inlining: "loops",
+  escape: "memory",
+  order: "memory",
+  roots: "memory",
+  bounds: "values",
+  large: "values",
+  defaults: "values",
+  match: "values",
+  generics: "values",
+  try: "catching",
+  defer: "catching",
+  each: "loops",
+  text: "text",
+  bytes: "bytes",
+  parallel: "parallel",
+};
 
 /** A name, a file in dist/compiler, some text of it, and what replaces that text. */
 const BUGS = [
@@ -70,6 +90,60 @@ const BUGS = [
     "[GLOBALS, new Set(),",
   ],
   ["order: a read may follow a later write", "emit/body.js", "earlier & READS && later & WRITES", "false"],
+  [
+    "roots: a collection sees no variable",
+    "analyse/roots.js",
+    "end.chances === life.chancesBefore &&",
+    "life.loop === undefined &&",
+  ],
+  [
+    "bounds: a variable keeps those of its first value",
+    "lower/pointers/bounds.js",
+    'place.kind === "variable" && bounds.kind === "variable" && bounds.variable === place.variable',
+    'place.kind === "variable" && this.#declared.at(-1) !== place.variable',
+  ],
+  ["large: a callee works on its caller's struct", "lower/large-values.js", "readers.has(node.callee) && ", ""],
+  [
+    "defaults: a struct forgets those of one that it holds",
+    "check/definitions/structs.js",
+    "?? defaultValue(type, where)",
+    '?? { kind: "zero", type, span }',
+  ],
+  ["match: `break` leaves only the switch", "emit/switches.js", "}: break; }", "}: ; }"],
+  ["match: an arm falls through", "emit/switches.js", '"} break;"', '"}"'],
+  [
+    "generics: number types share an instance",
+    "check/generics/instances.js",
+    "[...types.map((type) => type.key),",
+    '[...types.map((type) => (type.bits ? "number" : type.key)),',
+  ],
+  [
+    "try: what it assigns is lost",
+    "check/catching/outlining.js",
+    "changed.has(variable) ||",
+    "(changed.has(variable) && variable.isTemporary) ||",
+  ],
+  [
+    "defer: a fault skips it",
+    "check/catching/statements.js",
+    "...keep, deferred,",
+    "...keep, when(hasFaulted(), [], [deferred]),",
+  ],
+  ["each: a step's last round is dropped", "check/forms/each.js", 'apply("+", gaps, number(1n))', "gaps"],
+  [
+    "text: a slice is taken to end in NUL",
+    "lower/pointers/c-arguments.js",
+    "uses.of(node).has(MAY_LACK_NUL | MAY_BE_AT_END)",
+    "false",
+  ],
+  ["text: a write goes to a copy", "lower/pointers/origins.js", "? !slot.has(WRITTEN)", "? true"],
+  ["bytes: a guard checks a load's first byte alone", "analyse/ranges.js", "bytesOf(word.type) - 1", "0"],
+  [
+    "bytes: a store is taken for a read",
+    "analyse/effects.js",
+    'case "checkedFormat":',
+    'case "store": case "checkedFormat":',
+  ],
 ];
 
 async function withBug(file, from, to, action) {
@@ -88,22 +162,24 @@ async function withBug(file, from, to, action) {
   }
 }
 
-const batches = { loops: [], mixed: [] };
+const batches = {};
 
 async function hunt(compileFile, theme) {
-  const known = batches[theme ?? "mixed"];
+  batches[theme] ??= [];
+  const known = batches[theme];
   let functions = 0;
   for (let at = 0; at < MOST_BATCHES; at++) {
     known[at] ??= generateBatch(at + 1, BATCH_SIZE, theme);
     functions += known[at].functions;
-    const { failures } = await runBatch(known[at], "unoptimised", compileFile);
-    if (failures.length > 0) return `caught within ${functions} functions\n${failures[0].split("\n", 3).join("\n")}`;
+    const { failures } = await runBatch(known[at], "collecting", compileFile);
+    if (failures.length > 0)
+      return `caught within ${functions} functions\n${failures[0].report.split("\n", 3).join("\n")}`;
   }
   process.exitCode = 1;
   return `MISSED by ${functions} functions`;
 }
 
-for (const [name, ...patch] of BUGS.filter(([name]) => name.includes(process.argv[2] ?? ""))) {
-  const theme = /^(range|inlining):/.test(name) ? "loops" : undefined;
+for (const [name, ...patch] of BUGS.filter(([name]) => new RegExp(process.argv[2] ?? "").test(name))) {
+  const theme = THEMES[name.split(":")[0]];
   console.log(`${name}: ${await withBug(...patch, (compileFile) => hunt(compileFile, theme))}\n`);
 }

@@ -1,5 +1,5 @@
 /** The tree that the generator builds, the printer turns into Zippy, and the reference runs. */
-import { BOOL, commonType, F64, I32, LINK, pointerTo, promoted, resultOf } from "./types.js";
+import { BOOL, commonType, F64, I32, LINK, pointerTo, promoted, resultOf, TEXT } from "./types.js";
 
 /** Integers and bools are bigints, floats are numbers, and `NULL` is null. */
 export const literal = (type, value) => ({ kind: "literal", type, value });
@@ -48,10 +48,23 @@ export const lambda = (type, definition) => ({ kind: "lambda", type, definition 
 export const functionName = (type, definition) => ({ kind: "functionName", type, definition });
 export const offset = (pointer, amount) => ({ kind: "offset", type: pointer.type, pointer, amount });
 
+export const text = (value) => ({ kind: "text", type: TEXT, value });
+/** Between an array and a pointer, or an enum and its position. */
+export const conversion = (type, value) => ({ kind: "conversion", type, value });
+/** A form, or a function of C, whose operands are all evaluated first. `written` is a word that comes before them. */
+export const builtin = (name, type, operands, written) => ({ kind: "builtin", type, name, operands, written });
+export const record = (type, operands) => ({ kind: "record", type, operands });
+export const variant = (type, tag, operands) => ({ kind: "variant", type, tag, operands });
+/** `(new …)` of a record or a variant. */
+export const boxed = (value) => ({ kind: "boxed", type: pointerTo(value.type), value });
+export const construct = (callee, operands) => ({ kind: "construct", type: callee.owner, callee, operands });
+export const methodCall = (receiver, callee, operands) => ({ ...call(callee, operands), kind: "methodCall", receiver });
+
 /** Without a value, the variable starts as zero. */
 export const define = (variable, value) => ({ kind: "define", variable, value });
 export const defineList = (variable, values) => ({ kind: "defineList", variable, values });
 export const set = (place, value) => ({ kind: "set", place, value });
+export const update = (operator, place, value) => ({ kind: "update", operator, place, value });
 export const push = (place, value) => ({ kind: "push", place, value });
 export const evaluate = (value) => ({ kind: "evaluate", value });
 export const give = (value) => ({ kind: "return", value });
@@ -69,3 +82,17 @@ export const forLoop = (counter, start, condition, step, body) => ({
   body,
 });
 export const rangeLoop = (counter, first, last, body) => ({ kind: "range", counter, first, last, body });
+export const eachLoop = (counter, array, body) => ({ kind: "each", counter, array, body });
+/** `word` is `each` or `parallel`. */
+export const eachInRange = (counter, bounds, body, word = "each") => ({
+  kind: "eachInRange",
+  word,
+  counter,
+  bounds,
+  body,
+});
+/** An arm has `patterns`, which are positions of variants or literals, `bindings` and a `body`. */
+export const match = (value, arms, otherwise) => ({ kind: "match", value, arms, otherwise });
+export const attempt = (body, variable, handler) => ({ kind: "try", body, variable, handler });
+export const raiseAgain = (variable) => ({ kind: "raiseAgain", variable });
+export const defer = (body) => ({ kind: "defer", body });

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import { Choices as Decisions } from "../../support/choices.js";
 import { BOOL, F32 } from "../types.js";
 
 const FLOAT_EDGES = [
@@ -7,47 +7,7 @@ const FLOAT_EDGES = [
   ...[Infinity, Number.NaN],
 ];
 
-/** Random decisions, drawn from fast-check's `gen`. */
-export class Choices {
-  #draw;
-
-  constructor(draw) {
-    this.#draw = draw;
-  }
-
-  between(min, max) {
-    return min + (this.#draw(fc.nat) % (max - min + 1));
-  }
-
-  chance(percent) {
-    return this.between(0, 99) < percent;
-  }
-
-  pick(list) {
-    return list[this.between(0, Math.max(list.length - 1, 0))];
-  }
-
-  times(min, max, make) {
-    return Array.from({ length: this.between(min, max) }, (_, at) => make(at));
-  }
-
-  /** Takes `[weight, make]` pairs. A maker that gives nothing is dropped, and another is tried. */
-  weighted(...options) {
-    for (let left = options.filter(([weight]) => weight > 0); left.length > 0; ) {
-      let ticket = this.between(
-        1,
-        left.reduce((total, [weight]) => total + weight, 0),
-      );
-      const chosen = left.find(([weight]) => {
-        ticket -= weight;
-        return ticket <= 0;
-      });
-      const made = chosen[1]();
-      if (made !== undefined) return made;
-      left = left.filter((option) => option !== chosen);
-    }
-  }
-
+export class Choices extends Decisions {
   /** A value of a scalar type, often at one of its edges. */
   edge(type) {
     if (type === BOOL) return BigInt(this.between(0, 1));
@@ -64,7 +24,7 @@ export class Choices {
       [2, () => nearby(bit())],
       // Half-way between two floats, where rounding twice shows.
       [1, () => nearby(bit() * ((1n << 24n) + 1n))],
-      [2, () => this.#draw(fc.bigInt, type.least, type.most)],
+      [2, () => (BigInt(this.bits()) << 32n) | BigInt(this.bits())],
     );
     return type.isSigned ? BigInt.asIntN(type.bits, value) : BigInt.asUintN(type.bits, value);
   }

@@ -5,7 +5,9 @@ import {
   callValue,
   cast,
   compare,
+  conversion,
   define,
+  eachLoop,
   field,
   forLoop,
   give,
@@ -14,13 +16,14 @@ import {
   length,
   literal,
   logical,
+  match,
   newArray,
   newNode,
   read,
   set,
   when,
 } from "../tree.js";
-import { F64, I32, I64, INTS, isScalar, LINK, NODE, OPERATION, RELINK, U64 } from "../types.js";
+import { C_TEXT, F64, I32, I64, INTS, isScalar, LINK, NODE, OPERATION, PAIR, RELINK, TEXT, U64 } from "../types.js";
 
 export const mixed = (hash, value) => set(read(hash), arithmetic("+", arithmetic("*", read(hash), int(31)), value));
 
@@ -44,6 +47,11 @@ const DIGEST_INTS = digestFunction("digestInts", INTS, (ints, hash, at) => ({
   body: [mixed(hash, index(read(ints), read(at)))],
 }));
 
+const DIGEST_TEXT = digestFunction("digestText", TEXT, (text, hash, at) => ({
+  condition: compare("<", read(at), length(read(text))),
+  body: [mixed(hash, index(read(text), read(at)))],
+}));
+
 const DIGEST_LIST = digestFunction("digestList", LINK, (node, hash, at) => ({
   condition: logical("and", read(node), compare("<", read(at), int(5))),
   body: [
@@ -63,24 +71,47 @@ export const OVERWRITE = {
   body: [define(junk, newArray(INTS, int(56))), give(length(read(junk)))],
 };
 
-export const DIGESTS = { globals: [], functions: [DIGEST_INTS, DIGEST_LIST, OVERWRITE] };
+export const DIGESTS = { globals: [], functions: [DIGEST_INTS, DIGEST_TEXT, DIGEST_LIST, OVERWRITE] };
 
 /** Statements that mix a place into `hash`. `named` makes a new node for the place each time. */
-export function digest(named, hash, scope) {
+export function digest(named, hash, scope, depth = 3) {
   const { type } = named();
-  const part = (make) => digest(make, hash, scope);
+  const part = (make) => digest(make, hash, scope, depth - 1);
   if (type.kind === "float") return [mixed(hash, cast(I64, arithmetic("*", named(), literal(F64, 1048576))))];
   if (isScalar(type)) return [mixed(hash, named())];
   if (type === INTS) return [mixed(hash, call(DIGEST_INTS, [named()]))];
+  if (type === TEXT) return [mixed(hash, call(DIGEST_TEXT, [named()]))];
+  if (type === C_TEXT) return part(() => conversion(TEXT, named()));
+  if (depth <= 0) return [];
+  if (type.kind === "enum") {
+    const arms = type.variants.map(({ fields }, tag) => {
+      const bindings = fields.map((inner) => scope.fresh("b", inner));
+      return {
+        patterns: [tag],
+        bindings,
+        body: [mixed(hash, int(tag)), ...bindings.flatMap((bound) => part(() => read(bound)))],
+      };
+    });
+    return [match(named(), arms)];
+  }
   if (type === LINK) return [mixed(hash, call(DIGEST_LIST, [named()]))];
   if (type === OPERATION) return [when(named(), [mixed(hash, callValue(named(), int(1)))])];
   if (type === RELINK) return [when(named(), [mixed(hash, call(DIGEST_LIST, [callValue(named(), newNode())]))])];
-  if (type.kind === "pointer") return isScalar(type.to) ? part(() => index(named(), int(0))) : [];
+  if (type.kind === "pointer") {
+    const inside = type.to === PAIR || type.to.of || type.to.to ? [] : part(() => index(named(), int(0)));
+    return inside.length > 0 ? [when(named(), inside)] : [];
+  }
   if (type.kind === "fixed") return part(() => index(named(), int(scope.choose.between(0, type.length - 1))));
   if (type.kind === "struct") {
-    const names = type === NODE ? ["next", "items"] : ["count", "cells"];
+    const names = type === NODE ? ["next", "items"] : type === PAIR ? ["count", "cells"] : Object.keys(type.fields);
     return names.flatMap((name) => part(() => field(named(), name)));
   }
+  if (type.of.kind === "integer" || type.of.variants || type.of.defaults) {
+    const item = scope.fresh("e", type.of);
+    const body = part(() => read(item));
+    return body.length > 0 ? [eachLoop(item, named(), body)] : [];
+  }
   const last = () => index(named(), arithmetic("-", length(named()), int(1)));
-  return [when(length(named()), [...part(() => index(named(), int(0))), ...part(last)])];
+  const ends = [...part(() => index(named(), int(0))), ...part(last)];
+  return ends.length > 0 ? [when(length(named()), ends)] : [];
 }

@@ -3,7 +3,13 @@ import { arithmetic, cast, choice, int, literal, read } from "../tree.js";
 import {
   arrayOf,
   BOOL,
+  C_TEXT,
+  CURSOR,
+  commonType,
+  F32,
+  F64,
   I32,
+  I64,
   INNER_SCALARS,
   INTEGERS,
   INTS,
@@ -14,15 +20,21 @@ import {
   NUMBERS,
   OPERATION,
   RELINK,
+  TEXT,
+  U32,
 } from "../types.js";
+import { bitwise, fromBytes } from "./bytes.js";
 import { functionValue } from "./functions.js";
+import { genericCall } from "./generics.js";
 import { limitOn, position } from "./indexes.js";
 import { isAssignable, isCopyable, isResizable, ownerOf, place } from "./places.js";
+import { freshText, fromText, textPointer } from "./text.js";
+import { compoundValue, enumPosition, equality, methodCall, partOfResult } from "./values.js";
 
 export const COMPARISONS = ["<", "<", ">", "<=", ">=", "=", "!="];
 
 function constant({ choose, theme }) {
-  if (!theme.numbers && choose.chance(85)) return int(choose.between(1, 9));
+  if ((!theme.numbers || theme.parallel) && choose.chance(85)) return int(choose.between(1, 9));
   const type = choose.pick([...NUMBERS, I32, BOOL]);
   const value = choose.edge(type);
   if (type.kind !== "float" || Number.isFinite(value)) return literal(type, value);
@@ -47,6 +59,7 @@ export function condition(scope, depth) {
     [1, () => number(scope, depth - 1)],
     [theme.memory ? 2 : 0, () => place(scope, (type) => type === LINK, 0)],
     [theme.memory ? 1 : 0, equalArrays],
+    [theme.values ? 4 : 0, () => equality(scope)],
   );
 }
 
@@ -60,7 +73,7 @@ export function number(scope, depth) {
   const rare = theme.numbers ? 2 : 0;
   const division = () => {
     const [left, right] = [inner(), inner()];
-    const isSafe = isWhole(right.type) && choose.chance(60);
+    const isSafe = isWhole(right.type) && choose.chance(theme.parallel ? 90 : 60);
     return arithmetic(choose.pick(["/", "%"]), left, isSafe ? arithmetic("|", right, int(1)) : right);
   };
   const run = () => {
@@ -99,7 +112,24 @@ export function number(scope, depth) {
     [scope.helpers.length > 0 ? 4 : 0, race],
     [theme.memory ? 4 : 0, valueCall],
     [theme.numbers ? 0 : 1, () => popFrom(scope, isScalar)],
+    [1 + rare, () => extreme(choose, inner)],
+    [theme.bytes ? 8 : rare, () => bitwise(scope, inner)],
+    [theme.bytes ? 10 : 0, () => fromBytes(scope)],
+    [theme.text ? 12 : 0, () => fromText(scope, depth)],
+    [theme.values ? 2 : 0, () => enumPosition(scope)],
+    [theme.values ? 4 : 0, () => partOfResult(scope, isScalar, depth)],
+    [theme.values ? 3 : rare / 4, () => genericCall(scope, choose.pick(NUMBERS), depth)],
   );
+}
+
+export function extreme(choose, operand) {
+  const name = choose.pick(["min", "max", "clamp", "abs"]);
+  if (name === "abs") {
+    const type = choose.pick([I32, I32, I64, U32, F32, F64]);
+    return tree.builtin(name, type, [cast(type, operand())]);
+  }
+  const operands = choose.times(name === "clamp" ? 3 : 2, 3, operand);
+  return tree.builtin(name, operands.map(({ type }) => type).reduce(commonType), operands);
 }
 
 const asNumber = (value) => (isScalar(value.type) ? value : tree.not(value));
@@ -115,7 +145,8 @@ export function helperCall(scope, accepts, depth) {
   const operands = callee.parameters.map(({ type, isFuel }) =>
     isFuel ? int(scope.choose.between(0, 4)) : valueOfType(type, scope, depth - 1),
   );
-  return operands.includes(undefined) ? undefined : tree.call(callee, operands);
+  if (operands.includes(undefined)) return undefined;
+  return callee.owner ? methodCall(scope, callee, operands) : tree.call(callee, operands);
 }
 
 /** An expression that converts to `type`. For a struct, or a pointer other than `Node*`, there may be none. */
@@ -140,6 +171,8 @@ export function valueOfType(type, scope, depth) {
     [deeper, either],
     [type === LINK ? 12 * deeper : 0, relinked],
     [deeper, () => popFrom(scope, isWanted)],
+    [scope.theme.values && !type.to && !type.result ? 4 * deeper : 0, () => genericCall(scope, type, depth)],
+    [scope.theme.values ? 3 * deeper : 0, () => partOfResult(scope, isWanted, depth)],
   );
 }
 
@@ -149,8 +182,20 @@ function freshValue(type, scope, depth) {
     const nodes = scope.choose.pick(scope.variables.filter((variable) => variable.type === arrayOf(NODE)));
     return nodes && scope.choose.chance(30) ? tree.address(tree.index(read(nodes), int(0))) : tree.newNode();
   }
+  if (type === C_TEXT) return textPointer(scope, depth);
+  if (type === TEXT && scope.choose.chance(70)) return freshText(scope, depth);
   if (type.kind === "array") return freshArray(type, scope, depth);
-  if (type.kind !== "pointer") return undefined;
+  if (type.kind !== "pointer") return compoundValue(type, scope, depth);
+  if (type === CURSOR || (isScalar(type.to) && scope.choose.chance(30))) {
+    const start = tree.conversion(type, valueOfType(arrayOf(type.to), scope, depth - 1));
+    return scope.choose.chance(40) ? tree.offset(start, int(scope.choose.between(0, 2))) : start;
+  }
+  if ((type.to.defaults || type.to.variants) && scope.choose.chance(50)) {
+    const value = compoundValue(type.to, scope, depth);
+    if (value?.kind === "record" || value?.kind === "variant") return tree.boxed(value);
+  }
+  const moved = scope.choose.chance(25) && isScalar(type.to) && place(scope, (other) => other === type, 0);
+  if (moved) return tree.offset(moved, int(scope.choose.pick([1, 1, -1, 2])));
   const isAddressable = (node) => isAssignable(node) && node.kind !== "dereference" && !ownerOf(node)?.isCounter;
   const target = place(scope, (other) => other === type.to, 0, isAddressable);
   const isMoved = target?.kind === "index" && target.object.kind === "variable" && target.object.type.of;

@@ -1,16 +1,17 @@
 import { arithmetic, call, choice, compare, functionName, give, int, lambda, push, read, set, when } from "../tree.js";
-import { I32, INTS, isScalar, LINK } from "../types.js";
+import { CURSOR, I32, INTS, isScalar, LINK, pointerTo, VOID } from "../types.js";
 import { number, valueOfType } from "./expressions.js";
-import { ownerOf, place } from "./places.js";
-import { block, compound, HOLDERS, statement } from "./statements.js";
+import { isWritable, ownerOf, place } from "./places.js";
+import { block, compound, statement } from "./statements.js";
 
-/** Only `Node*` may leave a function: the other pointers can hold the address of a local. */
-const mayBeLocalAddress = ({ type, isBorrowed }) => isBorrowed || (type.kind === "pointer" && type !== LINK);
+/** Only `Node*` and `i16*` may leave a function: the other pointers can hold the address of a local. */
+const mayBeLocalAddress = ({ type, isBorrowed }) =>
+  isBorrowed || (type.kind === "pointer" && type !== LINK && type !== CURSOR);
 
 export function functionValue(scope, type) {
   const { choose } = scope;
-  const fits = ({ parameters, result }) =>
-    result === type.result && parameters.length === 1 && parameters[0].type === type.parameter;
+  const fits = ({ parameters, result, owner }) =>
+    !owner && result === type.result && parameters.length === 1 && parameters[0].type === type.parameter;
   const named = scope.helpers.find(fits);
   if (named && choose.chance(50)) return functionName(type, named);
   const inside = scope.child({
@@ -19,6 +20,7 @@ export function functionValue(scope, type) {
     result: type.result,
     hash: undefined,
     loopDepth: 0,
+    isDeferred: false,
     depth: 3,
   });
   // Captures are copies, which the closure may read but not assign.
@@ -38,25 +40,31 @@ function relinking(scope, parameters) {
 }
 
 /** A function for the entry to call. Some call themselves: in tail position or not, or through another. */
-export function helper(outer, name, parameterTypes, result) {
+export function helper(outer, name, parameterTypes, result, owner) {
   const { choose, theme } = outer;
   const scope = outer.child({ result, depth: 2 });
   const parameters = parameterTypes.map((type) => scope.declare("p", type, { isParameter: true }));
-  const definition = { name, parameters, result, body: [] };
-  const answer = () => valueOfType(result, scope, 1) ?? read(scope.variables.findLast(({ type }) => type === result));
+  const self = owner && { name: "self", type: pointerTo(owner), isPinned: true };
+  if (self) scope.variables.push(self);
+  const definition = { name, parameters, result, body: [], owner, self };
+  const answer = () =>
+    result === VOID
+      ? undefined
+      : (valueOfType(result, scope, 1) ?? read(scope.variables.findLast(({ type }) => type === result)));
   if (result.kind === "struct") definition.body.push(...compound(scope, result));
-  const isRecursive = choose.chance(30);
+  const isRecursive = !owner && result !== VOID && choose.chance(30);
   const fuel = scope.fresh("fuel", I32, { isFuel: true });
   const isSpent = () => compare("<=", read(fuel), int(0));
   const endsInChoice = choose.chance(30);
   if (isRecursive) parameters.unshift(fuel);
   if (isRecursive && !endsInChoice) definition.body.push(when(isSpent(), [give(answer())]));
   if (theme.memory && choose.chance(70)) definition.body.push(...(compound(scope) ?? []));
-  if (theme.memory && choose.chance(60)) definition.body.push(...leaveWithCaller(scope, parameters));
+  if (theme.memory && choose.chance(60))
+    definition.body.push(...leaveWithCaller(scope, self ? [self, ...parameters] : parameters));
   else definition.body.push(...sideEffect(scope));
   if (choose.chance(theme.memory ? 60 : 40)) definition.body.push(...block(scope, 2));
   if (!isRecursive) {
-    definition.body.push(give(answer()));
+    if (result !== VOID || definition.body.length === 0) definition.body.push(give(answer()));
     return definition;
   }
   const operands = parameters.map((parameter) =>
@@ -83,11 +91,12 @@ function leaveWithCaller(scope, parameters) {
   const reachable = scope.child({ variables: parameters });
   const target = place(
     reachable,
-    (type) => HOLDERS.includes(type),
+    (type) => scope.holders.includes(type),
     0,
-    (node) => !ownerOf(node),
+    (node) => !ownerOf(node) && isWritable(node),
   );
   if (!target) return [];
   if (target.type === INTS && scope.choose.chance(30)) return [push(target, number(scope, 0))];
-  return [...compound(scope, target.type, true), set(target, read(scope.variables.at(-1)))];
+  const made = compound(scope, target.type, true);
+  return !made ? [] : [...made, set(target, read(scope.variables.at(-1)))];
 }

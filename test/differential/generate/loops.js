@@ -3,6 +3,7 @@ import { arithmetic, compare, int, read, set } from "../tree.js";
 import { I16, I32, I64, INTS, U8, U32, U64 } from "../types.js";
 import { condition } from "./expressions.js";
 import { counter, limitOn, position, steady } from "./indexes.js";
+import { place } from "./places.js";
 import { shortHelperValue } from "./short-helpers.js";
 import { loopBody } from "./statements.js";
 
@@ -101,7 +102,22 @@ function countedLoop(scope) {
   const { choose, theme } = scope;
   const [low, high] = span(scope);
   const inside = scope.child({ loopDepth: scope.loopDepth + 1, depth: scope.depth + 1 });
-  const form = choose.pick(["for", "for", "for", "range", "while"]);
+  const form = choose.pick(["for", "for", "for", "range", "while", "each", "each", "array"]);
+  const array = form === "array" && place(scope, (type) => type.kind === "array", 0);
+  if (array) {
+    const item = inside.declare("e", array.type.of, { isReadOnly: true, isConstant: true });
+    return [tree.eachLoop(item, array, loopBody(inside))];
+  }
+  if (form === "each") {
+    const type = choose.chance(80) ? I32 : choose.pick([I64, U32, U64]);
+    const bounds = [low, high].map((bound) => (bound.type === type ? bound : tree.cast(type, bound)));
+    const size =
+      choose.chance(25) && choose.pick(scope.variables.filter((other) => other.isSize && other.type === I32));
+    if (choose.chance(35)) bounds.push(size ? read(size) : int(choose.pick([1, 2, 3, -1, -2])));
+    if (bounds[2]?.value < 0) bounds.unshift(...bounds.splice(1, 1));
+    const variable = inside.declare("i", type, { isCounter: true, isReadOnly: true });
+    return [tree.eachInRange(variable, bounds, loopBody(inside))];
+  }
   if (form === "range") {
     const variable = inside.declare("i", I32, { isCounter: true, isReadOnly: true });
     return [tree.rangeLoop(variable, low, choose.chance(70) ? arithmetic("-", high, int(1)) : high, loopBody(inside))];

@@ -11,7 +11,7 @@ function stepsFrom(type, scope, depth) {
   const element = (object) => index(object, elementPosition(object, scope, depth));
   if (type.of) steps.push([type.of, element]);
   if (type.to) {
-    const isIndexed = () => isScalar(type.to) && scope.choose.chance(30);
+    const isIndexed = () => isScalar(type.to) && scope.choose.chance(50);
     steps.push([type.to, (object) => (isIndexed() ? element(object) : dereference(object))]);
   }
   return steps;
@@ -62,7 +62,11 @@ export function ownerOf(node) {
   return node.kind === "field" || node.object?.type.kind === "fixed" ? ownerOf(node.object) : undefined;
 }
 
-export const isWritable = (node) => !ownerOf(node)?.isReadOnly;
+/** The elements of a constant's arrays are constant too, but not what it points to. */
+export const isConstant = (node) =>
+  node.variable?.isConstant ?? (node.object && !node.object.type.to && isConstant(node.object));
+
+export const isWritable = (node) => !ownerOf(node)?.isReadOnly && !isConstant(node);
 export const isAssignable = (node) => isWritable(node) && !node.variable?.isPinned && !node.variable?.isBorrowed;
 export const isResizable = (node) => isWritable(node) && !node.variable?.isParameter;
 export const isCopyable = (node) => !node.variable?.isBorrowed;

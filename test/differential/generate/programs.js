@@ -1,9 +1,12 @@
 /** A program is some globals, some helpers, an exported entry, and calls to make to it in turn. */
-import fc from "fast-check";
 import { call, define, evaluate, give, int, newArray, newNode, read } from "../tree.js";
 import {
   arrayOf,
   BOOL,
+  BYTES,
+  C_TEXT,
+  CHAR,
+  CURSOR,
   fixedOf,
   I32,
   INTEGERS,
@@ -16,20 +19,44 @@ import {
   PAIR,
   pointerTo,
   RELINK,
+  TEXT,
   U64,
+  VOID,
+  WIDE_TEXT,
 } from "../types.js";
 import { Choices } from "./choices.js";
 import { digest, OVERWRITE } from "./digests.js";
 import { valueOfType } from "./expressions.js";
 import { helper } from "./functions.js";
 import { loop } from "./loops.js";
+import { parallelPlan } from "./parallel.js";
 import { Scope } from "./scope.js";
 import { shortHelper } from "./short-helpers.js";
 import { block, callOnVariables, compound, HOLDERS } from "./statements.js";
+import { SAMPLES } from "./text.js";
+import { ownTypes, withInit } from "./values.js";
 
 const CALLS = 8;
-const MIXTURE = ["numbers", ...Array(5).fill("loops"), ...Array(4).fill("memory")];
+const MIXTURE = Object.entries({
+  numbers: 1,
+  loops: 3,
+  memory: 2,
+  catching: 2,
+  values: 3,
+  text: 2,
+  bytes: 2,
+  parallel: 3,
+}).flatMap(([name, share]) => Array(share).fill(name));
 const SCALARS = [...NUMBERS, BOOL];
+
+function allocating(scope) {
+  const { choose } = scope;
+  return [
+    ...choose.times(1, 2, () => compound(scope) ?? []).flat(),
+    ...(choose.chance(70) ? loop(scope) : block(scope)),
+    ...scope.helpers.flatMap((callee) => (choose.chance(50) ? callOnVariables(scope, callee) : [])),
+  ];
+}
 
 /** Each theme gives its globals, its helpers' signatures, its entry's parameters and result, and its entry's body. */
 const THEMES = {
@@ -61,16 +88,67 @@ const THEMES = {
       choose.times(1, 2, () =>
         choose.pick([...HOLDERS, LINK, LINK, I32, pointerTo(I32), pointerTo(LINK), pointerTo(INTS)]),
       ),
-      choose.pick([I32, INTS, LINK, LINK, OPERATION, RELINK, NODE, arrayOf(INTS)]),
+      choose.pick([I32, INTS, LINK, LINK, OPERATION, RELINK, NODE, arrayOf(INTS), VOID]),
     ]),
     parameters: [I32, INTS],
     result: choose.chance(85) ? U64 : INTS,
-    body: (scope) => [
-      ...choose.times(1, 2, () => compound(scope) ?? []).flat(),
-      ...(choose.chance(70) ? loop(scope) : block(scope)),
-      ...scope.helpers.flatMap((callee) => (choose.chance(50) ? callOnVariables(scope, callee) : [])),
-    ],
+    body: allocating,
   }),
+  catching: (choose, id) => {
+    const basis = choose.pick(["loops", "memory", "memory", "values", "text"]);
+    const plan = THEMES[basis](choose, id);
+    return { ...plan, traits: { [basis]: true, ...plan.traits } };
+  },
+  values: (choose, id) => {
+    const types = ownTypes(choose, id);
+    const holders = types.flatMap((type) => [type, type, arrayOf(type)]);
+    const own = types.filter(({ name }) => !name.includes("<"));
+    const someType = () => choose.pick([...holders, I32, choose.pick(NUMBERS)]);
+    return {
+      traits: { memory: true },
+      types: own,
+      holders,
+      plain: [...own.map(pointerTo), CURSOR, pointerTo(I32), INTS],
+      globals: choose.times(0, 1, () => choose.pick(holders)),
+      helpers: choose.times(2, 3, () => [
+        choose.times(1, 2, () => (choose.chance(20) ? pointerTo(choose.pick(own)) : someType())),
+        choose.chance(25) ? VOID : someType(),
+        choose.chance(45) ? choose.pick(own) : undefined,
+      ]),
+      parameters: [I32, INTS],
+      result: U64,
+      body: allocating,
+    };
+  },
+  text: (choose) => {
+    const holders = [TEXT, TEXT, TEXT, arrayOf(TEXT)];
+    return {
+      traits: { memory: true },
+      holders,
+      plain: [C_TEXT, C_TEXT, C_TEXT, fixedOf(CHAR, 8)],
+      globals: choose.times(0, 1, () => TEXT),
+      helpers: choose.times(1, 3, () => [
+        choose.times(1, 2, () => choose.pick([...holders, C_TEXT, C_TEXT, I32])),
+        choose.pick([TEXT, TEXT, I32, VOID]),
+      ]),
+      parameters: [I32, TEXT],
+      result: choose.chance(80) ? U64 : TEXT,
+      body: allocating,
+    };
+  },
+  bytes: (choose) => {
+    const holders = [BYTES, BYTES, arrayOf(choose.pick(NUMBERS)), TEXT];
+    return {
+      traits: { loops: choose.chance(60) },
+      holders,
+      globals: [],
+      helpers: choose.times(0, 1, () => [[BYTES, I32], choose.pick([...NUMBERS, VOID])]),
+      parameters: [I32, BYTES, BYTES, choose.pick(holders)],
+      result: choose.chance(90) ? U64 : holders.at(-1),
+      body: (scope) => [...compound(scope, choose.pick(holders)), ...block(scope, 2), ...loop(scope)],
+    };
+  },
+  parallel: parallelPlan,
 };
 
 function firstValue(type) {
@@ -88,28 +166,35 @@ function argumentsOf(parameters, choose, theme) {
       if (theme.numbers || choose.chance(8)) return choose.edge(type);
       return choose.chance(60) ? BigInt(size) : small(type);
     }
+    if (type === TEXT || type === WIDE_TEXT) return choose.pick([...SAMPLES, "é😀"]);
     const shared = buffers.findIndex((buffer) => buffer.type === type.of);
     if (shared >= 0 && choose.chance(30)) {
       return { buffer: shared, from: Math.min(choose.between(0, 1), buffers[shared].values.length) };
     }
     const count = theme.loops ? choose.pick([size - 1, size, size, size + 1, size + 2, 2 * size, 2 * size + 9]) : 4;
-    const element = theme.numbers || choose.chance(15) ? () => choose.edge(type.of) : () => small(type.of);
+    const length = theme.bytes ? count + 12 : count;
+    const element =
+      theme.numbers || theme.bytes || choose.chance(15) ? () => choose.edge(type.of) : () => small(type.of);
     const pattern = choose.times(5, 7, element);
-    buffers.push({ type: type.of, values: Array.from({ length: count }, (_, at) => pattern[at % pattern.length]) });
+    buffers.push({ type: type.of, values: Array.from({ length }, (_, at) => pattern[at % pattern.length]) });
     return { buffer: buffers.length - 1, from: 0 };
   });
   return { operands, buffers };
 }
 
 function program(choose, id, themeName) {
-  const theme = { [themeName]: true };
-  const plan = THEMES[themeName](choose);
+  const plan = THEMES[themeName](choose, id);
+  const theme = { [themeName]: true, ...plan.traits };
   const names = { count: 0 };
   const module = new Scope({
     choose,
     theme,
     names,
     variables: [],
+    id,
+    holders: plan.holders ?? HOLDERS,
+    plain: plan.plain,
+    generics: new Map(),
     helpers: [],
     shortHelpers: [],
     loopDepth: 0,
@@ -118,19 +203,20 @@ function program(choose, id, themeName) {
   // JavaScript's arrays are only lent, so either they or the globals are kept from holding others.
   const globals = plan.globals.map((type) => {
     const traits = { isGlobal: true, isPinned: theme.loops && type === INTS, isSize: type === I32 };
-    return define(module.declare(`g${id}_`, type, traits), firstValue(type));
+    return define(module.declare(`global${id}_`, type, traits), firstValue(type));
   });
+  for (const type of plan.types ?? []) withInit(module, type);
   for (const [at, signature] of plan.helpers.entries())
-    module.helpers = [...module.helpers, helper(module, `h${id}_${at}`, ...signature)];
+    module.helpers = [...module.helpers, helper(module, `helper${id}_${at}`, ...signature)];
 
   const scope = module.child({ result: plan.result });
   for (let left = theme.loops && choose.chance(40) ? choose.between(1, 2) : 0; left > 0; left--)
-    scope.shortHelpers = [...scope.shortHelpers, shortHelper(scope, `s${id}_${left}`)];
+    scope.shortHelpers = [...scope.shortHelpers, shortHelper(scope, `short${id}_${left}`)];
   const parameters = plan.parameters.map((type) =>
     scope.declare("p", type, {
       isParameter: true,
       isSize: type.kind === "integer",
-      isBorrowed: theme.memory && !!type.of,
+      isBorrowed: theme.memory && !!type.of && type !== TEXT,
     }),
   );
   scope.hash = plan.result === U64 ? scope.fresh("hash", U64) : undefined;
@@ -142,14 +228,13 @@ function program(choose, id, themeName) {
     body.push(...made.flatMap((variable) => digest(() => read(variable), scope.hash, scope)));
   }
   body.push(give(scope.hash ? read(scope.hash) : valueOfType(plan.result, scope, 3)));
-  const entry = { name: `f${id}`, parameters, result: plan.result, body };
-  const calls = choose.times(CALLS, CALLS, () => argumentsOf(parameters, choose, theme));
-  return { id, theme: themeName, globals, entry, calls };
+  const entry = { name: `entry${id}`, parameters, result: plan.result, body };
+  const calls = choose.times(CALLS, CALLS, () => (plan.argumentsOf ?? argumentsOf)(parameters, choose, theme));
+  return { id, theme, types: plan.types, globals, entry, calls };
 }
 
 /** The same seed always gives the same programs. Without `theme`, they are a mixture. */
 export function* generatePrograms(seed, theme) {
-  const [draw] = fc.sample(fc.noBias(fc.gen()), { seed, numRuns: 1 });
-  const choose = new Choices(draw);
+  const choose = new Choices(seed);
   for (let id = 0; ; id++) yield program(choose, id, theme ?? choose.pick(MIXTURE));
 }

@@ -1,6 +1,7 @@
 /**
  * What the code being generated can see. A variable may be:
  * - `isReadOnly`: a range's counter, or a capture;
+ * - `isConstant`: an element that `each` gives, whose own elements are read-only too;
  * - `isBorrowed`: memory that must not outlive the call, so it is indexed but never copied;
  * - `isPinned`: never assigned as a whole;
  * - `isParameter`, `isCounter` or `isGlobal`.

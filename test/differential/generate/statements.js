@@ -7,19 +7,26 @@ import {
   INNER_SCALARS,
   INTS,
   isScalar,
+  isWhole,
   LINK,
   NODE,
   OPERATION,
   PAIR,
   pointerTo,
   RELINK,
+  VOID,
 } from "../types.js";
+import { byteStatement } from "./bytes.js";
+import { deferred, guarded } from "./catching.js";
 import { digest, mixed } from "./digests.js";
 import { condition, copyOfPlace, helperCall, number, valueOfType, whole } from "./expressions.js";
+import { genericSwap } from "./generics.js";
 import { clamp, limitOn, position, sizeLike, steady } from "./indexes.js";
 import { loop } from "./loops.js";
 import { isAssignable, isCopyable, isResizable, isWritable, place } from "./places.js";
 import { shortHelperCall } from "./short-helpers.js";
+import { textStatement } from "./text.js";
+import { matching } from "./values.js";
 
 const DEEPEST_BLOCK = 3;
 const TOO_LARGE_FOR_STACK = fixedOf(I32, 1030);
@@ -38,10 +45,10 @@ const PLAIN = [
 const depthOf = ({ theme }) => (theme.numbers ? 3 : 2);
 
 /** Often a type that a helper takes or gives, so that the helper can be called. */
-function compoundType({ choose, helpers }) {
+function compoundType({ choose, helpers, holders, plain = PLAIN }) {
   const used = helpers.flatMap(({ parameters, result }) => [result, ...parameters.map(({ type }) => type)]);
-  const wanted = choose.chance(60) && choose.pick(used.filter((type) => !isScalar(type)));
-  return wanted || choose.pick(choose.chance(75) ? HOLDERS : PLAIN);
+  const wanted = choose.chance(60) && choose.pick(used.filter((type) => !isScalar(type) && type !== VOID));
+  return wanted || choose.pick(choose.chance(75) ? holders : plain);
 }
 
 /** A bound for a loop, or else a value that differs from round to round. */
@@ -54,7 +61,7 @@ export function compound(scope, type = compoundType(scope), isNew = false) {
     const values = choose.times(3, 4, () => number(scope, 0));
     return [tree.defineList(scope.declare("v", type), values)];
   }
-  const isZero = type.kind === "fixed" || (type.kind === "struct" && choose.chance(70));
+  const isZero = type.kind === "fixed" || (type.kind === "struct" && choose.chance(type.defaults ? 30 : 70));
   const source = isNew ? scope.child({ variables: scope.variables.filter(({ type }) => isScalar(type)) }) : scope;
   const value = isZero ? undefined : valueOfType(type, source, 1);
   if (!value && type.kind === "pointer") return undefined;
@@ -67,10 +74,11 @@ export function compound(scope, type = compoundType(scope), isNew = false) {
   if (isZero || value?.kind === "newNode" || value?.kind === "newArray") {
     if (type.of) statements.push(...fill(index(read(variable), int(0))));
     else if (type === PAIR) statements.push(...fill(field(read(variable), "count")));
-    else statements.push(...["value", "items"].flatMap((name) => fill(field(read(variable), name))));
+    else if (type === NODE || type === LINK)
+      statements.push(...["value", "items"].flatMap((name) => fill(field(read(variable), name))));
   }
   scope.variables.push(variable);
-  if (type.kind === "fixed" && choose.chance(40)) {
+  if (type.kind === "fixed" && type.of === I32 && choose.chance(40)) {
     const view = tree.slice(INTS, read(variable), int(choose.between(0, 1)), int(6));
     statements.push(define(scope.declare("view", INTS, { isBorrowed: true }), view));
   }
@@ -78,7 +86,7 @@ export function compound(scope, type = compoundType(scope), isNew = false) {
 }
 
 function accessAt(scope, variable) {
-  const array = scope.choose.pick(scope.variables.filter(({ type }) => type === INTS));
+  const array = scope.choose.pick(scope.variables.filter(({ type, isConstant }) => type === INTS && !isConstant));
   return array && [set(index(read(array), read(variable)), number(scope, 0))];
 }
 
@@ -110,7 +118,9 @@ function scalar(scope) {
 function assignment(scope, accepts, isAllowed = () => true) {
   const target = place(scope, accepts, 2, (node) => isAssignable(node) && isAllowed(node));
   const value = target && valueOfType(target.type, scope, depthOf(scope));
-  return value && [set(target, value)];
+  if (!value || !isScalar(target.type) || scope.choose.chance(70)) return value && [set(target, value)];
+  const bitwise = isWhole(target.type) && isWhole(value.type) ? ["&", "|", "^", "<<", ">>"] : [];
+  return [tree.update(scope.choose.pick(["+", "+", "-", "*", "/", "%", ...bitwise]), target, value)];
 }
 
 function resize(scope) {
@@ -136,9 +146,11 @@ function conditional(scope) {
   return [tree.branch(branches, choose.chance(35) ? body() : undefined)];
 }
 
-function exit(scope) {
+export function exit(scope) {
   const { choose } = scope;
   const result = () => {
+    if (scope.isDeferred) return undefined;
+    if (scope.result === VOID) return tree.give();
     const value = valueOfType(scope.result, scope, 1);
     return value && tree.give(value);
   };
@@ -186,6 +198,12 @@ export function statement(scope) {
     [nests * (theme.loops ? 4 : 2), () => conditional(scope)],
     [nests * (theme.loops ? 5 : theme.memory && loopDepth === 1 ? 1 : 0), () => loop(scope)],
     [theme.loops && loopDepth > 0 ? 3 : 1, () => exit(scope)],
+    [nests * (theme.catching ? 14 : 0.5), () => guarded(scope)],
+    [nests * (theme.catching ? 8 : 0.3), () => deferred(scope)],
+    [nests * (theme.values ? 8 : 0.7), () => matching(scope)],
+    [theme.values ? 2 : 0, () => genericSwap(scope)],
+    [theme.text ? 14 : 0, () => textStatement(scope)],
+    [theme.bytes ? 25 : 0, () => byteStatement(scope)],
   );
 }
 
@@ -200,9 +218,10 @@ export function loopBody(scope) {
   const { choose, theme, hash } = scope;
   if (!theme.memory || choose.chance(20)) return block(scope);
   const outer = scope.child();
-  const kept = place(outer, (type) => HOLDERS.includes(type), 0, isAssignable);
+  const kept = place(outer, (type) => scope.holders.includes(type), 0, isAssignable);
   if (!kept) return block(scope);
   const body = compound(scope, kept.type, true);
+  if (!body) return block(scope);
   const made = scope.variables.at(-1);
   let root = kept;
   while (root.kind !== "variable") root = root.object ?? root.pointer;
@@ -225,7 +244,11 @@ export function callOnVariables(scope, callee) {
     if (!find()) statements.push(...(compound(scope, type) ?? []));
     return find() && read(find());
   });
-  if (!operands.includes(undefined))
-    statements.push(define(scope.declare("r", callee.result), tree.call(callee, operands)));
+  if (operands.includes(undefined)) return statements;
+  if (callee.owner) statements.push(...compound(scope, callee.owner));
+  const value = callee.owner
+    ? tree.methodCall(read(scope.variables.at(-1)), callee, operands)
+    : tree.call(callee, operands);
+  statements.push(callee.result === VOID ? tree.evaluate(value) : define(scope.declare("r", callee.result), value));
   return statements;
 }

@@ -1,16 +1,24 @@
 /** Runs the generator's tree by the rules of docs/language.md. It shares no code with the compiler. */
-import { I32, isScalar, NODE, resultOf } from "../types.js";
+import { C_TEXT, CURSOR, I32, isScalar, NODE, resultOf } from "../types.js";
+import { BUILTINS } from "./builtins.js";
 import { calculate, compareNumbers, convert, isTrue, truth } from "./numbers.js";
 import { Fault, Unjudged } from "./outcomes.js";
-import { allocate, load, popped, pushed, store, zero } from "./storage.js";
+import { runInParallel } from "./parallel.js";
+import { pointee, stepped } from "./pointers.js";
+import { allocate, areEqual, load, popped, pushed, sized, store, zero } from "./storage.js";
+import { measured, textOf, textPointer } from "./text.js";
 
 const MOST_STEPS = 1200;
+const MOST_PARALLEL_STEPS = 60_000;
 const DEEPEST_CALL = 100;
-const LONGEST_ARRAY = 300;
 
-function sized(count) {
-  if (count > LONGEST_ARRAY) throw new Unjudged("too large");
-  return Number(count);
+/** What `def` starts a variable with. */
+function initial(type) {
+  if (type.kind !== "struct") return zero(type);
+  return Object.entries(type.fields).map(([name, inner]) => {
+    const given = type.defaults?.[name];
+    return !given ? initial(inner) : given.kind === "text" ? textOf(given.value) : given.value;
+  });
 }
 
 /** One loaded module. `locals` maps each variable to its storage. */
@@ -19,6 +27,7 @@ export class Interpreter {
   rounds = 0;
   #globals = new Map();
   #steps = 0;
+  #mostSteps = MOST_STEPS;
   #depth = 0;
 
   constructor(globals) {
@@ -31,22 +40,71 @@ export class Interpreter {
   }
 
   #call({ parameters, body, result }, operands, captures = []) {
-    if (++this.#depth > DEEPEST_CALL) throw new Unjudged("too deep");
+    if (this.#depth === DEEPEST_CALL) throw new Unjudged("too deep");
     const locals = new Map(captures);
     for (const [at, parameter] of parameters.entries())
       locals.set(parameter, allocate(convert(operands[at], parameter.type)));
-    const { value } = this.#block(body, locals);
-    this.#depth--;
-    return convert(value, result);
+    this.#depth++;
+    try {
+      return convert(this.#block(body, locals)?.value, result);
+    } finally {
+      this.#depth--;
+    }
   }
 
   /** Gives how the block was left, unless that was by its end. */
   #block(statements, locals) {
-    if (++this.#steps > MOST_STEPS) throw new Unjudged("too long");
-    for (const statement of statements) {
+    if (++this.#steps > this.#mostSteps) throw new Unjudged("too long");
+    for (const [at, statement] of statements.entries()) {
+      if (statement.kind === "defer") return this.#deferring(statement.body, statements.slice(at + 1), locals);
       const exit = this.#statement(statement, locals);
       if (exit) return exit;
     }
+  }
+
+  #deferring(deferred, rest, locals) {
+    const { exit, fault } = this.#catching(rest, locals);
+    this.#block(deferred, locals);
+    if (fault) throw fault;
+    return exit;
+  }
+
+  #catching(statements, locals) {
+    try {
+      return { exit: this.#block(statements, locals) };
+    } catch (fault) {
+      if (fault instanceof Fault) return { fault };
+      throw fault;
+    }
+  }
+
+  #match({ value, arms, otherwise }, locals) {
+    const subject = this.#value(value, locals);
+    const fits = (pattern) =>
+      value.type.variants ? pattern === subject.tag : areEqual(this.#value(pattern, locals), subject, value.type);
+    const arm = arms.find(({ patterns }) => patterns.some(fits));
+    for (const [at, variable] of arm?.bindings.entries() ?? []) locals.set(variable, allocate(subject.fields[at]));
+    return this.#block(arm?.body ?? otherwise ?? [], locals);
+  }
+
+  #eachInRange(node, locals) {
+    const { counter, bounds, body } = node;
+    const values = bounds.map((bound) => this.#value(bound, locals));
+    const [from, to, step = 1n] = values.length === 1 ? [0n, ...values] : values;
+    if (step === 0n) throw new Fault("ZPY_ERROR", bounds[2]);
+    let next = from;
+    const goesOn = () => {
+      locals.set(counter, allocate(next));
+      return step > 0n ? next < to : next > to;
+    };
+    const run = (afterRound) =>
+      this.#loop(body, locals, goesOn, () => {
+        next += step;
+        afterRound?.();
+      });
+    if (node.word !== "parallel") return run();
+    this.#mostSteps = MOST_PARALLEL_STEPS;
+    return runInParallel(node, locals, run);
   }
 
   #statement(node, locals) {
@@ -56,7 +114,7 @@ export class Interpreter {
       case "define":
         return void locals.set(
           variable,
-          allocate(node.value ? evaluate(node.value, variable.type) : zero(variable.type)),
+          allocate(node.value ? evaluate(node.value, variable.type) : initial(variable.type)),
         );
       case "defineList":
         return void locals.set(
@@ -68,6 +126,12 @@ export class Interpreter {
         const value = evaluate(node.value, node.place.type);
         return store(find(), value);
       }
+      case "update": {
+        const find = this.#place(node.place, locals);
+        const sum = { ...node, type: resultOf(node.operator, node.place.type, node.value.type), at: node };
+        const value = calculate(sum, load(find()), evaluate(node.value));
+        return store(find(), convert(value, node.place.type));
+      }
       case "push": {
         const find = this.#place(node.place, locals);
         const value = evaluate(node.value, node.place.type.of);
@@ -78,7 +142,7 @@ export class Interpreter {
       case "evaluate":
         return void evaluate(node.value);
       case "return":
-        return { kind: "return", value: evaluate(node.value) };
+        return { kind: "return", value: node.value && evaluate(node.value) };
       case "break":
       case "continue":
         return node;
@@ -104,6 +168,26 @@ export class Interpreter {
         const step = () => store(cell, load(cell) + 1n);
         return this.#loop(node.body, locals, () => load(cell) <= last, step);
       }
+      case "each": {
+        const items = [...this.#items(node.array, locals)];
+        return this.#loop(
+          node.body,
+          locals,
+          () => items.length > 0 && locals.set(counter, allocate(load(items.shift()))),
+        );
+      }
+      case "eachInRange":
+        return this.#eachInRange(node, locals);
+      case "match":
+        return this.#match(node, locals);
+      case "try": {
+        const { exit, fault } = this.#catching(node.body, locals);
+        if (!fault) return exit;
+        locals.set(variable, Object.assign(allocate([textOf(fault.code)]), { fault }));
+        return this.#block(node.handler, locals);
+      }
+      case "raiseAgain":
+        throw locals.get(variable).fault;
       default:
         throw new Error(`Cannot run the statement ${node.kind}.`);
     }
@@ -131,19 +215,24 @@ export class Interpreter {
       const find = this.#place(node.object, locals);
       return () => find()[Object.keys(node.object.type.fields).indexOf(node.name)];
     }
+    if (node.kind !== "dereference" && node.kind !== "index") {
+      const temporary = allocate(this.#value(node, locals));
+      return () => temporary;
+    }
+    const find = this.#element(node, locals);
+    return () => pointee(find(), node);
+  }
+
+  /** As `#place`, for an element, to which the function gives a pointer. */
+  #element(node, locals) {
     if (node.kind === "dereference" || node.object.type.kind === "pointer") {
-      const { items, at } = this.#pointer(node.pointer ?? node.object, node, locals);
-      const storage = items[at + Number(node.position ? this.#value(node.position, locals) : 0)];
-      if (!storage) throw new Unjudged("a raw pointer's index is unchecked");
-      return () => storage;
+      const pointer = this.#pointer(node.pointer ?? node.object, node, locals);
+      const at = pointer.at + Number(node.position ? this.#value(node.position, locals) : 0);
+      return () => ({ ...pointer, at });
     }
     const find = this.#place(node.object, locals);
-    const position = this.#value(node.position, locals);
-    return () => {
-      const items = node.object.type.kind === "fixed" ? find() : load(find()).items;
-      if (position < 0 || position >= items.length) throw new Fault("ZPY_OUT_OF_BOUNDS", node);
-      return items[Number(position)];
-    };
+    const at = Number(this.#value(node.position, locals));
+    return () => ({ items: node.object.type.kind === "fixed" ? find() : load(find()).items, at });
   }
 
   #items(array, locals) {
@@ -193,9 +282,13 @@ export class Interpreter {
       case "newNode":
         return { items: [allocate(zero(NODE))], at: 0 };
       case "slice": {
-        const [items, from, to] = [this.#items(node.array, locals), evaluate(node.from), evaluate(node.to)];
+        const isFixed = node.array.type.kind === "fixed";
+        const { items, offset = 0 } = isFixed
+          ? { items: this.#items(node.array, locals), offset: Number.NaN }
+          : evaluate(node.array);
+        const [from, to] = [evaluate(node.from), evaluate(node.to)];
         if (from < 0 || from > to || to > items.length) throw new Fault("ZPY_OUT_OF_BOUNDS", node);
-        return { items: items.slice(Number(from), Number(to)) };
+        return { items: items.slice(Number(from), Number(to)), offset: offset + (Number(from) * type.of.bits) / 8 };
       }
       case "concat": {
         const items = [...evaluate(node.left).items, ...evaluate(node.right).items];
@@ -217,11 +310,35 @@ export class Interpreter {
         if (closure === null) throw new Fault("ZPY_NULL_POINTER", node);
         return this.#call(closure.definition, [operand], closure.captures);
       }
-      case "offset": {
-        const { items, at } = evaluate(node.pointer);
-        const moved = at + Number(evaluate(node.amount));
-        if (!items[moved]) throw new Unjudged("pointer arithmetic is unchecked");
-        return { items, at: moved };
+      case "offset":
+        return stepped(evaluate(node.pointer), evaluate(node.amount), node);
+      case "text":
+        return textOf(node.value);
+      case "conversion":
+        return this.#conversion(node, locals);
+      case "builtin":
+        return BUILTINS[node.name](node, ...node.operands.map(evaluate));
+      case "record": {
+        const types = Object.values(type.fields);
+        const operands = node.operands.map((operand, at) => convert(evaluate(operand), types[at]));
+        return initial(type).map((value, at) => (at < operands.length ? operands[at] : value));
+      }
+      case "variant":
+        return {
+          tag: node.tag,
+          fields: node.operands.map((operand, at) => convert(evaluate(operand), type.variants[node.tag].fields[at])),
+        };
+      case "boxed":
+        return { items: [allocate(evaluate(node.value))], at: 0 };
+      case "construct": {
+        const made = allocate(initial(type));
+        this.#method(node, { items: [made], at: 0 }, locals);
+        return load(made);
+      }
+      case "methodCall": {
+        const self = node.receiver.type.to ? evaluate(node.receiver) : this.#address(node.receiver, locals);
+        if (!self?.items[self.at]) throw new Unjudged("the manual does not say when this faults");
+        return this.#method(node, self, locals);
       }
       case "functionName":
         return { definition: node.definition };
@@ -235,17 +352,39 @@ export class Interpreter {
     }
   }
 
+  #method({ callee, operands }, self, locals) {
+    const values = operands.map((operand) => this.#value(operand, locals));
+    return this.#call(callee, values, [[callee.self, allocate(self)]]);
+  }
+
+  #conversion(node, locals) {
+    const { type, value: source } = node;
+    if (type.kind === "pointer") {
+      const items = this.#items(source, locals);
+      if (type !== C_TEXT && items.length === 0) throw new Unjudged("the pointer may be NULL");
+      return type === C_TEXT ? textPointer(items) : { items, at: 0, isLoose: type === CURSOR };
+    }
+    const value = this.#value(source, locals);
+    if (type.kind === "array") return measured(value, node);
+    if (type.kind !== "enum") return BigInt(value.tag);
+    if (!type.variants[value]) throw new Fault("ZPY_OUT_OF_BOUNDS", node);
+    return { tag: Number(value), fields: type.variants[value].fields.map(zero) };
+  }
+
   #address(place, locals) {
-    const storage = this.#place(place, locals)();
-    // The generator takes an element's address only where naming its array again has no effect.
-    const isElement = place.kind === "index" && place.object.kind === "variable";
-    const items = isElement && place.object.type.kind !== "pointer" ? this.#items(place.object, locals) : [storage];
-    return { items, at: items.indexOf(storage) };
+    if (place.kind !== "index") {
+      // A pointer to a field may reach its neighbours, where all are of one type.
+      const isLoose = place.kind === "field" && new Set(Object.values(place.object.type.fields)).size === 1;
+      return { items: [this.#place(place, locals)()], at: 0, isLoose };
+    }
+    const pointer = this.#element(place, locals)();
+    if (place.object.type.to) return stepped(pointer, 0n, place);
+    pointee(pointer, place);
+    return { ...pointer, isLoose: place.type === CURSOR.to };
   }
 
   #compare(node, left, right) {
     if (isScalar(node.left.type)) return compareNumbers(node, left, right);
-    const contents = ({ items }) => items.map(load).join();
-    return truth((contents(left) === contents(right)) === (node.operator === "="));
+    return truth(areEqual(left, right, node.left.type) === (node.operator === "="));
   }
 }

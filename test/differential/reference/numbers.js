@@ -50,7 +50,7 @@ export function calculate(node, left, right) {
   const { operator, type } = node;
   const [a, b] = [convert(left, type), convert(right, type)];
   const dividesByZero = operator === "**" ? a === 0n && b < 0n : b === 0n && (operator === "/" || operator === "%");
-  if (dividesByZero) throw new Fault("ZPY_DIVIDE_BY_ZERO", node);
+  if (dividesByZero) throw new Fault("ZPY_DIVIDE_BY_ZERO", node.at ?? node);
   return convert(OPERATORS[operator](a, b, type), type);
 }
 

@@ -1,0 +1,48 @@
+/** Builds of generated programs, for long runs as well as for tests. */
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { buildAddon, moduleCode, resolveSettings } from "../../dist/driver/index.js";
+
+const CACHE = fileURLToPath(new URL("../../node_modules/.cache/unplugin-zippy", import.meta.url));
+
+/** Forced inlining would treble the time of a build that does not optimise. */
+export const QUICK = ["-O0", "-Dalways_inline=unused"];
+export const SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"];
+
+/** Node is not built with the sanitizers, so their library must be loaded before all else. */
+export function sanitizedNode(compiler) {
+  const processor = { x64: "x86_64", arm64: "aarch64" }[process.arch];
+  const names = [compiler === "clang" ? `libclang_rt.asan-${processor}.so` : "libasan.so", "libstdc++.so"];
+  const paths = names.map((name) => execFileSync(compiler, [`-print-file-name=${name}`], { encoding: "utf8" }).trim());
+  return { LD_PRELOAD: paths.join(" "), ASAN_OPTIONS: "detect_leaks=0" };
+}
+
+export async function withEnvironment(variables, action) {
+  const before = { ...process.env };
+  Object.assign(process.env, variables);
+  try {
+    return await action();
+  } finally {
+    for (const name of Object.keys(variables)) delete process.env[name];
+    Object.assign(process.env, before);
+  }
+}
+
+export async function inScratchFolder(action) {
+  const root = mkdtempSync(join(tmpdir(), "zippy-generated-"));
+  try {
+    return await action(root);
+  } finally {
+    rmSync(root, { recursive: true, force: true });
+  }
+}
+
+/** Builds a compiled file with the plugin's `options`, and writes the module that loads it. */
+export async function writeModule(path, compiled, options) {
+  const settings = resolveSettings(compiled.root, { ...options, cacheDir: CACHE });
+  const { addon } = await buildAddon(compiled, settings, { target: settings.targets[0] });
+  writeFileSync(path, moduleCode({ body: compiled.program.module, addons: [addon] }));
+}
