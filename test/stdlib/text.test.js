@@ -7,9 +7,16 @@ import { fault, load, passingOn, seeded } from "./modules.js";
 let text;
 beforeAll(async () => {
   text = await load(`${passingOn("text")}
+(import collections)
 (defun bytesareutf8 bool bytes:u8[] (return (text.isutf8 (cast char[] bytes))))
 (defun pointsofbytes int[] bytes:u8[] (return (text.codepoints (cast char[] bytes))))
 (defun upperbytes u8[] bytes:u8[] (return (text.tobytes (text.upper (cast char[] bytes)))))
+(defun countbytes int bytes:u8[] (return (text.countcodepoints (cast char[] bytes))))
+(defun widened char16[] whole:char[] (return (text.toutf16 whole)))
+(defun widenedbytes char16[] bytes:u8[] (return (text.toutf16 bytes)))
+(defun narrowed u8[] units:char16[] (return (text.tobytes (text.fromutf16 units))))
+(defun sorted char16[][] words:char16[][] (let own (concat words)) (collections.sort own) (return own))
+(defun placeof int words:char16[][] word:char16[] (return (collections.search words word)))
 (defun trimbytes u8[] bytes:u8[] (return (text.tobytes (text.trim (cast char[] bytes)))))
 `);
 });
@@ -37,12 +44,18 @@ test("searches agree with Buffer's", () => {
   check(1000, from("aaaab", 200), fc.nat(150), fc.integer({ min: 14, max: 30 }), fc.nat(60), (whole, at, size, start) =>
     expectSearches(whole, whole.slice(at, at + size).padEnd(size, "a"), start),
   );
+  for (let at = 0; at < 600; at++) expectSearches(`a${"x".repeat(at)}abc${"x".repeat(at % 20)}`, "abc", at % 3);
 });
 
 test("a search that would be quadratic finishes", () => {
   const [whole, sought] = ["a".repeat(4_000_000), `${"a".repeat(2_000_000)}b`];
   expect([text.find(whole, sought), text.findlast(whole, sought)]).toEqual([-1, -1]);
   expect(text.find(`${whole}b`, sought)).toBe(2_000_000);
+  // Here the first and the last byte match at every place.
+  const hidden = `${"a".repeat(1_000_000)}b${"a".repeat(1_000_000)}`;
+  expect([text.find(whole, hidden), text.findlast(whole, hidden)]).toEqual([-1, -1]);
+  const around = `${whole}b${whole}`;
+  expect([text.find(around, hidden), text.findlast(around, hidden)]).toEqual([3_000_000, 3_000_000]);
 });
 
 test("splitting, joining, trimming and padding agree with JavaScript's", () => {
@@ -89,18 +102,46 @@ test("every code point is encoded, decoded, classed and cased as in JavaScript",
   expect(differing).toEqual([]);
 });
 
+test("letters of every size change case amid others, also where their size changes", () => {
+  const letters = [..."aZ@[`{ éÉяЯßıİΐﬃⱥȺḁḀ€𐐀𐐨"];
+  check(3000, fc.oneof(from(letters, 60), from(letters, 5), from("aAzZ@[`{", 20)), (whole) => {
+    expect([text.upper(whole), text.lower(whole)]).toEqual([whole.toUpperCase(), whole.toLowerCase()]);
+  });
+});
+
 test("malformed UTF-8 is read as TextDecoder reads it, and left as it is", () => {
   const edges = [0x20, 0x41, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc2, 0xe0, 0xe1, 0xed, 0xf0, 0xf4, 0xf5, 0xff];
-  check(3000, fc.array(fc.constantFrom(...edges), { maxLength: 8 }), (list) => {
-    const bytes = Uint8Array.from(list);
+  // Long texts are judged in blocks of 4,096 bytes.
+  const filler = fc.constantFrom("", "", "a", "é".repeat(15), "€".repeat(20), "a".repeat(4093), "a".repeat(4097));
+  const middle = fc.oneof(
+    fc.array(fc.constantFrom(...edges), { maxLength: 8 }),
+    fc.tuple(...[edges.slice(8), edges, edges.slice(0, 4), edges.slice(0, 4)].map((some) => fc.constantFrom(...some))),
+  );
+  check(4000, filler, middle, filler, (before, list, after) => {
+    const bytes = Buffer.concat([before, list, after].map((piece) => Buffer.from(piece)));
     const decode = (encoded) => new TextDecoder().decode(encoded);
     expect(text.bytesareutf8(bytes)).toBe(isUtf8(bytes));
-    expect([...text.pointsofbytes(bytes)]).toEqual(pointsOf(decode(bytes)));
+    const points = Int32Array.from(pointsOf(decode(bytes)));
+    expect(Buffer.compare(...[text.pointsofbytes(bytes), points].map(({ buffer }) => Buffer.from(buffer)))).toBe(0);
+    expect(text.countbytes(bytes)).toBe(points.length);
+    expect(decode(text.upperbytes(bytes))).toBe(decode(bytes).toUpperCase());
     expect(decode(text.trimbytes(bytes))).toBe(decode(bytes).trim());
   });
   expect([...text.upperbytes([0x61, 0xe2, 0x82, 0x62, 0xff])]).toEqual([0x41, 0xe2, 0x82, 0x42, 0xff]);
   expect([text.codepointat("a€", 1), text.codepointsize("a€", 1)]).toEqual([0x20ac, 3]);
   expect(text.frombytes(text.tobytes("a\0é"))).toBe("a\0é");
+});
+
+test("UTF-16 converts both ways, and sorts as in JavaScript", () => {
+  const units = from([..."aé€😀\uffff\u{10ffff}", "\ud83d", "\ude00"], 6);
+  check(1000, mixed, fc.array(units, { minLength: 1 }), (whole, words) => {
+    expect(text.widened(whole)).toBe(whole);
+    expect(Buffer.from(text.narrowed(words[0]))).toEqual(Buffer.from(words[0]));
+    const sorted = words.toSorted();
+    expect(text.sorted(words)).toEqual(sorted);
+    expect(text.placeof(sorted, words[0])).toBe(sorted.indexOf(words[0]));
+  });
+  expect(text.widenedbytes([0x61, 0xe2, 0x82])).toBe("a\ufffd");
 });
 
 test("integers are written and read as BigInt does it", () => {
@@ -126,6 +167,8 @@ test("floats are written as String does it, and read as Number does", () => {
   for (let exponent = -1074; exponent < 1024; exponent++) expectBothWays(2 ** exponent);
   for (let exponent = -30; exponent < 30; exponent++) for (const n of [1, -1.25]) expectBothWays(+`${n}e${exponent}`);
   check(5000, fc.double(), expectBothWays);
+  check(5000, fc.double({ min: 1e-10, max: 1e14 }), expectBothWays);
+  check(2000, fc.nat(), fc.nat(40), (whole, shift) => expectBothWays((whole * 1025) / 2 ** shift));
   check(5000, fc.integer(), fc.nat(12), (digits, decimals) => expectBothWays(digits / 10 ** decimals));
   const decimal = fc.tuple(from("0123456789", 20), from("0123456789", 20), fc.integer({ min: -340, max: 320 }));
   const spellings = fc.oneof(
