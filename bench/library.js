@@ -1,7 +1,8 @@
-// The standard library's `Map` and `sort`, against JavaScript's own.
+// The standard library against JavaScript's own: `Map` and `sort` at two sizes, and then each function of `text` and
+// `collections`. `npm run bench -- library:NAME,…` races only those functions.
 import assert from "node:assert/strict";
 import { duel, randomFractions } from "./duel.js";
-import { report } from "./measure.js";
+import { measureApart, report } from "./measure.js";
 import { importZippy } from "./zippy.js";
 
 const COUNT = 500_000;
@@ -56,4 +57,9 @@ function sortRow(run) {
   return { title: `\`sort\`, ${run.toLocaleString("en")} doubles`, baseline: "`Float64Array.sort`", limit: 0.5, times };
 }
 
-report([...[1000, COUNT].flatMap(mapRows), ...[1000, COUNT].map(sortRow)]);
+const wanted = process.argv.slice(2);
+const sizes = wanted.length > 0 ? [] : [1000, COUNT];
+report({
+  containers: [...sizes.flatMap(mapRows), ...sizes.map(sortRow)],
+  functions: measureApart("library/functions.js", wanted),
+});
