@@ -83,6 +83,8 @@ export interface StructType extends Keyed {
   /** Returns a value with each field at its default, where any field has one. */
   defaults?: FunctionDefinition;
   layout?: { bytes: number; holdsPointers: boolean };
+  /** How much of the wire it takes, once that has been asked. */
+  slotBytes?: number;
 }
 /** A type that only the C compiler knows. One without a spelling is the type of some expression from a header. */
 export interface ForeignType extends Keyed {

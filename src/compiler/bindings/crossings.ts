@@ -380,10 +380,12 @@ export function isCyclic({ to }: PointerType): boolean {
 }
 
 /** Whether it fits in its slots, with nothing after them. */
-export function isFlat(type: Type): boolean {
+export function isFlat(type: Type, seen = new Set<Type>()): boolean {
+  if (seen.has(type)) return true;
+  seen.add(type);
   const row = crossingOf(type);
   if (type.kind !== "struct" || !row.parts) return row.shortcut === "flat";
-  return !collectionOf(type) && row.parts(type, "in").every(([part]) => isFlat(part));
+  return !collectionOf(type) && row.parts(type, "in").every(([part]) => isFlat(part, seen));
 }
 
 /** Whether it takes nothing by reference, so that it can be written as soon as it has been checked. */
@@ -409,7 +411,12 @@ export function mayNest(type: Type): boolean {
 }
 
 export function slotBytes(type: Type): number {
-  return type.kind === "void" ? 0 : (rowOf(type)?.slotBytes?.(type as never) ?? 8);
+  if (type.kind === "void") return 0;
+  const measure = (): number => rowOf(type)?.slotBytes?.(type as never) ?? 8;
+  if (type.kind !== "struct") return measure();
+  // Each variant of an enum may hold the same enum before it, which would double the work at every level.
+  type.slotBytes ??= measure();
+  return type.slotBytes;
 }
 
 /** The wire's header comes first. */

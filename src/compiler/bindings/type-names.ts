@@ -117,10 +117,12 @@ export class TypeNames implements TypeScriptWriter {
   }
 }
 
-function acceptsMore(type: Type, countsUndefined: boolean): boolean {
+function acceptsMore(type: Type, countsUndefined: boolean, seen = new Set<Type>()): boolean {
+  if (seen.has(type)) return false;
+  seen.add(type);
   if (collectionOf(type)) return true;
   if (type.kind === "struct")
-    return [...type.fields.values()].some((field) => acceptsMore(field.type, countsUndefined));
+    return [...type.fields.values()].some((field) => acceptsMore(field.type, countsUndefined, seen));
   const row = crossingOf(type);
   if (row.shortcut !== "flat" && row.shortcut !== "text") return true;
   if (countsUndefined && row.isNullable) return true;
