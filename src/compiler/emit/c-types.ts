@@ -75,7 +75,7 @@ export class CTypes {
       return spelling;
     }
     if (type.kind === "struct") {
-      const name = this.#names.claim(`zs_${type.name}`);
+      const name = this.#names.claim(`zs_${type.name.replace(/\W+/g, "_")}`);
       this.#structs.push(type);
       this.#aliases.push({ text: `typedef struct ${name} ${name};` });
       return name;
