@@ -80,17 +80,36 @@ ZPY_API zpy_text zpy_text_measured(char *string, zpy_location at) {
   return (zpy_text){string, (int32_t)length, 0};
 }
 
-ZPY_API zpy_text zpy_format(zpy_context *zpy, zpy_region *region, zpy_location at, const char *format, ...) {
+static zpy_text zpy_format_values(zpy_context *zpy, zpy_region *region, zpy_location at, const char *format,
+                                  va_list values) {
   char brief[256];
-  va_list values;
-  va_start(values, format);
-  int length = vsnprintf(brief, sizeof brief, format, values);
-  va_end(values);
+  va_list first;
+  va_copy(first, values);
+  int length = vsnprintf(brief, sizeof brief, format, first);
+  va_end(first);
   if (length < 0) zpy_fault(ZPY_OUT_OF_MEMORY, at, "the formatted text is too long");
   if ((size_t)length < sizeof brief) return zpy_text_of(zpy, region, brief, length, at);
   zpy_text text = zpy_text_new(zpy, region, length, at);
-  va_start(values, format);
   vsnprintf(text.data, (size_t)length + 1, format, values);
+  return text;
+}
+
+ZPY_API zpy_text zpy_format(zpy_context *zpy, zpy_region *region, zpy_location at, const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  zpy_text text = zpy_format_values(zpy, region, at, format, values);
   va_end(values);
   return text;
+}
+
+/* The fault closes the region. */
+ZPY_API void zpy_format_error(zpy_location at, const char *format, ...) {
+  zpy_context *zpy = zpy_here();
+  zpy_region region;
+  zpy_open(zpy, &region);
+  va_list values;
+  va_start(values, format);
+  zpy_text message = zpy_format_values(zpy, &region, at, format, values);
+  va_end(values);
+  zpy_text_error(message, at);
 }

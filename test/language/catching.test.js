@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { compile } from "../../dist/compiler/index.js";
 import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { testWithWasm } from "../support/optional-tools.js";
 import { createProject, sharedCache } from "../support/projects.js";
@@ -94,3 +95,10 @@ async function expectCatching(runtime) {
 
 test("an addon catches what callbacks throw, and frees what a fault leaves", () => expectCatching("native"));
 testWithWasm("so does WebAssembly", () => expectCatching("wasm"));
+
+test("a function that formats a message only to fail opens no region", () => {
+  const opensRegion = (failure) =>
+    compile(`(defun half int n:int (if (% n 2) ${failure}) (return (/ n 2)))`).program.c.includes("&zpy_scratch");
+  expect(opensRegion('(error "%d is odd" n)')).toBe(false);
+  expect(opensRegion('(error (concat "it is " "odd"))')).toBe(true);
+});

@@ -272,5 +272,6 @@ ZPY_INLINE ZPY_NORETURN void zpy_text_error(zpy_text message, zpy_location at) {
 ZPY_API zpy_text zpy_text_measured(char *string, zpy_location at);
 ZPY_API bool zpy_bytes_equal(const void *a, const void *b, size_t bytes);
 ZPY_API zpy_text zpy_format(zpy_context *zpy, zpy_region *region, zpy_location at, const char *format, ...);
+ZPY_API ZPY_NORETURN void zpy_format_error(zpy_location at, const char *format, ...);
 
 #endif

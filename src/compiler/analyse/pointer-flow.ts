@@ -1,7 +1,7 @@
 import type { Span } from "../../diagnostics/source.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { carriesHandles, holdsPointers, isScalar, type Type } from "../types.ts";
-import { forEachOperand, isPlace } from "../walk.ts";
+import { forEachOperand, isIntrinsic, isPlace } from "../walk.ts";
 import * as graph from "./pointer-graph.ts";
 import {
   GLOBALS,
@@ -238,6 +238,9 @@ export class PointerFlow {
       case "format":
         this.#operands(expression);
         return this.#allocation(expression);
+      // A message that is formatted on the spot makes its own region, so a function that does not fail needs none.
+      case "error":
+        return this.#operands(isIntrinsic(first, "format") ? first : expression);
       case "arrayOf":
         return this.#allocation(expression, this.#operands(expression));
       case "concat":

@@ -2,7 +2,7 @@ import { ORDERED, ownEffects } from "../analyse/effects.ts";
 import { capturesValues } from "../nodes.ts";
 import type { ExpressionOf } from "../tree.ts";
 import { type ArrayType, type FixedType, isLarge, TEXT } from "../types.ts";
-import { isBitIntrinsic } from "../walk.ts";
+import { isBitIntrinsic, isIntrinsic } from "../walk.ts";
 import { type Body, effectsOf, tight, type Value } from "./body.ts";
 import { emitBits, emitOnArrays, emitWord } from "./bytes.ts";
 import { emitOperands } from "./expressions.ts";
@@ -18,7 +18,9 @@ export function emitIntrinsic(expression: Intrinsic, body: Body): Value {
   if (name === "load" || name === "store") return emitWord(expression, body);
   if (name === "copy" || name === "mismatch" || name === "reinterpret") return emitOnArrays(expression, body);
   if (isBitIntrinsic(expression)) return emitBits(expression, body);
-  const operands = emitOperands(expression.arguments, body);
+  const [message] = expression.arguments;
+  const isFormatted = name === "error" && isIntrinsic(message, "format");
+  const operands = emitOperands(isFormatted ? message.arguments : expression.arguments, body);
   if (name === "nonNull") return nonNull(operands[0], body.at(expression.span), body);
   const code = codeOf(expression, operands, body);
   return { code, type, effects: effectsOf(operands) | (ownEffects(expression) & ORDERED), isLoose: code[0] === "(" };
@@ -93,7 +95,9 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
         ? `ZPY_CLOSURE(${types.declare(type)}, ${all})`
         : body.unit.valueName(body.definition);
     case "error":
-      return `zpy_text_error(${all}, ${at})`;
+      return isIntrinsic(expression.arguments[0], "format")
+        ? `zpy_format_error(${at}, ${all})`
+        : `zpy_text_error(${all}, ${at})`;
     case "exit":
       return `zpy_exit(${all}, ${at})`;
     default:
