@@ -15,7 +15,7 @@ function example(name) {
 
 test("the HTTP server answers fetch, and outlives clients that misbehave", async () => {
   const project = example("http-server");
-  expect(await project.zpy(["server.zpy"])).toMatchObject({ exitCode: 0 });
+  expect(await project.zpy(["-g", "server.zpy"])).toMatchObject({ exitCode: 0 });
   const server = project.exec("./server", ["0"]);
   onTestFinished(() => server.kill());
   const heard = listen(server);
@@ -40,7 +40,7 @@ test("the HTTP server answers fetch, and outlives clients that misbehave", async
 
 test("the route finder prints the shortest way, or why there is none", async () => {
   const project = example("route-finder");
-  expect(await project.zpy(["route.zpy"])).toMatchObject({ exitCode: 0 });
+  expect(await project.zpy(["-g", "route.zpy"])).toMatchObject({ exitCode: 0 });
   const route = (...places) => project.exec("./route", ["roads.csv", ...places]);
   expect((await route("Harbour", "Summit")).stdout.split("\n")).toEqual([
     "Harbour          0.0 km",
