@@ -1,6 +1,6 @@
 /*
- * Runs the iterations of a `parallel` loop last first, wherever the product has found them independent. If they are not,
- * the result is wrong every time, where threads would show it only by chance.
+ * Runs the iterations of a `parallel` loop last first, wherever the product has found them independent. If they are
+ * not, the result is wrong every time, where threads would show it only by chance.
  */
 #include <zippy/parallel.h>
 

@@ -182,7 +182,7 @@ test("declarations that cannot be written are no error", async () => {
   expect((await project.run()).stdout).toBe("1");
 });
 
-test("CMakeLists.txt alone builds an addon from a folder of generated C", async () => {
+testInCiWith("cmake")("CMakeLists.txt alone builds an addon from a folder of generated C", async () => {
   const project = createProject({ "value.zpy": returning(42) });
   const { program } = compileFile(project.path("value.zpy"), { root: project.root });
   project.write("c/program.c", program.c);

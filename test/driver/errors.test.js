@@ -101,7 +101,7 @@ async function expectErrorsLikeGccs(env) {
   }
 }
 
-testWith("clang", "clang++")("Clang's errors get the same codes and lines as GCC's", () =>
+testInCiWith("clang", "clang++")("Clang's errors get the same codes and lines as GCC's", () =>
   expectErrorsLikeGccs(() => ({ CC: "clang" })),
 );
 

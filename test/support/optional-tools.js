@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
 import { test } from "vitest";
+import { QUICK } from "./builds.js";
 
 /** The path of a program on PATH, or of a file given by its absolute path, if it is there. */
 export function findTool(name) {
@@ -30,6 +31,9 @@ export function testWith(...tools) {
 export function testInCiWith(...tools) {
   return process.env.CI === "true" ? testWith(...tools) : testWith("CI=true", ...tools);
 }
+
+/** `cflags` for a test that repeats another's program in a second form. Most of its time would go on optimising. */
+export const OPTIMISED_IN_CI = process.env.CI === "true" ? [] : QUICK;
 
 /** What a build for WebAssembly needs. */
 export const WASM_TOOLS = ["clang", "wasm-ld", "/usr/lib/wasm32-wasi/libc.a"];

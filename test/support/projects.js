@@ -123,7 +123,7 @@ export function listen(child) {
   return heard;
 }
 
-/** A C compiler for `CC` that runs some lines of shell, and then the real one. It does not optimise, as its host is built afresh. */
+/** A compiler for `CC` that runs some lines of shell, then the real one: unoptimised, since it needs a new host. */
 export function wrappedCompiler(lines) {
   const path = join(scratchFolder(), "wrapped-cc");
   writeFileSync(path, `#!/bin/sh\n${lines}\nexec cc "$@" -O0\n`, { mode: 0o755 });

@@ -114,7 +114,9 @@ function missingCompiler(language: "C" | "C++", target: Target, settings: Settin
     const other = install ? undefined : "Or install the WASI SDK, and set WASI_SDK_PATH to its folder.";
     return problems.missingTool("Zig, or clang for WebAssembly,", { install, zig, other });
   }
-  const program = target.triple && `${target.triple}-${language === "C" ? "gcc" : "g++"}`;
+  // GCC does not build for Windows on arm64.
+  const [c, cxx] = target.name === "win32-arm64" ? ["clang", "clang++"] : ["gcc", "g++"];
+  const program = target.triple && `${target.triple}-${language === "C" ? c : cxx}`;
   return problems.missingCrossCompiler(target.name, program, { install, zig });
 }
 
