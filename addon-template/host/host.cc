@@ -3,6 +3,7 @@
 #include "background.h"
 #include "load.h"
 #include "stopping.h"
+#include "weak.h"
 
 namespace {
 
@@ -259,6 +260,7 @@ void Unload(napi_env env, void *data, void *) {
   zpy_watch_end(&addon->in_call);
   if (addon->wire_buffer) (void)napi_delete_reference(env, addon->wire_buffer);
   if (addon->listener) (void)napi_delete_reference(env, addon->listener);
+  DropWeakReferences(addon);
   addon->Release();
 }
 
@@ -293,6 +295,8 @@ Napi::Object Load(Napi::Env env, Napi::Object exports) {
   add("within", Perform<Within>);
   add("stop", ByTicket<StopCall>);
   add("withdraw", ByTicket<WithdrawCall>);
+  add("holdWeakly", Perform<HoldWeakly>);
+  add("isCollected", IsCollected);
   add("stopBackground", Perform<StopBackground>);
   return exports;
 }

@@ -61,6 +61,8 @@ struct Addon {
   // The function that hears of callbacks, printing and a wire that is too small.
   napi_ref listener = nullptr;
   size_t reported_bytes = 0;
+  napi_ref *weak = nullptr;
+  size_t weak_count = 0;
   Stoppable stoppable;
   // The innermost watch of the JavaScript thread's calls.
   zpy_watch *watch = nullptr;

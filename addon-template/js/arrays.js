@@ -4,6 +4,7 @@ import { pathOf, refusal, typedLength, typedName } from "./refusals.js";
 import { reserve, setWord, wire, wordAt } from "./wire.js";
 
 const LONGEST_ARRAY = 0x7fff_ffff;
+const FEWEST_UNZEROED = 4096;
 
 /** @type {(source: unknown, where: Where) => number} */
 function lengthOf(source, where) {
@@ -48,7 +49,14 @@ export function packed(number, element, TypedArray) {
       copy.start = reserve(copy.length * size, out);
       fill(numbersOf(out), copy.start / size, copy.$source, copy.length, copy);
     },
-    get: (start, length) => numbersOf(wire).slice(start / size, start / size + length),
+    get(start, length) {
+      const from = start / size;
+      const to = from + length;
+      // `slice` is the quickest way to a small array, but zeroes the memory first.
+      return length < FEWEST_UNZEROED
+        ? numbersOf(wire).slice(from, to)
+        : new TypedArray(numbersOf(wire).subarray(from, to));
+    },
     restore(source, before, after) {
       const narrows = element.isWidened && Array.isArray(source);
       for (let i = 0; i < after.length; i++)
@@ -59,25 +67,11 @@ export function packed(number, element, TypedArray) {
 
 /**
  * How other elements are copied: a slot or more for each. A struct may hold an array of itself, hence the thunk.
- * An element that `isSelfContained` takes nothing by reference, and one that `mayNest` may hold others without end.
- * @type {(number: number, elementOf: () => Codec, traits: { isSelfContained?: boolean, mayNest?: boolean }) => Kind<unknown[]>}
+ * The loops that matter are generated for each type, so that V8 inlines its codec. There is a `draft` only for elements
+ * that take nothing by reference. Those that `mayNest` may hold others without end.
+ * @type {(number: number, elementOf: () => Codec, loops: ElementLoops) => Kind<unknown[]>}
  */
-export function slotted(number, elementOf, { isSelfContained, mayNest }) {
-  /** @type {(items: unknown[], start: number) => void} */
-  function fill(items, start) {
-    const { size, get } = elementOf();
-    for (let i = 0; i < items.length; i++) items[i] = get(start + i * size);
-  }
-  /** @type {(copy: Copy, out: Writer, references: References) => void} */
-  function draft(copy, out, references) {
-    const { size, check, put } = elementOf();
-    const source = copy.$source;
-    const length = lengthOf(source, copy);
-    const start = reserve(length * size, out);
-    for (let i = 0; i < length; i++) put(start + i * size, check(source[i], copy, i, "", references), out);
-    copy.start = start;
-    copy.length = length;
-  }
+export function slotted(number, elementOf, { mayNest, fill, draft }) {
   return {
     number,
     read(source, where, references) {
@@ -93,7 +87,13 @@ export function slotted(number, elementOf, { isSelfContained, mayNest }) {
       for (let i = 0; i < items.length; i++) put(start + i * size, items[i], wire);
       return start;
     },
-    draft: isSelfContained ? draft : undefined,
+    draft:
+      draft &&
+      ((copy, out) => {
+        copy.length = lengthOf(copy.$source, copy);
+        copy.start = reserve(copy.length * elementOf().size, out);
+        draft(copy.$source, copy.length, copy, copy.start, out);
+      }),
     get(start, length) {
       const items = new Array(length);
       if (mayNest) fillNested(fill.bind(undefined, items, start));

@@ -1,6 +1,6 @@
 // Checking an element may run a getter, which may use the wire. So a long array is not written there as it is checked,
 // but to a draft, which is the call's own and has the wire's offsets. Nothing else need be kept of an element.
-import { reserve, shrink, wire, writerOver } from "./wire.js";
+import { LONGEST_LOOPED_COPY, reserve, setWord, shrink, wire, writerOver } from "./wire.js";
 
 /** @type {Writer | undefined} */
 let idleDraft;
@@ -22,7 +22,9 @@ export function openDraft(end) {
  */
 export function sendDraft(draft) {
   const start = reserve(draft.used - wire.used);
-  wire.bytes.set(draft.bytes.subarray(start, draft.used), start);
+  const { view, used } = draft;
+  if (used - start > LONGEST_LOOPED_COPY) wire.bytes.set(draft.bytes.subarray(start, used), start);
+  else for (let at = start; at < used; at += 4) setWord(at, view.getInt32(at, true));
   shrink(draft);
   idleDraft = draft;
 }

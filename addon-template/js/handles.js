@@ -1,6 +1,7 @@
 import { release } from "./background.js";
 import { invoke } from "./calls.js";
 import { HANDLE } from "./refusals.js";
+import { releaseDisposed, releaseWhenCollected } from "./releases.js";
 import { forgetVisit, isFirstRoute, route, visit } from "./routes.js";
 import { SLOTS, wire, wordAt } from "./wire.js";
 
@@ -9,8 +10,6 @@ const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 const ADOPT = Symbol("adopt");
 /** All that tells apart two handles to what only C knows. */
 const ADDRESS = Symbol("address");
-/** Older versions of workerd have none. There a handle lasts until it is disposed. */
-const collected = globalThis.FinalizationRegistry ? new FinalizationRegistry(release) : undefined;
 
 /** @type {WeakMap<Function, [string, PropertyDescriptor][]>} */
 const fieldsByClass = new WeakMap();
@@ -53,6 +52,8 @@ export class Handle {
   #codec;
   #id;
   #address;
+  /** What the registry watches for it. */
+  #watched;
   /** How many further times it has been given out. It takes as many further disposals. */
   #shares = 0;
 
@@ -78,7 +79,7 @@ export class Handle {
     this.#codec = codec;
     this.#id = slot.id;
     this.#address = slot.address;
-    collected?.register(this, slot.id, this);
+    this.#watched = releaseWhenCollected(this, slot);
     for (const [name, accessors] of fieldsOf(new.target, codec.readable)) Object.defineProperty(this, name, accessors);
     if (codec.isOpaque) Object.defineProperty(this, ADDRESS, { value: slot.address, enumerable: true });
   }
@@ -88,8 +89,7 @@ export class Handle {
     if (id === 0 || this.#shares-- > 0) return;
     this.#id = 0;
     forgetVisit(this.#codec, this.#address, this);
-    collected?.unregister(this);
-    release(id);
+    releaseDisposed(this.#watched, id);
   }
 
   /** False for a proxy, and for an object that only inherits from a handle. */
@@ -120,7 +120,7 @@ export class Handle {
 /** What a constructor's call gives, for the handle that is being made. */
 export const newHandle = {
   /** @type {(at: number) => HandleSlot} */
-  get: (at) => ({ id: wordAt(at), address: wire.view.getFloat64(at + 8, true) }),
+  get: (at) => ({ id: wordAt(at), isHeavy: wordAt(at + 4) !== 0, address: wire.view.getFloat64(at + 8, true) }),
 };
 
 /** @type {(signature: Signature) => (values: unknown[]) => HandleSlot} */

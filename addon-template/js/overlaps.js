@@ -22,6 +22,7 @@ export function bytesOf(array) {
  */
 export function layOut(arrays) {
   const parts = arrays.map((array) => ({ bytes: bytesOf(array), offset: 0 }));
+  if (parts.length === 1) return { size: parts[0].bytes.length, parts };
   /** @type {Map<ArrayBufferLike, typeof parts>} */
   const byBuffer = new Map();
   for (const part of parts) if (!byBuffer.get(part.bytes.buffer)?.push(part)) byBuffer.set(part.bytes.buffer, [part]);

@@ -142,7 +142,7 @@ export class References {
         continue;
       }
       this.#draft ??= openDraft(end);
-      copy.kind.draft(copy, this.#draft, this);
+      copy.kind.draft(copy, this.#draft);
     }
   }
 

@@ -6,32 +6,34 @@ import { reserve, setWord, wire, wordAt } from "./wire.js";
 const LONGEST_SHORT_TEXT = 32;
 
 /**
- * Writes four characters at a time. Gives false, having taken no room, if they are not all ASCII or do not fit.
+ * Writes four characters at a time, and says whether they were all ASCII. Past the end it reads the first again, with no
+ * branch: a second loop for the last few would be mispredicted.
+ * @type {(view: DataView, start: number, text: string) => boolean}
+ */
+function writeAscii(view, start, text) {
+  const { length } = text;
+  let all = 0;
+  for (let i = 0; i < length; i += 4) {
+    const a = text.charCodeAt(i);
+    const b = text.charCodeAt((i + 1) & ((i + 1 - length) >> 31));
+    const c = text.charCodeAt((i + 2) & ((i + 2 - length) >> 31));
+    const d = text.charCodeAt((i + 3) & ((i + 3 - length) >> 31));
+    all |= a | b | c | d;
+    view.setInt32(start + i, a | (b << 8) | (c << 16) | (d << 24), true);
+  }
+  return all < 0x80;
+}
+
+/**
+ * Gives false, having taken no room, if the text is not ASCII or does not fit.
  * @type {(at: number, text: string, out: Writer) => boolean}
  */
 export function putAscii(at, text, out) {
   const { view, used: start } = out;
-  const { length } = text;
-  const end = start + ((length + 7) & ~7);
-  if (end > out.capacity) return false;
-  let all = 0;
-  let i = 0;
-  for (; i + 4 <= length; i += 4) {
-    const a = text.charCodeAt(i);
-    const b = text.charCodeAt(i + 1);
-    const c = text.charCodeAt(i + 2);
-    const d = text.charCodeAt(i + 3);
-    all |= a | b | c | d;
-    view.setInt32(start + i, a | (b << 8) | (c << 16) | (d << 24), true);
-  }
-  for (; i < length; i++) {
-    const code = text.charCodeAt(i);
-    all |= code;
-    view.setUint8(start + i, code);
-  }
-  if (all >= 0x80) return false;
+  const end = start + ((text.length + 7) & ~7);
+  if (end > out.capacity || !writeAscii(view, start, text)) return false;
   view.setInt32(at, start, true);
-  view.setInt32(at + 4, length, true);
+  view.setInt32(at + 4, text.length, true);
   out.used = end;
   return true;
 }

@@ -90,9 +90,15 @@ interface Kind<Items = Value> {
   /** Gives where they start. */
   put(items: Items): number;
   /** Does both for a copy that will not go back, where the elements are self-contained. */
-  draft?(copy: Copy, out: Writer, references: References): void;
+  draft?(copy: Copy, out: Writer): void;
   get(start: number, length: number): Value;
   restore(source: Value, before: Items, after: Value, updated: Set<object>): void;
+}
+
+interface ElementLoops {
+  mayNest: boolean;
+  fill(items: unknown[], start: number): void;
+  draft?(source: unknown[], length: number, where: Where, start: number, out: Writer): void;
 }
 
 /** Something that a call takes by reference. `word` stands for it in a slot. */
@@ -152,6 +158,7 @@ interface HandleType {
 
 interface HandleSlot {
   id: number;
+  isHeavy: boolean;
   address: number;
 }
 
@@ -201,6 +208,8 @@ interface NativeHost extends Host {
   /** The same, but leaves alone a call that has started. */
   withdraw(ticket: number): boolean;
   stopBackground(): void;
+  holdWeakly(id: number, object?: object): void;
+  isCollected(id: number): boolean;
 }
 
 interface WebAssemblyHost extends Host {

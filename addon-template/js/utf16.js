@@ -12,6 +12,22 @@ const bufferOver = (out, start, length) =>
     ? Reflect.get(globalThis, "Buffer")?.from(out.bytes.buffer, start, 2 * length)
     : undefined;
 
+/**
+ * Four at a time, in the way of `writeAscii`.
+ * @type {(view: DataView, start: number, text: string) => void}
+ */
+function writeUnits(view, start, text) {
+  const { length } = text;
+  for (let i = 0; i < length; i += 4) {
+    const a = text.charCodeAt(i);
+    const b = text.charCodeAt((i + 1) & ((i + 1 - length) >> 31));
+    const c = text.charCodeAt((i + 2) & ((i + 2 - length) >> 31));
+    const d = text.charCodeAt((i + 3) & ((i + 3 - length) >> 31));
+    view.setInt32(start + 2 * i, a | (b << 16), true);
+    view.setInt32(start + 2 * i + 4, c | (d << 16), true);
+  }
+}
+
 /** @type {(at: number, text: string, out: Writer) => void} */
 export function putUnits(at, text, out) {
   const { length } = text;
@@ -19,7 +35,7 @@ export function putUnits(at, text, out) {
   const { view } = out;
   const buffer = bufferOver(out, start, length);
   if (buffer) buffer.write(text, "utf16le");
-  else for (let i = 0; i < length; i++) view.setUint16(start + 2 * i, text.charCodeAt(i), true);
+  else writeUnits(view, start, text);
   setWord(at, start, out);
   setWord(at + 4, length, out);
 }

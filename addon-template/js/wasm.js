@@ -2,7 +2,7 @@ import { weigh } from "./ballast.js";
 import { now } from "./clock.js";
 import { bytesOf, layOut } from "./overlaps.js";
 import { typedLength } from "./refusals.js";
-import { growWire, HINTS, UNGUARDED_BYTES, wire, wordAt } from "./wire.js";
+import { growWire, HINTS, LONGEST_LOOPED_COPY, wire, wordAt } from "./wire.js";
 
 /**
  * Stands in for the Node-API host, so that the rest of the module cannot tell the two apart.
@@ -39,9 +39,13 @@ export function hostWebAssembly(module, systemImports) {
   }
 
   let memoryBytes = new Uint8Array(0);
+  let memoryWords = new Int32Array(0);
   /** Growing the memory empties the views of it. */
   const memory = () => {
-    if (memoryBytes.length === 0) memoryBytes = new Uint8Array(native.memory.buffer);
+    if (memoryBytes.length === 0) {
+      memoryBytes = new Uint8Array(native.memory.buffer);
+      memoryWords = new Int32Array(native.memory.buffer);
+    }
     return memoryBytes;
   };
   /** @param {number} address */
@@ -52,13 +56,17 @@ export function hostWebAssembly(module, systemImports) {
   /** @param {number} length */
   const sendWire = (length) => {
     const address = allocated(native.wire(length));
-    memory().set(wire.bytes.subarray(0, length), address);
+    const bytes = memory();
+    if (length > LONGEST_LOOPED_COPY) bytes.set(wire.bytes.subarray(0, length), address);
+    else for (let at = 0; at < length; at += 4) memoryWords[(address + at) >>> 2] = wire.view.getInt32(at, true);
   };
   /** @param {number} length */
   const fetchWire = (length) => {
     if (length > wire.bytes.length) growWire(length);
     const address = native.wire(0);
-    wire.bytes.set(memory().subarray(address, address + length));
+    const bytes = memory();
+    if (length > LONGEST_LOOPED_COPY) wire.bytes.set(bytes.subarray(address, address + length));
+    else for (let at = 0; at < length; at += 4) wire.view.setInt32(at, memoryWords[(address + at) >>> 2], true);
   };
 
   /** @type {Record<string, (...values: number[]) => unknown>} */
@@ -119,15 +127,29 @@ export function hostWebAssembly(module, systemImports) {
   const native = /** @type {WebAssemblyExports} */ (instance.exports);
   native._initialize();
 
+  /** @type {(used: number, views: number, viewCount: number) => number} */
+  function enter(used, views, viewCount) {
+    const outerGraceEnd = graceEnd;
+    depth++;
+    try {
+      return native.run(used, views, viewCount);
+    } catch (error) {
+      isTorn = true;
+      throw error;
+    } finally {
+      depth--;
+      graceEnd = outerGraceEnd;
+    }
+  }
+
   /**
    * Copies the arrays in, and back those that `hints` says may be written. Arrays that overlap still do.
-   * @type {(arrays: TypedArray[], hints: number, call: (views: number) => number) => number}
+   * @type {(used: number, arrays: TypedArray[], hints: number) => number}
    */
-  function withArrays(arrays, hints, call) {
+  function enterWithArrays(used, arrays, hints) {
     const { size, parts } = layOut(arrays);
     const table = Math.ceil(arrays.length / 2) * 16;
     const views = allocated(size < 2 ** 31 ? native.allocate(table + size) : 0);
-    const words = new Uint32Array(native.memory.buffer, views, 2 * arrays.length);
     const outer = borrowed;
     borrowed = parts.map(({ bytes, offset }, index) => {
       const part = {
@@ -137,11 +159,12 @@ export function hostWebAssembly(module, systemImports) {
         size: bytes.length,
       };
       memory().set(bytes, part.start);
-      words.set([part.start, part.length], 2 * index);
+      memoryWords[(views >>> 2) + 2 * index] = part.start;
+      memoryWords[(views >>> 2) + 2 * index + 1] = part.length;
       return part;
     });
     try {
-      return call(views);
+      return enter(used, views, arrays.length);
     } finally {
       borrowed.forEach((part, index) => {
         const isWritten = hints & (2 << Math.min(index, 30));
@@ -152,25 +175,11 @@ export function hostWebAssembly(module, systemImports) {
     }
   }
 
-  /** @type {(arrays: TypedArray[], used?: number, hints?: number) => Outcome} */
+  /** @type {(arrays?: TypedArray[], used?: number, hints?: number) => Outcome} */
   function run(arrays, used = wire.used, hints = wordAt(HINTS)) {
     mend();
     sendWire(used);
-    /** @param {number} views */
-    const call = (views) => {
-      const outerGraceEnd = graceEnd;
-      depth++;
-      try {
-        return native.run(used, views, arrays.length);
-      } catch (error) {
-        isTorn = true;
-        throw error;
-      } finally {
-        depth--;
-        graceEnd = outerGraceEnd;
-      }
-    };
-    const reply = arrays.length > 0 ? withArrays(arrays, hints, call) : call(0);
+    const reply = arrays?.length ? enterWithArrays(used, arrays, hints) : enter(used, 0, 0);
     weigh(native.heapBytes());
     wire.used = Math.abs(reply);
     fetchWire(wire.used);
@@ -198,8 +207,8 @@ export function hostWebAssembly(module, systemImports) {
       if (!native.open()) throw new RangeError("There is not enough memory for this Zippy module's globals");
     },
     attach() {},
-    run: () => run([]),
-    runUnguarded: () => run([], UNGUARDED_BYTES, 0),
+    run: () => run(),
+    runUnguarded: () => run(undefined, wire.used, 0),
     runWithArray: (...arrays) => run(arrays),
     runWithArrays: (...arrays) => run(arrays),
     runWithList: (arrays) => run(arrays),

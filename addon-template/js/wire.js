@@ -7,8 +7,8 @@ export const COPIES = 8;
 /** Which text a message is about. On the way in, the slot that the host fills. On the way out, the source of slices. */
 export const SUBJECT = 12;
 export const SLOTS = 16;
-/** The most that a call by `runUnguarded` holds. */
-export const UNGUARDED_BYTES = 256;
+/** Up to this many bytes, a loop copies them sooner than a view of them is made. */
+export const LONGEST_LOOPED_COPY = 256;
 const USUAL_BYTES = 65536;
 const MOST_KEPT_BYTES = 4 * 1024 * 1024;
 const MOST_BYTES = 0x7fff_fff8;
@@ -98,6 +98,15 @@ export function begin(operation, end, hints = 0) {
 }
 
 /**
+ * For a call by `runUnguarded`, whose slots the wire always has room for.
+ * @type {(operation: number, end: number) => void}
+ */
+export function beginUnguarded(operation, end) {
+  wire.used = end;
+  wire.view.setInt32(OPERATION, operation, true);
+}
+
+/**
  * The strings that those of the reply are slices of: an argument, and the pools that have been decoded. See `slices.js`.
  * @type {{ source: string, pools: string[] }}
  */
@@ -110,6 +119,18 @@ export function markUntidy() {
   isUntidy = true;
 }
 
+/** @type {(() => void) | undefined} */
+let chore;
+
+/**
+ * For work that uses the wire, and can wait for the next reply to have been read.
+ * @param {() => void} work
+ */
+export function afterReply(work) {
+  chore = work;
+  markUntidy();
+}
+
 export function forgetWholes() {
   wholes.source = "";
   if (wholes.pools.length > 0) wholes.pools = [];
@@ -119,6 +140,9 @@ function tidy() {
   isUntidy = false;
   forgetWholes();
   shrink(wire);
+  const work = chore;
+  chore = undefined;
+  work?.();
 }
 
 /**

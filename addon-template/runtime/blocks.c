@@ -1,5 +1,4 @@
 #include <stdlib.h>
-#include <string.h>
 #include <zippy/blocks.h>
 
 /* The tree is a treap. A hash of a block's address serves as its random priority. */
@@ -59,27 +58,21 @@ ZPY_API zpy_block *zpy_block_find(zpy_block *node, const void *pointer) {
   return node;
 }
 
-static bool zpy_is_zero_word(const uint8_t *tags) {
-  uint64_t word;
-  memcpy(&word, tags, sizeof word);
-  return !word;
-}
-
 ZPY_API uint8_t *zpy_tag_at(zpy_block *block, const void *pointer) {
   size_t offset = (size_t)((const char *)pointer - ZPY_BLOCK_DATA(block));
   if (!block->size) return offset < block->object_bytes ? &block->tag : NULL;
-  /* A chunk's last tag is never 0, and a word of padding follows it. */
-  uint8_t *tag = ZPY_BLOCK_TAGS(block) + offset / ZPY_ALIGNMENT;
-  while (zpy_is_zero_word(tag)) tag += 8;
-  while (!*tag) tag++;
+  uint8_t *tag = zpy_next_tag(ZPY_BLOCK_TAGS(block) + offset / ZPY_ALIGNMENT);
   return *tag & ZPY_KIND ? tag : NULL;
 }
 
 ZPY_API zpy_object zpy_tagged_object(zpy_block *block, uint8_t *tag) {
   if (!block->size) return (zpy_object){ZPY_BLOCK_DATA(block), block->object_bytes, block->object_bytes, tag};
   const uint8_t *tags = ZPY_BLOCK_TAGS(block), *first = tag;
-  while (first - tags >= 8 && zpy_is_zero_word(first - 8)) first -= 8;
-  while (first > tags && !first[-1]) first--;
+  uint64_t before = 0;
+  while (first - tags >= 8 && !(before = zpy_eight_tags(first - 8))) first -= 8;
+  if (before) first -= zpy_zero_bytes_above(before);
+  else
+    while (first > tags && !first[-1]) first--;
   size_t footprint = (size_t)(tag + 1 - first) * ZPY_ALIGNMENT;
   return (zpy_object){ZPY_BLOCK_DATA(block) + (first - tags) * ZPY_ALIGNMENT, footprint - ZPY_GAP - (*tag >> 4),
                       footprint, tag};

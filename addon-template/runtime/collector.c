@@ -6,6 +6,21 @@
 #include <string.h>
 #include <zippy/collector.h>
 
+ZPY_API void zpy_start_marking(zpy_marker *marker, zpy_block *chunks, zpy_block *heap) {
+  *marker = (zpy_marker){.chunks = chunks, .heap = heap, .lowest = UINTPTR_MAX};
+  uintptr_t end = 0;
+  zpy_block *trees[] = {chunks, heap};
+  for (int i = 0; i < 2; i++) {
+    zpy_block *first = trees[i], *last = first;
+    if (!first) continue;
+    while (first->lower) first = first->lower;
+    while (last->higher) last = last->higher;
+    if ((uintptr_t)first < marker->lowest) marker->lowest = (uintptr_t)first;
+    if ((uintptr_t)ZPY_BLOCK_TAGS(last) > end) end = (uintptr_t)ZPY_BLOCK_TAGS(last);
+  }
+  marker->span = end ? end - marker->lowest : 0;
+}
+
 ZPY_API void zpy_condemn(zpy_region *region) {
   for (zpy_block *block = region->chunks; block; block = block->next) {
     block->is_condemned = true;
@@ -27,14 +42,19 @@ static void zpy_read_later(zpy_marker *marker, zpy_extent extent) {
   marker->pending[marker->pending_count++] = extent;
 }
 
-static void zpy_mark(zpy_marker *marker, uintptr_t word) {
-  enum { LOWEST_ADDRESS = 4096 };
-  const char *pointer = (const char *)(word & ~ZPY_CLOSURE_BIT);
-  if ((uintptr_t)pointer < LOWEST_ADDRESS) return;
-  zpy_block *block = marker->latest;
+/* An object is read soon after it is marked, and is seldom in the cache. */
+static void zpy_prefetch(ZPY_UNUSED const char *start, ZPY_UNUSED size_t bytes) {
+#if defined(__GNUC__) || defined(__clang__)
+  enum { LINE = 64 };
+  for (size_t line = 0; line < 3; line++) __builtin_prefetch(start + (line * LINE < bytes ? line * LINE : 0));
+#endif
+}
+
+static void zpy_mark(zpy_marker *marker, const char *pointer) {
+  zpy_block **recent = &marker->recent[(uintptr_t)pointer / ZPY_RECENT_STRETCH % ZPY_RECENT_BLOCKS], *block = *recent;
   if (!block || (uintptr_t)pointer - (uintptr_t)ZPY_BLOCK_DATA(block) >= block->bytes) {
     if (!(block = zpy_block_find(marker->chunks, pointer)) && !(block = zpy_block_find(marker->heap, pointer))) return;
-    marker->latest = block;
+    *recent = block;
   }
   uint8_t *tag = block->is_condemned ? zpy_tag_at(block, pointer) : NULL;
   if (!tag || *tag & ZPY_MARKED) return;
@@ -42,16 +62,22 @@ static void zpy_mark(zpy_marker *marker, uintptr_t word) {
   zpy_object object = zpy_tagged_object(block, tag);
   block->marked_bytes += object.footprint;
   marker->marked_bytes += object.footprint;
-  if (*tag & ZPY_HOLDS_POINTERS) zpy_read_later(marker, (zpy_extent){object.start, object.bytes});
+  if (!(*tag & ZPY_HOLDS_POINTERS)) return;
+  zpy_prefetch(object.start, object.bytes);
+  zpy_read_later(marker, (zpy_extent){object.start, object.bytes});
 }
 
 #ifdef ZPY_SANITIZED
 __attribute__((no_sanitize("address")))
 #endif
 ZPY_API void zpy_mark_from(zpy_marker *marker, const void *start, size_t bytes) {
+  uintptr_t lowest = marker->lowest, span = marker->span;
   for (zpy_extent extent = {(const char *)start, bytes};; extent = marker->pending[--marker->pending_count]) {
     const uintptr_t *words = (const uintptr_t *)(const void *)extent.start;
-    for (size_t i = 0; i < extent.bytes / sizeof *words; i++) zpy_mark(marker, words[i]);
+    for (size_t i = 0; i < extent.bytes / sizeof *words; i++) {
+      uintptr_t address = words[i] & ~ZPY_CLOSURE_BIT;
+      if (address - lowest < span) zpy_mark(marker, (const char *)address);
+    }
     marker->read_bytes += extent.bytes;
     if (!marker->pending_count) return;
   }
@@ -105,7 +131,7 @@ static size_t zpy_sweep_block(zpy_region *region, zpy_block *block, bool keeps_a
   uint8_t *tags = ZPY_BLOCK_TAGS(block);
   size_t count = block->bytes / ZPY_ALIGNMENT, kept = 0, unused_from = 0, object_from = 0;
   for (size_t i = 0; i < count; i++) {
-    if (!tags[i]) continue;
+    i = (size_t)(zpy_next_tag(tags + i) - tags);
     if (tags[i] & (keeps_all ? ZPY_KIND : ZPY_MARKED)) {
       tags[i] &= (uint8_t)~ZPY_MARKED;
       zpy_make_hole(region, block, unused_from, object_from);
@@ -136,15 +162,31 @@ static void zpy_sweep(zpy_context *zpy, zpy_heap *heap, zpy_region *region, bool
     }
     *link = block->next;
     block->next = NULL;
-    if (heap) zpy_pool_return(&heap->pool, block);
+    if (heap) zpy_pool_return(&heap->pool, block, heap->extra_spare_bytes);
     else zpy_release_chunks(zpy, block);
   }
   zpy_forget_bounds(zpy);
 }
 
+/*
+ * New pages cost more than the objects that fill them. So a heap that keeps freeing much, while it holds a good part of
+ * that, keeps what it frees. One that has let go of its data gives the memory back.
+ */
+static void zpy_allow_spares(zpy_heap *heap, size_t marked_bytes) {
+  enum { MOST_EXTRA_BYTES = 96 * 1024 * 1024, MOST_PER_LIVE_BYTE = 16 };
+  size_t extra = heap->turnover_bytes < MOST_EXTRA_BYTES ? heap->turnover_bytes : MOST_EXTRA_BYTES;
+  if (heap->pool.frees_large_at_once) extra = 0;
+  heap->extra_spare_bytes = extra / MOST_PER_LIVE_BYTE < marked_bytes ? extra : marked_bytes * MOST_PER_LIVE_BYTE;
+  zpy_pool_trim(&heap->pool, heap->extra_spare_bytes);
+  size_t freed = heap->used_bytes > marked_bytes ? heap->used_bytes - marked_bytes : 0;
+  size_t faded = heap->turnover_bytes - heap->turnover_bytes / 16;
+  heap->turnover_bytes = freed > faded ? freed : faded;
+}
+
 ZPY_API void zpy_sweep_heap(zpy_context *zpy, const zpy_marker *marker) {
   zpy_heap *heap = zpy->heap;
-  heap->used_bytes = 0;
+  zpy_allow_spares(heap, marker->marked_bytes);
+  heap->used_bytes = heap->presumed_bytes = 0;
   zpy_sweep(zpy, heap, &heap->region, marker->has_failed);
   heap->live_bytes = heap->used_bytes;
   enum { MOST_USUAL_BYTES = 8 * 1024 * 1024 };
@@ -162,7 +204,8 @@ static const zpy_base_frame *zpy_find_base(const zpy_frame *frame) {
 /* The heap never points into a region, so regions can be collected alone. Gives a measure of the work that it took. */
 static size_t zpy_collect_since(zpy_context *zpy, const zpy_base_frame *base, zpy_heap *heap) {
   ZPY_MUST_NOT_BE_TORN();
-  zpy_marker marker = {.chunks = zpy->pool.tree, .heap = heap ? heap->pool.tree : NULL};
+  zpy_marker marker;
+  zpy_start_marking(&marker, zpy->pool.tree, heap ? heap->pool.tree : NULL);
   size_t held_before = zpy->held_bytes;
   zpy_region *region;
   for (region = zpy->regions; region != base->regions; region = region->outer)

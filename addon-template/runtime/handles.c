@@ -41,6 +41,16 @@ static uint32_t zpy_free_handle(zpy_instance *instance) {
   return ++instance->handle_slots;
 }
 
+/* `releases.js` says what is done for a handle that comes with this much. */
+enum { ZPY_HEAVY_BYTES = 128 * 1024 };
+
+/* Releasing the handle brings on a collection of its own. A third still counts, in case it was garbage all along. */
+static void zpy_presume_alive(zpy_heap *heap, size_t weight) {
+  size_t unknown = heap->used_bytes - heap->live_bytes - heap->presumed_bytes;
+  heap->presumed_bytes += (weight < unknown ? weight : unknown) / 3 * 2;
+}
+
+/* Its slot holds its number, whether it is heavy, and its address. */
 void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type) {
   zpy_instance *instance = call->instance;
   if (zpy_give_original(call, at, pointer, 1, type)) return;
@@ -49,7 +59,10 @@ void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type) {
   if (!id) return;
   /* By its address JavaScript knows an object that it meets again. Any tag in the top bits would not fit. */
   ZPY_SLOT(double, call, at + 8) = (double)(int64_t)((uint64_t)(uintptr_t)pointer << 11 >> 11);
-  instance->handles[id - 1] = (zpy_handle){pointer, zpy_weigh(instance)};
+  size_t weight = zpy_weigh(instance);
+  instance->handles[id - 1] = (zpy_handle){pointer, weight};
+  zpy_set_word(call, at + 4, weight >= ZPY_HEAVY_BYTES);
+  if (weight >= ZPY_HEAVY_BYTES) zpy_presume_alive(&instance->heap, weight);
   instance->handle_count++;
 }
 
@@ -82,8 +95,8 @@ void *zpy_take_callback(zpy_call *call, size_t at, zpy_code code) {
 void zpy_give_function(zpy_call *call, size_t at, void *function, zpy_code callback_code, int32_t type) {
   const zpy_callback *callback = ZPY_IS_CLOSURE(function) ? ZPY_CAPTURES(function) : NULL;
   bool is_callback = callback && callback->code == callback_code;
-  zpy_set_word(call, at + 4, is_callback ? callback->id : 0);
   if (!is_callback) zpy_give_handle(call, at, function, type);
+  zpy_set_word(call, at + 4, is_callback ? callback->id : 0);
 }
 
 zpy_call *zpy_callback_caller(zpy_context *zpy, zpy_location at) {

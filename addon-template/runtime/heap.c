@@ -3,7 +3,8 @@
 #include <zippy/collector.h>
 #include <zippy/instance.h>
 
-enum { ZPY_LEAST_RELEASE = 64 * 1024 };
+/* Below the second size, garbage is worth reading what is alive only if there is clearly more of it. */
+enum { ZPY_LEAST_RELEASE = 64 * 1024, ZPY_LARGE_RELEASE = 16 * 1024 * 1024 };
 /* A JavaScript function may hold any amount of V8's memory, so each counts for far more than its own size. */
 enum { ZPY_FEWEST_NEW_CALLBACKS = 8, ZPY_CALLBACK_WEIGHT = 4096 };
 
@@ -41,7 +42,8 @@ static void zpy_collect_between_calls(zpy_call *call) {
   zpy_instance *instance = call->instance;
   zpy_heap *heap = &instance->heap;
   ZPY_MUST_NOT_BE_TORN();
-  zpy_marker marker = {.heap = heap->pool.tree};
+  zpy_marker marker;
+  zpy_start_marking(&marker, NULL, heap->pool.tree);
   zpy_condemn(&heap->region);
   zpy_mark_from(&marker, instance->context.globals, instance->context.globals_bytes);
   zpy_mark_pinned(&marker, &heap->region);
@@ -64,7 +66,8 @@ void zpy_consider_collecting(zpy_call *call) {
   size_t released = instance->released_bytes && !instance->handle_count ? unreached : instance->released_bytes;
   bool has_callbacks = instance->new_callbacks >= ZPY_FEWEST_NEW_CALLBACKS &&
                        instance->new_callbacks >= (used + roots) / ZPY_CALLBACK_WEIGHT;
-  bool has_released = released >= ZPY_LEAST_RELEASE && released >= (used + roots) / 4;
+  bool has_released = released >= ZPY_LEAST_RELEASE && released >= (used + roots) / 4 &&
+                      (released >= ZPY_LARGE_RELEASE || used < ZPY_LEAST_GARBAGE || released >= used / 5 * 3);
   if (zpy_has_heap_grown(&instance->heap, roots) || has_callbacks || instance->has_kept_callbacks || has_released)
     zpy_collect_between_calls(call);
 }

@@ -50,19 +50,29 @@ static zpy_block *zpy_take_large(zpy_pool *pool, int64_t bytes, zpy_location at)
   return zpy_block_new(&pool->tree, bytes, at);
 }
 
-/* Large spares may be of sizes that are no longer asked for, so they give way. */
-static bool zpy_has_room_to_spare(zpy_pool *pool, size_t bytes) {
-  while (bytes <= ZPY_MOST_SPARE_BYTES && pool->spare_bytes + bytes > ZPY_MOST_SPARE_BYTES && pool->spare_large) {
-    zpy_block *block = pool->spare_large;
-    pool->spare_large = block->next;
-    pool->spare_bytes -= block->bytes;
-    zpy_block_delete(&pool->tree, block);
-  }
-  return pool->spare_bytes + bytes <= ZPY_MOST_SPARE_BYTES;
+static void zpy_drop_spare(zpy_pool *pool, zpy_block **spare) {
+  zpy_block *block = *spare;
+  *spare = block->next;
+  pool->spare_bytes -= block->bytes;
+  zpy_block_delete(&pool->tree, block);
 }
 
-ZPY_API void zpy_pool_return(zpy_pool *pool, zpy_block *block) {
-  if (block->pins || (!block->size && pool->frees_large_at_once) || !zpy_has_room_to_spare(pool, block->bytes)) {
+/* Large spares may be of sizes that are no longer asked for, so they give way. */
+static bool zpy_has_room_to_spare(zpy_pool *pool, size_t bytes, size_t most) {
+  while (bytes <= most && pool->spare_bytes + bytes > most && pool->spare_large)
+    zpy_drop_spare(pool, &pool->spare_large);
+  return pool->spare_bytes + bytes <= most;
+}
+
+ZPY_API void zpy_pool_trim(zpy_pool *pool, size_t extra) {
+  size_t most = ZPY_MOST_SPARE_BYTES + extra;
+  for (int size = ZPY_CHUNK_SIZES - 1; size >= 0 && !zpy_has_room_to_spare(pool, 0, most); size--)
+    while (pool->spare[size] && pool->spare_bytes > most) zpy_drop_spare(pool, &pool->spare[size]);
+}
+
+ZPY_API void zpy_pool_return(zpy_pool *pool, zpy_block *block, size_t extra) {
+  if (block->pins || (!block->size && pool->frees_large_at_once) ||
+      !zpy_has_room_to_spare(pool, block->bytes, ZPY_MOST_SPARE_BYTES + extra)) {
     zpy_block_delete(&pool->tree, block);
     return;
   }
@@ -107,6 +117,9 @@ static zpy_block *zpy_fill_hole(zpy_region *region, size_t footprint) {
   return NULL;
 }
 
+/* The heap's objects come from a call that does not know their size, so it is quicker to zero all its room at once. */
+enum { ZPY_ZEROES_HEAP_AHEAD = !ZPY_GAP };
+
 /* `heap` is NULL for a region of the context's own. */
 static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
   zpy_pool *pool = heap ? &heap->pool : &zpy->pool;
@@ -132,6 +145,7 @@ static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, in
     zpy_fill_from(region, chunk, ZPY_BLOCK_DATA(chunk), chunk->bytes);
   }
   if (!heap) zpy_hold(zpy, chunk, (size_t)(region->end - region->cursor));
+  else if (ZPY_ZEROES_HEAP_AHEAD) memset(region->cursor, 0, (size_t)(region->end - region->cursor));
   return zpy_advance(region, (size_t)bytes, tag, true);
 }
 
@@ -150,7 +164,7 @@ ZPY_API void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t byt
   zpy_heap *heap = zpy->heap;
   if (!heap || !zpy_has_room(&heap->region, bytes)) return zpy_refill_heap(zpy, bytes, tag, at);
   heap->used_bytes += zpy_footprint((size_t)bytes);
-  return zpy_advance(&heap->region, (size_t)bytes, tag, true);
+  return zpy_advance(&heap->region, (size_t)bytes, tag, !ZPY_ZEROES_HEAP_AHEAD);
 }
 
 ZPY_API void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
@@ -164,7 +178,7 @@ ZPY_API void zpy_release_chunks(zpy_context *zpy, zpy_block *chunks) {
     chunks = chunk->next;
     zpy->held_bytes -= chunk->held_bytes;
     chunk->held_bytes = 0;
-    zpy_pool_return(&zpy->pool, chunk);
+    zpy_pool_return(&zpy->pool, chunk, 0);
   }
 }
 

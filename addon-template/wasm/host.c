@@ -137,7 +137,9 @@ EXPORT("run") int32_t run(size_t used, const zpy_view *views, size_t view_count)
   } else {
     entry->run(&call);
   }
-  return (int32_t)(call.used > used ? call.used : used);
+  /* A result that lies in its slots alone starts no message, and a callback may have started a shorter one. */
+  size_t slots = used < ZPY_MOST_FLAT_BYTES ? used : ZPY_MOST_FLAT_BYTES;
+  return (int32_t)(call.used > slots ? call.used : slots);
 }
 
 /* The runtime's messages hold only strings and integers. The C library's formatting would double a small module. */

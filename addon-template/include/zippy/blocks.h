@@ -44,6 +44,35 @@ typedef struct {
   uint8_t *tag;
 } zpy_object;
 
+/* Tags are searched eight at a time, since a loop that ends after a few is mispredicted. All targets are little-endian.
+ */
+ZPY_INLINE uint64_t zpy_eight_tags(const uint8_t *tags) {
+  uint64_t word;
+  ZPY_MEMCPY(&word, tags, sizeof word);
+  return word;
+}
+
+/* Of a word that is not 0. */
+#if defined(__GNUC__) || defined(__clang__)
+ZPY_INLINE int zpy_zero_bytes_below(uint64_t word) { return __builtin_ctzll(word) / 8; }
+ZPY_INLINE int zpy_zero_bytes_above(uint64_t word) { return __builtin_clzll(word) / 8; }
+#else
+ZPY_INLINE int zpy_zero_bytes_below(uint64_t word) {
+  unsigned long bit;
+  return _BitScanForward64(&bit, word), (int)bit / 8;
+}
+ZPY_INLINE int zpy_zero_bytes_above(uint64_t word) {
+  unsigned long bit;
+  return _BitScanReverse64(&bit, word), 7 - (int)bit / 8;
+}
+#endif
+
+/* The first from here on that is not 0. A chunk's last tag never is, and a word of padding follows it. */
+ZPY_INLINE uint8_t *zpy_next_tag(uint8_t *tag) {
+  while (!zpy_eight_tags(tag)) tag += 8;
+  return tag + zpy_zero_bytes_below(zpy_eight_tags(tag));
+}
+
 /* The tag of the object that `pointer` points into, or NULL where there is none. */
 ZPY_API uint8_t *zpy_tag_at(zpy_block *block, const void *pointer);
 ZPY_API zpy_object zpy_tagged_object(zpy_block *block, uint8_t *tag);
@@ -61,8 +90,12 @@ struct zpy_heap {
   zpy_region region;
   /* Now, and after the last collection. */
   size_t used_bytes, live_bytes;
+  /* The part of the difference that is taken to be alive, since new handles came with it. */
+  size_t presumed_bytes;
   /* About the most that has lately been alive. Whoever builds as much again is not interrupted on the way. */
   size_t usual_bytes;
+  /* About the most that one collection has lately freed, and the extra room for spare blocks that this earns. */
+  size_t turnover_bytes, extra_spare_bytes;
 };
 
 /* Less garbage than this is not worth a collection. */
@@ -70,7 +103,7 @@ enum { ZPY_LEAST_GARBAGE = 1024 * 1024 };
 
 /* A collection takes time in proportion to what it reads, so it waits until about as much may be garbage. */
 ZPY_INLINE bool zpy_has_heap_grown(const zpy_heap *heap, size_t other_bytes) {
-  size_t grown = heap->used_bytes - heap->live_bytes;
+  size_t grown = heap->used_bytes - heap->live_bytes - heap->presumed_bytes;
   return grown >= ZPY_LEAST_GARBAGE && grown >= heap->live_bytes + other_bytes && grown >= 2 * heap->usual_bytes;
 }
 
@@ -93,8 +126,10 @@ ZPY_INLINE void zpy_forget_bounds(zpy_context *zpy) {
   zpy->has_found = false;
 }
 
-/* Keeps a block to use again, if there is room. */
-ZPY_API void zpy_pool_return(zpy_pool *pool, zpy_block *block);
+/* Keeps a block to use again, if there is room. A pool has a fixed room for those, and `extra` bytes more. */
+ZPY_API void zpy_pool_return(zpy_pool *pool, zpy_block *block, size_t extra);
+/* Frees the spare blocks for which there is no longer room. */
+ZPY_API void zpy_pool_trim(zpy_pool *pool, size_t extra);
 /* Frees every block, in use or not. */
 ZPY_API void zpy_pool_empty(zpy_pool *pool);
 ZPY_API void zpy_release_spare_chunks(zpy_context *zpy);

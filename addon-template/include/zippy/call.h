@@ -13,6 +13,9 @@
 /* The header's 32-bit words, and where the slots start. `wire.js` has the same. */
 enum { ZPY_OPERATION = 0, ZPY_HINTS = 4, ZPY_COPIES = 8, ZPY_SUBJECT = 12, ZPY_SLOTS = 16 };
 
+/* Where the slots end, at most, of a call whose values all lie in them. `traits.ts` has the same. */
+enum { ZPY_MOST_FLAT_BYTES = 256 };
+
 typedef struct zpy_call zpy_call;
 typedef struct zpy_instance zpy_instance;
 typedef struct zpy_watch zpy_watch;

@@ -18,11 +18,15 @@ typedef struct {
   size_t bytes;
 } zpy_extent;
 
+enum { ZPY_RECENT_BLOCKS = 128, ZPY_RECENT_STRETCH = 16384 };
+
 typedef struct {
   /* The trees to look in. Either is NULL if nothing there is collected. */
   zpy_block *chunks, *heap;
-  /* Where the last pointer led, as the next often does. */
-  zpy_block *latest;
+  /* The addresses that they span. Most words that are not pointers lie outside them. */
+  uintptr_t lowest, span;
+  /* Where earlier pointers led, by their stretch of addresses. */
+  zpy_block *recent[ZPY_RECENT_BLOCKS];
   zpy_extent *pending;
   size_t pending_count, pending_room;
   size_t marked_bytes, read_bytes;
@@ -30,6 +34,7 @@ typedef struct {
   bool has_failed;
 } zpy_marker;
 
+ZPY_API void zpy_start_marking(zpy_marker *marker, zpy_block *chunks, zpy_block *heap);
 /* Starts a collection of a region's objects. */
 ZPY_API void zpy_condemn(zpy_region *region);
 /* Marks all that these bytes lead to. */

@@ -21,6 +21,7 @@ import {
   isText,
   mayNest,
   obstacleTo,
+  slotBytes,
   slotOffsets,
   typedArrayOf,
 } from "./crossings.ts";
@@ -107,9 +108,23 @@ export class Codecs implements CodecWriter {
     const typed = typedArrayOf(type);
     const kind = typed
       ? `packed(${number}, ${crossingOf(type).codec(type, this)}, ${typed})`
-      : `slotted(${number}, () => ${this.of(type)}, { isSelfContained: ${isSelfContained(type)}, mayNest: ${mayNest(type)} })`;
+      : `slotted(${number}, () => ${this.of(type)}, ${this.#loops(type)})`;
     this.declarations.push(`const ${name} = ${kind};`);
     return name;
+  }
+
+  #loops(element: Type): string {
+    const [codec, slot] = [this.of(element), `start + ${slotBytes(element)} * i`];
+    const draft = `
+  draft(source, length, where, start, out) {
+    for (let i = 0; i < length; i++) ${codec}.put(${slot}, ${codec}.check(source[i], where, i), out);
+  },`;
+    return `{
+  mayNest: ${mayNest(element)},
+  fill(items, start) {
+    for (let i = 0; i < items.length; i++) items[i] = ${codec}.get(${slot});
+  },${isSelfContained(element) ? draft : ""}
+}`;
   }
 
   /** The codecs of an enum's variants, with a gap for each that has no fields. */

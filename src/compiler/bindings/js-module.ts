@@ -151,7 +151,7 @@ export class ModuleWriter {
     const written = views.map((view, position) => (traits.isWritten[operands.indexOf(view)] ? 2 << position : 0));
     const hints = written.reduce((bits, bit) => bits | bit, Number(isTextResult(entry)));
     const start = `begin(${entry.index}, ${traits.end}${hints ? `, 0b${hints.toString(2)}` : ""});`;
-    const puts = [traits.isGuarded ? start : `setWord(OPERATION, ${entry.index});`];
+    const puts = [traits.isGuarded ? start : `beginUnguarded(${entry.index}, ${traits.end});`];
     const handed = views.length === 0 ? entry.parameters.findLastIndex(({ type }) => type.key === TEXT.key) : -1;
     entry.parameters.forEach(({ type }, index) => {
       const [codec, operand, shortcut] = [codecs.of(type), operands[index], shortcuts[index]];

@@ -38,7 +38,7 @@ export interface Traits {
   readonly end: number;
 }
 
-/** `UNGUARDED_BYTES` in `wire.js`. */
+/** `ZPY_MOST_FLAT_BYTES` in `call.h`. */
 const MOST_FLAT_BYTES = 256;
 
 export function traitsOfEntries({ entries }: Boundary, analysis: Analysis): Map<Entry, Traits> {

@@ -12,6 +12,7 @@ import memory from "./memory.js";
 import names from "./names.js";
 import scalars from "./scalars.js";
 import stopping from "./stopping.js";
+import strings from "./strings.js";
 import structs from "./structs.js";
 import text from "./text.js";
 import workers from "./workers.js";
@@ -26,11 +27,13 @@ import workers from "./workers.js";
  * | `borrowing` | typed arrays being used in place |
  * | `workers` | loading the module in Node's worker threads |
  * | `c` | the C library's `malloc` and `qsort` |
+ * | `weak` | the host seeing that a handle has been collected before the event loop turns |
  * | `rss` | resident memory showing what is freed, which it does not under a sanitizer or an emulator |
  */
 export const cases = [
   scalars,
   text,
+  strings,
   arrays,
   structs,
   enums,
