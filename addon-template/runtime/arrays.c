@@ -30,6 +30,8 @@ ZPY_API void zpy_fault_view(const void *start, int64_t bytes, size_t size, zpy_l
             reason);
 }
 
+ZPY_API void zpy_fault_missed(zpy_location at) { zpy_fault(ZPY_OUT_OF_BOUNDS, at, "an index is out of bounds"); }
+
 ZPY_API void zpy_fault_length(int64_t length, zpy_location at) {
   zpy_fault(ZPY_OUT_OF_MEMORY, at, "cannot allocate an array of %lld elements", (long long)length);
 }
@@ -68,6 +70,15 @@ ZPY_API void zpy_array_fill(void *target, int64_t length, const void *source, in
   if (count > length) zpy_fault_fit(count, length, at);
   if (count) memmove(target, source, (size_t)count * size);
   memset((char *)target + (size_t)count * size, 0, (size_t)(length - count) * size);
+}
+
+/* What is done doubles each time, and is a whole number of periods. */
+ZPY_API void zpy_repeat_bytes(char *target, const char *source, size_t bytes) {
+  for (const char *end = target + bytes; target != source && target < end;) {
+    size_t done = (size_t)(target - source), count = done < (size_t)(end - target) ? done : (size_t)(end - target);
+    zpy_move_bytes(target, source, count);
+    target += count;
+  }
 }
 
 ZPY_API bool zpy_bytes_equal(const void *a, const void *b, size_t bytes) {

@@ -51,3 +51,37 @@ test("a loop that writes to many arrays does not test each pair of them", () => 
     (for i 0 n ${each((k) => `(set to${k}[from${k}[0]+i] i)`)}))`);
   expect(program.c).not.toContain("ZPY_APART");
 });
+
+/** The C of `kernel`, without the copies of its statements that run only to fault. */
+function usualPath(body, options) {
+  const { program, diagnostics } = compile(
+    `(defun kernel i64 a:u8[] b:u8[] i:int n:int\n${body}\n(return 0))`,
+    options,
+  );
+  expect(diagnostics).toEqual([]);
+  const [kernel] = /zf_kernel\w*\([^\n]*\{\n.*?\n\}/s.exec(program.c);
+  return kernel.replace(/if \(ZPY_UNLIKELY\(!\(zpy_has_run.*?zpy_fault_missed/gs, "");
+}
+
+const IDIOMS = {
+  "bytes joined by shifts": ["(if (= n (| a[i] (<< a[i+1] 8))) (return 1))", "zpy_load_u16("],
+  "bytes joined the other way": ["(return (+ (<< a[i] 24) (* a[i+1] 65536) (<< a[i+2] 8) a[i+3]))", "zpy_bswap_u32("],
+  "neighbouring stores": ["(set a[i] n) (+= i 1) (set a[i] 2) (store u16 a (+ i 1) 3)", "window[1]"],
+  "a short loop": ["(each c (range 4) (set a[4*i+c] b[n*n+c]))", "window[c]"],
+  "words in a loop": ["(for k 0 n (store u32 a (* 4 k) (load u16 b k)))", "zpy_load_u16(b.data + k)"],
+};
+
+test.each(Object.entries(IDIOMS))("one check covers %s", (name, [body, sign]) => {
+  const [usual] = usualPath(body).split(name.endsWith("in a loop") ? "} else {" : "\0");
+  expect(usual).toContain(sign);
+  expect(usual).not.toMatch(/zpy_(word_)?index/);
+});
+
+test.each([
+  ["(for k 0 n (set a[i+k] b[k]))", "zpy_copy_forwards("],
+  ["(while (> n 0) (set a[i] a[i-3]) (+= i 1) (-= n 1))", "zpy_copy_forwards("],
+  ["(while (and (< i n) (= a[i] b[i+1])) (+= i 1))", "zpy_mismatch("],
+])("%s is done in bulk, but not for a debugger", (body, sign) => {
+  expect(usualPath(body)).toContain(sign);
+  expect(usualPath(body, { debug: true })).not.toContain(sign);
+});

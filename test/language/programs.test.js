@@ -59,11 +59,13 @@ describe.each(programs)("$name", (program) => {
   }
 });
 
-test.each(["tail-calls", "evaluation-order", "arithmetic"])("%s gives the same without optimisation", (name) =>
-  expectAsExecutable(
-    programs.find((program) => program.name === name),
-    { debug: true },
-  ),
+test.each(["tail-calls", "evaluation-order", "arithmetic", "idioms", "bits"])(
+  "%s gives the same without optimisation",
+  (name) =>
+    expectAsExecutable(
+      programs.find((program) => program.name === name),
+      { debug: true },
+    ),
 );
 
 const manual = readFileSync(join(repository, "docs/language.md"), "utf8");

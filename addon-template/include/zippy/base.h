@@ -59,6 +59,30 @@
 #define ZPY_WORD_ALIGNED __declspec(align(8))
 #endif
 
+/* Hints for loops. `analyse/loop-shapes.ts` says which loop gets which. */
+#define ZPY_PRAGMA(words) _Pragma(#words)
+#if defined(__GNUC__) && !defined(__clang__)
+/* gcc would unroll it before it vectorises, and then miss the vector. Asking for only half its rounds puts that off. */
+#define ZPY_LANE_LOOP(half) ZPY_PRAGMA(GCC unroll half)
+#else
+#define ZPY_LANE_LOOP(half)
+#endif
+#if defined(__clang__) && defined(__OPTIMIZE__)
+#define ZPY_CHANNEL_LOOP ZPY_PRAGMA(clang loop vectorize(enable) unroll(disable))
+#else
+#define ZPY_CHANNEL_LOOP
+#endif
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(ZPY_DEV_BUILD)
+#define ZPY_UNROLLED(rounds) ZPY_PRAGMA(GCC unroll rounds)
+#else
+#define ZPY_UNROLLED(rounds)
+#endif
+#if defined(__GNUC__) && defined(__x86_64__)
+#define ZPY_KEEP_SCALAR(variable) __asm__("" : "+r"(variable))
+#else
+#define ZPY_KEEP_SCALAR(variable) ((void)0)
+#endif
+
 #define ZPY_LIKELY(condition) (!ZPY_UNLIKELY(!(condition)))
 
 /* Gives a function another name for the linker than for C, where that name could clash with a header's. */

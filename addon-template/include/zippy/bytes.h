@@ -26,6 +26,8 @@ ZPY_WORD(f64, double)
 ZPY_API ZPY_NORETURN void zpy_fault_word(int64_t index, int32_t bytes, int32_t length, zpy_location at);
 ZPY_API ZPY_NORETURN void zpy_fault_fit(int32_t count, int64_t length, zpy_location at);
 ZPY_API ZPY_NORETURN void zpy_fault_view(const void *start, int64_t bytes, size_t size, zpy_location at);
+/* Ends the checked copy of statements whose merged check has failed. One of their own checks always faults first. */
+ZPY_API ZPY_NORETURN void zpy_fault_missed(zpy_location at);
 
 /* Whether `count` elements lie from `index` on. */
 ZPY_INLINE bool zpy_has_run(int64_t index, int64_t count, int32_t length) {
@@ -77,6 +79,24 @@ ZPY_INLINE void zpy_copy_elements(void *target, int32_t length, const void *sour
                                   zpy_location at) {
   if (ZPY_UNLIKELY(count > length)) zpy_fault_fit(count, length, at);
   zpy_move_bytes(target, source, (uint32_t)count * size);
+}
+
+/* As a loop from the first byte on would: a target that starts within the source repeats what lies between them. */
+ZPY_API void zpy_repeat_bytes(char *target, const char *source, size_t bytes);
+
+ZPY_INLINE void zpy_copy_forwards(void *target, const void *source, size_t bytes) {
+  if (ZPY_LIKELY((uintptr_t)target - (uintptr_t)source >= bytes)) zpy_move_bytes(target, source, bytes);
+  else zpy_repeat_bytes((char *)target, (const char *)source, bytes);
+}
+
+/* For the rounds of a loop that are done at once. The one in which an `int` would wrap is left to the loop. */
+#define ZPY_ROUNDS_UNTIL(low, high) ((low) < (high) ? (uint64_t)(high) - (uint64_t)(low) : 0)
+#define ZPY_ROUNDS_THROUGH(low, high) ((low) <= (high) ? (uint64_t)(high) - (uint64_t)(low) + ((high) < INT32_MAX) : 0)
+
+ZPY_INLINE uint32_t zpy_at_most(uint32_t count, uint64_t other) { return other < count ? (uint32_t)other : count; }
+
+ZPY_INLINE uint64_t zpy_elements_from(int64_t index, int32_t length) {
+  return ZPY_LIKELY((uint64_t)index < (uint32_t)length) ? (uint64_t)(length - index) : 0;
 }
 
 /* How many leading elements of two runs have the same bytes. */

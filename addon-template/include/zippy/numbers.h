@@ -54,13 +54,23 @@ ZPY_INLINE int64_t zpy_abs_i64(int64_t a) { return a < 0 ? zpy_neg_i64(a) : a; }
 ZPY_INLINE int zpy_order(int64_t a, uint64_t b) { return a < 0 || (uint64_t)a < b ? -1 : (uint64_t)a > b; }
 
 /* Float to integer truncates and saturates, and NaN gives 0. Only a float that is wider than `T` can hold `most`. */
+#ifdef __clang__
 #define ZPY_TRUNCATE_FROM(name, F, T, least, most)                  \
   ZPY_INLINE T zpy_truncate_##name(F x) {                           \
-    x = x == x ? x : 0;                                             \
+    if (least) x = x == x ? x : 0;                                  \
     x = x > (F)(least) ? x : (F)(least);                            \
     if (sizeof(T) >= sizeof(F)) return x < (F)(most) ? (T)x : most; \
     return (T)(x < (F)(most) ? x : (F)(most));                      \
   }
+#else
+/* gcc makes branches of those choices, so the usual case comes first. */
+#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                                           \
+  ZPY_INLINE T zpy_truncate_##name(F x) {                                                    \
+    F limit = (F)(most) + 1;                                                                 \
+    if (ZPY_LIKELY(least ? (F)ZPY_MATH(fabs)(x) < limit : x > -1 && x < limit)) return (T)x; \
+    return x > 0 ? most : x < 0 ? least : 0;                                                 \
+  }
+#endif
 #define ZPY_TRUNCATE(name, T, least, most)             \
   ZPY_TRUNCATE_FROM(f32_##name, float, T, least, most) \
   ZPY_TRUNCATE_FROM(f64_##name, double, T, least, most)

@@ -1,12 +1,14 @@
 /*
  * Comes last before a program's own code. The ignored warnings would be about what the Zippy source says, in cases
  * where Zippy defines the result: a test that is always true, a recursion that ends in a fault, an ignored result, a
- * number that is converted, a pointer that differs only in sign or in `const`. Any other wrong pointer is an error.
+ * number that is converted, a pointer that differs only in sign or in `const`. Any other wrong pointer is an error. A
+ * hint that a loop does not take is no fault of the source either.
  */
 #if defined(__clang__)
 #pragma clang diagnostic ignored "-Wunknown-warning-option"
 #pragma clang diagnostic ignored "-Wtautological-compare"
 #pragma clang diagnostic ignored "-Wself-assign"
+#pragma clang diagnostic ignored "-Wpass-failed"
 #pragma clang diagnostic ignored "-Winfinite-recursion"
 #pragma clang diagnostic ignored "-Wformat-security"
 #pragma clang diagnostic ignored "-Wunused-result"

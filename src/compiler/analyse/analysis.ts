@@ -54,6 +54,8 @@ export class Analysis implements Callees {
   readonly hasUnknownC: boolean;
   /** Whether pointers may be stored in memory that the collector cannot see into. */
   readonly pinsPointers: boolean;
+  /** False where a debugger must be able to stop at each statement. */
+  readonly optimises: boolean;
   readonly polls: Polls;
   readonly safepoints: Safepoints;
   /** The same as `polls`, but with estimates of work in an executable too, if it has a `parallel` loop. */
@@ -67,6 +69,7 @@ export class Analysis implements Callees {
     const allUses = [...graph.uses.values()];
     const cFunctions = allUses.flatMap((uses) => [...uses.cFunctions]);
     this.#hostTypes = hostTypes;
+    this.optimises = !debug;
     this.functions = graph.groups.flat();
     this.closures = new Set(allUses.flatMap((uses) => [...uses.closures]));
     this.hasCFunctionValues =

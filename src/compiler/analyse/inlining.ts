@@ -1,10 +1,11 @@
 import type { Span } from "../../diagnostics/source.ts";
 import { completes } from "../flow.ts";
-import { assignment, define, read } from "../nodes.ts";
+import { assignment, block, define, read } from "../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { holdsPointers, isScalar, roughBytes, type Type } from "../types.ts";
 import { forEachOperand, forEachPart, isBitIntrinsic, isIntrinsic, mayChangeWithinExpression } from "../walk.ts";
 import { ownEffects } from "./effects.ts";
+import { fixedLoopIn, MOST_SHORT_ROUNDS } from "./fixed-loops.ts";
 
 /**
  * A loop's guard sees only its own function. So a small helper that indexes for a loop, or that works out an index, a
@@ -39,8 +40,8 @@ export function inlineHelpers(
     // The parent holds this very object.
     Object.assign(node, copy);
   };
-  const visitBlock = (block: Statement[], isInLoop: boolean): void => {
-    for (const statement of block) {
+  const visitBlock = (statements: Statement[], isInLoop: boolean): void => {
+    for (const statement of statements) {
       const repeats = isInLoop || statement.kind === "loop";
       const steers = statement.kind === "loop" || statement.kind === "define" || statement.kind === "if";
       forEachPart(
@@ -65,8 +66,8 @@ interface Frame {
 }
 
 /**
- * Proofs are about particular nodes, so each call gets nodes of its own. It fails at whatever loops, allocates or keeps
- * a pointer, so that no lifetime depends on what was inlined. After a failure, what it gives is not to be used.
+ * Proofs are about particular nodes, so each call gets nodes of its own. It fails at whatever loops for long, allocates or
+ * keeps a pointer, so that no lifetime depends on what was inlined. After a failure, what it gives is not to be used.
  */
 class Copier {
   nodes = 0;
@@ -132,8 +133,16 @@ class Copier {
         return [{ kind: "evaluate", span, value: copy(statement.value) }];
       case "return":
         return statement.value && frame.result ? [assignment(read(frame.result), copy(statement.value), span)] : [];
-      case "block":
-        return this.#block([...statement.body, ...rest], frame);
+      case "block": {
+        const fixed = fixedLoopIn(statement);
+        if (!fixed || fixed.rounds > MOST_SHORT_ROUNDS) return this.#block([...statement.body, ...rest], frame);
+        const { loop } = fixed;
+        this.hasFailed ||= loop.body.some(returns);
+        const [start, step] = this.#block([statement.body[0], loop.step as Statement], frame);
+        if (step?.kind !== "assign") return [];
+        const body = this.#block(loop.body, frame);
+        return [block([start, { ...loop, condition: copy(loop.condition), step, body }], span)];
+      }
       case "if": {
         const continued = (body: Statement[]): Statement[] =>
           this.hasFailed ? [] : this.#block(completes(body) ? [...body, ...rest] : body, frame);

@@ -1,15 +1,14 @@
-import type { Expression, ExpressionOf, FunctionDefinition, Statement, StatementOf } from "../tree.ts";
+import type { Expression, ExpressionOf, FunctionDefinition, Statement } from "../tree.ts";
 import { roughBytes } from "../types.ts";
-import { forEachOperand, forEachPart, isBitIntrinsic, walk } from "../walk.ts";
+import { forEachOperand, forEachPart, isBitIntrinsic } from "../walk.ts";
 import type { CallGraph } from "./call-graph.ts";
 import { ownEffects } from "./effects.ts";
+import { fixedLoop } from "./fixed-loops.ts";
 
 /**
  * Where a call looks whether it has been told to stop. A poll in every round would slow small loops and keep them from
  * vectorising, so work is estimated, in nodes of the tree, and polls are placed a few milliseconds apart at most.
  */
-
-type Loop = StatementOf<"loop">;
 
 const MOST_WORK_BETWEEN_POLLS = 2 ** 19;
 /** What takes as long as its data is large. A loop that has one polls each time round. */
@@ -84,7 +83,7 @@ export class Polls {
         );
         if (statement.kind !== "loop") return sum + work;
         if (recursiveCalls.length > callsBefore) work += BULK_WORK;
-        const total = work * fixedCount(statement, block[index - 1]);
+        const total = work * (fixedLoop(statement, block[index - 1])?.rounds ?? Infinity);
         if (total < 2 * BULK_WORK) return sum + total;
         this.#points.add(statement);
         if (work < BULK_WORK) this.#rounds.set(statement, 2 ** Math.floor(Math.log2(MOST_WORK_BETWEEN_POLLS / work)));
@@ -127,32 +126,4 @@ function copiesFewBytes({ callee, checks, arguments: operands }: ExpressionOf<"c
   return (
     checks !== undefined && callee.name.startsWith("mem") && operands[2].kind === "constant" && operands[2].value <= 256
   );
-}
-
-/** The most rounds of a loop that counts up from one small constant to another. */
-function fixedCount({ condition, step, body }: Loop, previous: Statement | undefined): number {
-  if (previous?.kind !== "define" || previous.value.kind !== "constant" || condition.kind !== "comparison")
-    return Infinity;
-  const { variable } = previous;
-  const isCounter = (node: Expression): boolean => node.kind === "variable" && node.variable === variable;
-  const { left, operator, right } = condition;
-  if (!isCounter(left) || operator[0] !== "<" || right.kind !== "constant" || right.value > BULK_WORK) return Infinity;
-  const next = step && isCounter(step.place) && step.value.kind === "arithmetic" ? step.value : undefined;
-  const rises =
-    next?.operator === "+" &&
-    isCounter(next.left) &&
-    next.right.kind === "constant" &&
-    next.right.value >= 1 &&
-    next.right.value <= BULK_WORK;
-  if (!rises || variable.type.kind !== "integer" || variable.isAddressed || assigns(body, isCounter)) return Infinity;
-  return Math.max(1, Number(right.value) - Number(previous.value.value) + 1);
-}
-
-function assigns(block: Statement[], isTarget: (place: Expression) => boolean): boolean {
-  let found = false;
-  const statement = (node: Statement): void => {
-    found ||= node.kind === "assign" && isTarget(node.place);
-  };
-  walk(block, { statement });
-  return found;
 }

@@ -12,14 +12,14 @@ interface Known {
 }
 
 /**
- * The test of a counter that moves towards a steady limit in every round, and cannot wrap on its way. Such a loop can
+ * The test and the step of a counter that moves towards a steady limit in every round, and cannot wrap on its way. Such a loop can
  * run in strides, each up to a nearer limit, with no poll inside them.
  */
 export function strideTest(
   loop: StatementOf<"loop">,
   known: Known,
   effectsOfCall: EffectsOfCall,
-): ExpressionOf<"comparison"> | undefined {
+): { test: ExpressionOf<"comparison">; size: number } | undefined {
   const changes = new Changes(loop, effectsOfCall);
   const isSteady = (node: Expression): boolean => {
     if (node.kind === "constant" || known.hoisted.has(node)) return true;
@@ -43,5 +43,7 @@ export function strideTest(
   const isFarFromEnd =
     right.kind === "constant" && (test.operator[0] === "<" ? right.value < most - 256n : right.value > least + 256n);
   const isExact = known.exact.has(step.next) || (step.next.kind === "arithmetic" && step.next.isProven);
-  return loop.isInclusive || isExact || isFarFromEnd || (size === 1 && test.operator.length === 1) ? test : undefined;
+  return loop.isInclusive || isExact || isFarFromEnd || (size === 1 && test.operator.length === 1)
+    ? { test, size }
+    : undefined;
 }

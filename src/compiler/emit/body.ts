@@ -2,6 +2,7 @@ import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { FunctionFacts } from "../analyse/analysis.ts";
 import { COLLECTS, type Effects, FAULTS, ORDERED, READS, WRITES } from "../analyse/effects.ts";
 import type { Region } from "../analyse/escapes.ts";
+import type { EffectsOfCall } from "../analyse/invariants.ts";
 import { planRoots } from "../analyse/roots.ts";
 import { followedCalls } from "../analyse/stack.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
@@ -46,6 +47,12 @@ function needsRoot({ type, isRooted, effects }: Value): boolean {
   );
 }
 
+export interface InWindow {
+  /** The pointer to its start. */
+  window: string;
+  offset: Expression;
+}
+
 /** What the loops around the code being emitted have proved. */
 export interface Proofs {
   unchecked: ReadonlySet<Expression>;
@@ -55,6 +62,10 @@ export interface Proofs {
   hoisted: ReadonlyMap<Expression, string>;
   /** Loops whose counters have too few values to need a poll. */
   short: ReadonlySet<Statement>;
+  /** The accesses whose checks have been merged. They are among `unchecked` too. */
+  inWindows: ReadonlyMap<Expression, InWindow>;
+  /** This copy of the code runs only to fault. */
+  willFault?: boolean;
   /** A guard around here has failed, so only innermost loops try again. */
   hasFailed: boolean;
 }
@@ -84,7 +95,14 @@ export class Body {
   isVersioned = false;
   lines: Line[] = [];
   indent = 1;
-  proofs: Proofs = { unchecked: new Set(), exact: new Set(), hoisted: new Map(), short: new Set(), hasFailed: false };
+  proofs: Proofs = {
+    unchecked: new Set(),
+    exact: new Set(),
+    hoisted: new Map(),
+    short: new Set(),
+    inWindows: new Map(),
+    hasFailed: false,
+  };
   /** The label that `continue` jumps to, where the innermost loop's step is more than an expression. */
   continueLabel: string | undefined;
   /** For each `break` that stands in a C `switch`, the label after that. */
@@ -114,6 +132,8 @@ export class Body {
         ? new Frame(planRoots(definition, analysis), this)
         : undefined;
   }
+
+  readonly effectsOfCall: EffectsOfCall = (callee) => this.unit.analysis.effectsOfCall(callee, this.definition);
 
   /** The effects of a collection, if one may run during this call or sequence. */
   collectionIn(expression: Expression): Effects {

@@ -3,6 +3,7 @@ import { capturesValues } from "../nodes.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
 import { isScalar, isSpellable } from "../types.ts";
 import { type Body, type Captured, effectsOf, tight, type Value } from "./body.ts";
+import { emitJoinedBytes } from "./bytes.ts";
 import { emitCCall } from "./c-calls.ts";
 import { emitCall, emitValueCall } from "./calls.ts";
 import { emitConversion } from "./conversions.ts";
@@ -60,7 +61,9 @@ export function emitValue(expression: Expression, body: Body): Value {
     case "unary":
       return emitUnary(expression, body);
     case "arithmetic":
-      return emitArithmetic(expression, body);
+      return (
+        emitJoinedBytes(expression, body, () => emitArithmetic(expression, body)) ?? emitArithmetic(expression, body)
+      );
     case "comparison":
       return emitComparison(expression, body);
     case "logical":

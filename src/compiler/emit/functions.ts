@@ -1,8 +1,9 @@
 import { CALLS_UNKNOWN, CONTEXT, PRINTS } from "../analyse/effects.ts";
+import { gainsFromNewerInstructions } from "../analyse/loop-shapes.ts";
 import { completes } from "../flow.ts";
 import { capturesValues, typeOfFunction } from "../nodes.ts";
-import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
-import { isIntrinsic, storageRoot, walk } from "../walk.ts";
+import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
+import { storageRoot, walk } from "../walk.ts";
 import { Body } from "./body.ts";
 import { cFunction } from "./c-function.ts";
 import { commentText } from "./literals.ts";
@@ -39,7 +40,14 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   const isHungry = analysis.isStackHungry(definition);
   const { cycle, effects, uses } = body.facts;
   const isMath = definition.isLibrary && span.file.path.startsWith("stdlib/math");
-  const isVersioned = surveyBody(body) && !isMath && !isHungry && !cycle && !(effects & PRINTS);
+  const isVersioned =
+    uses.hasLoops &&
+    !isMath &&
+    !isHungry &&
+    !cycle &&
+    !(effects & PRINTS) &&
+    gainsFromNewerInstructions(definition.body);
+  noteUsedVariables(body);
   body.isVersioned = isVersioned;
   types.where = span;
   const name = unit.functionName(definition);
@@ -90,41 +98,18 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   };
 }
 
-/** Notes which variables are read, and tells whether there is a loop that newer instructions may speed up. */
-function surveyBody({ definition, used }: Body): boolean {
+function noteUsedVariables({ definition, used }: Body): void {
   const reads = new Map<Variable, number>();
   const count = (node: Expression, change: number): void => {
     if (node.kind === "variable") reads.set(node.variable, (reads.get(node.variable) ?? 0) + change);
   };
-  let hasLoops = false;
   const statement = (node: Statement): void => {
     if (node.kind === "assign") count(storageRoot(node.place), -1);
     else if (node.kind === "restart") for (const operand of node.arguments) count(operand, -1);
-    hasLoops ||= node.kind === "loop" && (mayVectorise(node) || worksOnBits(node));
   };
   walk(definition.body, { expression: (node) => count(node, 1), statement });
   for (const [variable, times] of reads) if (times > 0) used.add(variable);
   if (definition.environment && !capturesValues(definition)) used.delete(definition.parameters[0]);
-  return hasLoops;
-}
-
-/** An innermost loop whose count is known when it starts. Any other is only slowed by the longer encodings. */
-function mayVectorise({ condition, body }: StatementOf<"loop">): boolean {
-  let isStraight = condition.kind === "comparison" && condition.left.type.kind !== "float";
-  const statement = ({ kind }: Statement): void => {
-    isStraight &&= kind !== "break" && kind !== "return" && kind !== "restart" && kind !== "loop";
-  };
-  if (isStraight) walk(body, { statement });
-  return isStraight;
-}
-
-function worksOnBits(loop: Statement): boolean {
-  let found = false;
-  const expression = (node: Expression): void => {
-    found ||= isIntrinsic(node, "popcount", "clz", "ctz", "rotl", "rotr");
-  };
-  walk([loop], { expression });
-  return found;
 }
 
 function emitStatementsOf(body: Body): Line[] {

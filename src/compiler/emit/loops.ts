@@ -1,11 +1,14 @@
 import type { Span } from "../../diagnostics/source.ts";
-import type { EffectsOfCall } from "../analyse/invariants.ts";
+import { bulkLoop } from "../analyse/bulk-loops.ts";
+import { type FixedLoop, fixedLoop, MOST_SHORT_ROUNDS } from "../analyse/fixed-loops.ts";
+import { isWorthUnrolling, mixesChannels, productChains, updatesLanes } from "../analyse/loop-shapes.ts";
 import { guardLoop } from "../analyse/ranges.ts";
 import { strideTest } from "../analyse/strides.ts";
 import { jumps } from "../flow.ts";
 import { read, temporary } from "../nodes.ts";
 import type { Expression, StatementOf } from "../tree.ts";
 import type { Body } from "./body.ts";
+import { emitBulkRounds } from "./bulk-loops.ts";
 import { emitValue } from "./expressions.ts";
 import { emitGuard } from "./guards.ts";
 import { assignmentOf, definitionOf, emitStatements } from "./statements.ts";
@@ -15,34 +18,40 @@ type Loop = StatementOf<"loop">;
 /** `counter` is the definition that a `for` starts with. A loop whose checks a guard can make is written twice. */
 export function emitLoop(loop: Loop, counter: StatementOf<"define"> | undefined, body: Body): void {
   const { span } = loop;
-  const { proofs, unit, definition } = body;
+  const { proofs, unit, effectsOfCall } = body;
+  const mayHoist = body.facts.uses.hasIndexes && !proofs.willFault;
+  const fixed = fixedLoop(loop, counter);
+  const isShort = fixed && fixed.rounds <= MOST_SHORT_ROUNDS;
+  const bulk = mayHoist && unit.analysis.optimises && !isShort && bulkLoop(loop, effectsOfCall);
   const guard =
-    body.facts.uses.hasIndexes &&
+    mayHoist &&
+    !bulk &&
     guardLoop(loop, {
       proven: proofs.unchecked,
       innermostOnly: proofs.hasFailed,
       hasCMemory: unit.analysis.hasCMemory,
-      effectsOfCall: (callee) => unit.analysis.effectsOfCall(callee, definition),
+      effectsOfCall,
     });
   const start = counter && body.capture(() => definitionOf(counter, body));
-  if (!guard && !start?.before.length && unit.analysis.polls.roundsBetween(loop) === 1) {
-    emitRounds(loop, start?.result ?? "", body);
+  if (!guard && !bulk && !start?.before.length && unit.analysis.polls.roundsBetween(loop) === 1) {
+    emitRounds(loop, start?.result ?? "", body, { fixed });
     return;
   }
   open("{", span, body);
   for (const statement of start ? [...start.before, `${start.result};`] : []) body.write(statement, span);
+  if (bulk) emitBulkRounds(bulk, span, body);
   if (guard) {
     const proved = emitGuard(guard, body);
     open(`if (ZPY_LIKELY(${proved.condition})) {`, span, body);
     body.proofs = proved.proofs;
-    emitVersion(loop, body);
+    emitVersion(loop, fixed, body);
     body.indent--;
     open("} else {", undefined, body);
     body.proofs = { ...proofs, hasFailed: true };
   }
   // A version that checks each index cannot vectorise, and so may as well poll.
-  if (guard) emitRounds(loop, "", body);
-  else emitVersion(loop, body);
+  if (guard || bulk) emitRounds(loop, "", body);
+  else emitVersion(loop, fixed, body);
   body.proofs = proofs;
   if (guard) close(body);
   close(body);
@@ -59,30 +68,42 @@ function close(body: Body): void {
 }
 
 /** A small counted loop runs in strides, and polls between them. */
-function emitVersion(loop: Loop, body: Body): void {
+function emitVersion(loop: Loop, fixed: FixedLoop | undefined, body: Body): void {
   const { span, condition } = loop;
   const { analysis } = body.unit;
   const rounds = analysis.polls.roundsBetween(loop);
-  const effectsOfCall: EffectsOfCall = (callee) => analysis.effectsOfCall(callee, body.definition);
-  const test = rounds > 1 && strideTest(loop, body.proofs, effectsOfCall);
-  if (!test) return emitRounds(loop, "", body);
-  if (body.proofs.short.has(loop)) return emitRounds(loop, "", body, condition);
+  const counting = rounds > 1 && strideTest(loop, body.proofs, body.effectsOfCall);
+  if (!counting) return emitRounds(loop, "", body, { fixed });
+  if (body.proofs.short.has(loop)) return emitRounds(loop, "", body, { fixed, strideCondition: condition });
+  const { test, size } = counting;
   const stop = temporary("stop", test.right.type, span);
   const nearer: Expression = { ...test, right: read(stop) };
   const withNearer = (node: Expression): Expression =>
     node.kind === "logical" ? { ...node, left: withNearer(node.left) } : nearer;
   open("for (;;) {", span, body);
   const limit = body.settle(emitValue(test.right, body)).code;
-  const stride = `ZPY_STRIDE_${test.operator[0] === "<" ? "UP" : "DOWN"}(${emitValue(test.left, body).code}, ${limit}, ${rounds})`;
+  const stride = `ZPY_STRIDE_${test.operator[0] === "<" ? "UP" : "DOWN"}(${emitValue(test.left, body).code}, ${limit}, ${rounds * size})`;
   body.write(`${body.definitionOf(stop.type, body.nameOf(stop), stride)};`, span);
-  emitRounds(loop, "", body, withNearer(condition));
+  emitRounds(loop, "", body, { strideCondition: withNearer(condition) });
   body.write(`if (ZPY_LIKELY(${body.nameOf(stop)} == ${limit}) || ${emitValue(nearer, body).code}) break;`, span);
   body.write(`zpy_poll(${body.at(span)});`, span);
   close(body);
 }
 
-/** `strideCondition` stands in for the loop's own, and ends it before a poll is due. */
-function emitRounds(loop: Loop, start: string, body: Body, strideCondition?: Expression): void {
+interface Rounds {
+  fixed?: FixedLoop;
+  /** Stands in for the loop's own, and ends it before a poll is due. */
+  strideCondition?: Expression;
+}
+
+function hintFor(fixed: FixedLoop | undefined, { proofs }: Body): string {
+  if (!fixed || proofs.willFault) return "";
+  if (mixesChannels(fixed)) return "ZPY_CHANNEL_LOOP ";
+  if (updatesLanes(fixed)) return `ZPY_LANE_LOOP(${Math.floor(fixed.rounds / 2)}) `;
+  return !proofs.hasFailed && isWorthUnrolling(fixed) ? `ZPY_UNROLLED(${fixed.rounds}) ` : "";
+}
+
+function emitRounds(loop: Loop, start: string, body: Body, { fixed, strideCondition }: Rounds = {}): void {
   const { span, condition, step } = loop;
   const { polls, safepoints } = body.unit.analysis;
   const test = body.capture(() => emitValue(strideCondition ?? condition, body).code);
@@ -106,7 +127,9 @@ function emitRounds(loop: Loop, start: string, body: Body, strideCondition?: Exp
 
   const heading = [start, isPlainTest ? test.result : "", isPlainStep ? next.result : ""];
   open(
-    heading[0] || heading[2] || !heading[1] ? `for (${heading.join("; ")}) {` : `while (${heading[1]}) {`,
+    heading[0] || heading[2] || !heading[1]
+      ? `${isPlainTest ? hintFor(fixed, body) : ""}for (${heading.join("; ")}) {`
+      : `while (${heading[1]}) {`,
     span,
     body,
   );
@@ -116,6 +139,8 @@ function emitRounds(loop: Loop, start: string, body: Body, strideCondition?: Exp
   if (region) body.write(`zpy_empty(zpy, &${region});`, span);
   if (polls.has(loop) && !strideCondition) body.write(`zpy_poll(${body.at(span)});`, span);
   if (safepoints.has(loop)) body.write("zpy_safepoint(zpy);", span);
+  for (const variable of productChains(loop))
+    body.write(`ZPY_KEEP_SCALAR(${emitValue(read(variable), body).code});`, span);
   if (label) open("{", span, body);
   emitStatements(loop.body, body);
   if (label) {

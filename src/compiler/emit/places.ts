@@ -34,6 +34,8 @@ function simplePlace(place: Expression, body: Body): Value | undefined {
   const { type } = place;
   const hoisted = body.proofs.hoisted.get(place);
   if (hoisted) return { code: hoisted, type, effects: 0 };
+  const placed = body.proofs.inWindows.get(place);
+  if (placed) return { code: `${placed.window}[${emitValue(placed.offset, body).code}]`, type, effects: READS };
   if (place.kind === "global") return { code: `globals->${body.unit.globalName(place.global)}`, type, effects: READS };
   if (place.kind !== "variable") return undefined;
   const { variable } = place;

@@ -8,14 +8,20 @@ import { emitOperands, emitValue } from "./expressions.ts";
 import { emitLoop } from "./loops.ts";
 import { emitPlace } from "./places.ts";
 import { emitSwitch } from "./switches.ts";
+import { emitWithWindows } from "./windows.ts";
 
 /** C compilers parse `else if` by recursion, so a longer chain is written with jumps. */
 const LONGEST_ELSE_CHAIN = 64;
 
 export function emitStatements(statements: Statement[], body: Body): void {
-  for (const statement of statements) {
+  const emit = (statement: Statement): void => {
     emitStatement(statement, body);
     dropRoots(statement, body);
+  };
+  for (let next = 0; next < statements.length; ) {
+    const end = emitWithWindows(statements, next, body, emit);
+    if (end) next = end;
+    else emit(statements[next++]);
   }
 }
 

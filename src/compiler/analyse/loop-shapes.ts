@@ -1,0 +1,151 @@
+import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
+import { isIntrinsic, walk, walkExpression } from "../walk.ts";
+import { isByteArray } from "../widths.ts";
+import { variableIn } from "./counters.ts";
+import { type FixedLoop, fixedLoopIn, MOST_SHORT_ROUNDS } from "./fixed-loops.ts";
+import { haveSameTerms, isPlainVariable, isSameValue, type Sum, sumOf, termOf } from "./sums.ts";
+
+/** What a loop's shape says about how the C compiler should treat it. None of this can change a result. */
+
+type Loop = StatementOf<"loop">;
+
+/** Whether statements have a loop that newer instructions may speed up. Any other is only slowed by their encodings. */
+export function gainsFromNewerInstructions(statements: Statement[]): boolean {
+  const loops: Loop[] = [];
+  const short = new Set<Statement>();
+  const statement = (node: Statement): void => {
+    const fixed = fixedLoopIn(node);
+    if (fixed && fixed.rounds < MOST_SHORT_ROUNDS) short.add(fixed.loop);
+    if (node.kind === "loop") loops.push(node);
+  };
+  walk(statements, { statement });
+  return loops.some((loop) => !short.has(loop) && (mayVectorise(loop, short) || worksOnBits(loop)));
+}
+
+/** A loop whose count is known when it starts, and that is innermost once the short ones are unrolled. */
+function mayVectorise({ condition, body }: Loop, short: ReadonlySet<Statement>): boolean {
+  let isStraight = condition.kind === "comparison" && condition.left.type.kind !== "float";
+  const statement = (node: Statement): void => {
+    isStraight &&= !["break", "return", "restart", "loop"].includes(node.kind) || short.has(node);
+  };
+  if (isStraight) walk(body, { statement });
+  return isStraight;
+}
+
+function worksOnBits(loop: Loop): boolean {
+  let found = false;
+  const expression = (node: Expression): void => {
+    found ||= isIntrinsic(node, "popcount", "clz", "ctz", "rotl", "rotr");
+  };
+  walk([loop], { expression });
+  return found;
+}
+
+/** A short loop with a float in each round that it updates: its rounds are the lanes of one vector. */
+export function updatesLanes({ loop, counter, rounds }: FixedLoop): boolean {
+  const isLane = (node: Expression): boolean =>
+    node.kind === "index" && node.type.kind === "float" && variableIn(node.index) === counter;
+  return (
+    rounds >= 4 && rounds <= MOST_SHORT_ROUNDS && loop.body.some((node) => node.kind === "assign" && isLane(node.place))
+  );
+}
+
+/**
+ * A short loop that works out the channels of a pixel in floats. All that it changes is the channel, so it has no sum
+ * that a C compiler might reorder when it is told to vectorise.
+ */
+export function mixesChannels({ loop, counter, rounds }: FixedLoop): boolean {
+  const last = loop.body.at(-1);
+  if (rounds !== 4 || last?.kind !== "assign" || last.place.kind !== "index" || !isByteArray(last.place.object.type))
+    return false;
+  let [isPlain, hasFloats] = [true, false];
+  const isChannel = (index: Expression): boolean =>
+    sumOf(index, termOf)?.terms.some(({ value, factor }) => variableIn(value) === counter && factor === 1) ?? false;
+  walk(loop.body, {
+    statement: (node) => (isPlain &&= node === last || node.kind === "define"),
+    expression: (node) => {
+      hasFloats ||= node.type.kind === "float";
+      isPlain &&= node.kind === "index" ? isChannel(node.index) : !node.kind.startsWith("call");
+    },
+  });
+  return isPlain && hasFloats;
+}
+
+const FEWEST_HANDED_ON = 3;
+const MOST_UNROLLED_ROUNDS = 80;
+const MOST_UNROLLED_NODES = 16_000;
+
+/**
+ * Whether its rounds pass values on to one another, as a hash's do: by `(set c b) (set b a)`, or through an array.
+ * Unrolled, those stay in their registers.
+ */
+export function isWorthUnrolling({ loop, rounds }: FixedLoop): boolean {
+  const moves = loop.body.filter(
+    (node) => node.kind === "assign" && node.place.kind === "variable" && node.value.kind === "variable",
+  );
+  if (rounds <= MOST_SHORT_ROUNDS || (moves.length < FEWEST_HANDED_ON && !readsRecentStores(loop))) return false;
+  let nodes = 0;
+  walk(loop.body, {
+    expression: () => nodes++,
+    statement: ({ kind }) => (nodes += kind === "loop" ? Infinity : 1),
+  });
+  return rounds <= MOST_UNROLLED_ROUNDS && nodes * rounds <= MOST_UNROLLED_NODES;
+}
+
+/**
+ * Several 64-bit variables that are each multiplied round after round, as a hash's are. A C compiler may put them in one
+ * vector, whose product takes several times as long to arrive.
+ */
+export function productChains({ body }: Loop): Variable[] {
+  const chains = body.flatMap((node) => {
+    if (node.kind !== "assign" || !isPlainVariable(node.place) || !isWideInteger(node.place)) return [];
+    const { variable } = node.place;
+    if (body.some((other) => other.kind === "define" && other.variable === variable)) return [];
+    const mentions = (part: Expression): boolean =>
+      holds(part, (inner) => inner.kind === "variable" && inner.variable === variable);
+    const multiplies = (part: Expression): boolean =>
+      (isWideProduct(part) || (part.kind === "call" && returnsProduct(part.callee))) && mentions(part);
+    return holds(node.value, multiplies) ? [variable] : [];
+  });
+  return new Set(chains).size > 1 ? [...new Set(chains)] : [];
+}
+
+function isWideInteger({ type }: Expression): boolean {
+  return type.kind === "integer" && type.bits === 64;
+}
+
+function isWideProduct(node: Expression): boolean {
+  return node.kind === "arithmetic" && node.operator === "*" && isWideInteger(node);
+}
+
+function returnsProduct({ body }: FunctionDefinition): boolean {
+  return body.some((node) => "value" in node && node.value !== undefined && holds(node.value, isWideProduct));
+}
+
+function holds(value: Expression, test: (node: Expression) => boolean): boolean {
+  let found = false;
+  walkExpression(value, { expression: (node) => (found ||= test(node)) });
+  return found;
+}
+
+const RECENT_ELEMENTS = 32;
+
+/**
+ * Whether it reads elements that it has just written, at distances that no width of vector divides. A vector would then
+ * span two stores that are still on their way to memory, and wait for both.
+ */
+function readsRecentStores({ body }: Loop): boolean {
+  const sumAt = (index: Expression): Sum | undefined => sumOf(index, termOf);
+  const stores = body.flatMap((node) => (node.kind === "assign" && node.place.kind === "index" ? [node.place] : []));
+  const stored = stores.length === 1 && sumAt(stores[0].index);
+  if (!stored) return false;
+  const distances: number[] = [];
+  const expression = (node: Expression): void => {
+    const sum = node.kind === "index" && isSameValue(node.object, stores[0].object) && sumAt(node.index);
+    if (sum && haveSameTerms(sum.terms, stored.terms)) distances.push(stored.constant - sum.constant);
+  };
+  walk(body, { expression });
+  const recent = distances.filter((distance) => distance > 0 && distance < RECENT_ELEMENTS);
+  const lanes = 2 ** Math.floor(Math.log2(Math.min(...recent)));
+  return recent.some((distance) => distance % lanes !== 0);
+}
