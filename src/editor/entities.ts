@@ -165,7 +165,7 @@ export function ofWord(name: string, checker?: Checker): Entity | undefined {
   return callee && ofCFunction(callee);
 }
 
-export function ofTopLevel(entry: TopLevel): Entity {
+function ofTopLevel(entry: TopLevel): Entity {
   if (entry.kind === "function") return ofFunction(entry.definition);
   if (entry.kind === "generic") return ofGeneric(entry.generic);
   if (entry.kind === "cFunction") return ofCFunction(entry.callee, entry.span);

@@ -78,8 +78,8 @@ function checkStatement(syntax: ast.Statement, scope: Scope): Statement {
       };
     case "for":
       return checkFor(syntax, scope.child());
-    case "range":
-      return checkRange(syntax, scope.child());
+    case "inclusiveFor":
+      return checkInclusiveFor(syntax, scope.child());
     case "scope":
       return { kind: "block", span, body: checkBlock(syntax.body, scope.child()) };
     case "return":
@@ -181,7 +181,7 @@ function checkFor(syntax: ast.StatementOf<"for">, scope: Scope): Statement {
   };
 }
 
-function checkRange(syntax: ast.StatementOf<"range">, scope: Scope): Statement {
+function checkInclusiveFor(syntax: ast.StatementOf<"inclusiveFor">, scope: Scope): Statement {
   const { span } = syntax;
   if (
     syntax.first.kind === "name" &&

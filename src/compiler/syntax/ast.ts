@@ -104,7 +104,8 @@ export type Statement = { span: Span; documentation?: string } & (
       step: Expression;
       body: Statement[];
     }
-  | { kind: "range"; counter: Name; first: Expression; last: Expression; body: Statement[] }
+  /** `(for i first last)` */
+  | { kind: "inclusiveFor"; counter: Name; first: Expression; last: Expression; body: Statement[] }
   | { kind: "each"; isParallel: boolean; item: Binding; source: Expression; body: Statement[] }
   | { kind: "match"; subject: Expression; arms: Arm[] }
   | { kind: "try"; body: Statement[]; problem?: Name; handler: Statement[] }

@@ -106,7 +106,7 @@ function parseFor(form: List, cursor: Cursor, parser: Parser): Statement {
   const { body } = parseBlock(form, headLength, cursor, parser);
   const { name, type } = counter;
   if (type) return { kind: "for", span: form, counter: { name, type }, start, condition: second, step, body };
-  return { kind: "range", span: form, counter: name, first: start, last: second, body };
+  return { kind: "inclusiveFor", span: form, counter: name, first: start, last: second, body };
 }
 
 function parseEach(form: List, cursor: Cursor, parser: Parser): Statement {

@@ -71,7 +71,7 @@ export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Ex
   return sequence(steps, read(result), span);
 }
 
-export function defaultOf({ initial, type }: Field, span: Span): Expression {
+function defaultOf({ initial, type }: Field, span: Span): Expression {
   return initial ? call(initial, [], span) : defaultValue(type, span);
 }
 
