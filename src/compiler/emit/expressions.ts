@@ -1,14 +1,14 @@
 import { FAULTS, ORDERED, READS } from "../analyse/effects.ts";
 import { capturesValues } from "../nodes.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
-import { isScalar, isSpellable } from "../types.ts";
+import { CHAR16, isScalar, isSpellable } from "../types.ts";
 import { type Body, type Captured, effectsOf, tight, type Value } from "./body.ts";
 import { emitJoinedBytes } from "./bytes.ts";
 import { emitCCall } from "./c-calls.ts";
 import { emitCall, emitValueCall } from "./calls.ts";
 import { emitConversion } from "./conversions.ts";
 import { emitIntrinsic } from "./intrinsics.ts";
-import { constantLiteral, stringLiteral } from "./literals.ts";
+import { constantLiteral, stringLiteral, utf16Literal } from "./literals.ts";
 import { emitArithmetic, emitComparison, emitUnary } from "./operators.ts";
 import { emitPlace } from "./places.ts";
 import { emitInline } from "./statements.ts";
@@ -99,6 +99,12 @@ function emitString(expression: ExpressionOf<"string">, body: Body): Value {
   const isMutable = body.facts.memory.mutable.has(expression);
   if (type.kind !== "array")
     return { code: isMutable ? body.unit.writableString(bytes) : stringLiteral(bytes), type, effects: 0 };
+  if (type.element === CHAR16) {
+    const [name, units] = [body.unit.types.declare(type), `(uint16_t *)${utf16Literal(bytes)}, ${bytes.length / 2}`];
+    return isMutable
+      ? { code: `${name}_of(${body.allocator(expression)}, ${units}, ${body.at(span)})`, type, effects: FAULTS }
+      : { code: `((${name}){${units}, 0})`, type, effects: 0 };
+  }
   if (!isMutable) return { code: `ZPY_TEXT(${stringLiteral(bytes)})`, type, effects: 0 };
   return {
     code: `zpy_text_of(${body.allocator(expression)}, ${stringLiteral(bytes)}, ${bytes.length}, ${body.at(span)})`,

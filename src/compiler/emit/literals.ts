@@ -29,6 +29,16 @@ export function stringLiteral(bytes: string): string {
   return pieces.join(" ");
 }
 
+/** `bytes` has two characters for each UTF-16 unit. A piece ends after an escape, which would take in a hex digit. */
+export function utf16Literal(bytes: string): string {
+  const units = bytes.replace(/(.)(.)/gs, (_, low, high) =>
+    String.fromCharCode(low.charCodeAt(0) | (high.charCodeAt(0) << 8)),
+  );
+  const pieces = units.match(/[ -~]{1,1000}|[^ -~]{1,500}/g) ?? [""];
+  const escaped = (piece: string): string => piece.replace(/./gs, (unit) => `\\x${unit.charCodeAt(0).toString(16)}`);
+  return pieces.map((piece) => (/[^ -~]/.test(piece) ? `u"${escaped(piece)}"` : `u${stringLiteral(piece)}`)).join(" ");
+}
+
 export function pathLiteral(path: string): string {
   return stringLiteral(/^\p{ASCII}*$/u.test(path) ? path : utf8Bytes(path));
 }

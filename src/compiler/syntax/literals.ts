@@ -71,6 +71,8 @@ export function parseQuoted(span: Span, reporter: Reporter): Expression {
   });
   if (span.file.text[span.start] === '"') return { kind: "string", span, bytes };
   if (bytes.length === 1) return { kind: "character", span, value: (bytes.charCodeAt(0) << 24) >> 24 };
+  const units = bytes.length <= 3 ? textOfBytes(bytes) : "";
+  if (units.length === 1 && utf8Bytes(units) === bytes) return { kind: "character", span, value: units.charCodeAt(0) };
   reporter.report(problems.badCharacter(span));
   return { kind: "invalid", span };
 }
@@ -97,5 +99,12 @@ export function utf8Bytes(text: string): string {
 
 export function textOfBytes(bytes: string): string {
   if (!/[\x80-\xff]/.test(bytes)) return bytes;
-  return new TextDecoder().decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
+  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
+}
+
+/** The same text as UTF-16, two bytes to a unit and the low one first. */
+export function utf16Bytes(bytes: string): string {
+  return textOfBytes(bytes).replace(/./gs, (unit) =>
+    String.fromCharCode(unit.charCodeAt(0) & 0xff, unit.charCodeAt(0) >> 8),
+  );
 }

@@ -46,8 +46,8 @@ export const syntaxEntries = {
   }),
   badCharacter: (span: Span): Wording => ({
     span,
-    message: "A character literal holds exactly one byte.",
-    hint: "Use double quotes for a string, and for a character outside ASCII.",
+    message: "A character literal holds one byte, or one UTF-16 unit for a `char16`.",
+    hint: "Use double quotes for a string, and for a character outside ASCII in a `char[]`.",
   }),
   badNumber: (span: Span, reason: string): Wording => ({ span, message: `\`${textOf(span)}\` ${reason}.` }),
   badWord: (span: Span, expected: string, hint?: string): Wording => ({

@@ -7,6 +7,7 @@ import {
   type ArrayType,
   arrayOf,
   C_TEXT,
+  CHAR16,
   describeType,
   I64,
   INVALID,
@@ -77,7 +78,7 @@ function arrayValue(values: Expression[], type: ArrayType, span: Span, scope: Sc
 export function store(place: Expression, value: Expression, span: Span, scope: Scope): Statement {
   const { type } = place;
   if (type.kind !== "fixed") return assignment(place, value, span);
-  let count = value.kind === "string" ? value.bytes.length : 0;
+  let count = value.kind === "string" ? value.bytes.length / (type.element === CHAR16 ? 2 : 1) : 0;
   if (value.kind === "intrinsic" && value.name === "arrayOf") count = value.arguments.length;
   if (typeof type.length === "number" && count > type.length)
     scope.report(problems.tooManyElements(value.span, type.length, count));

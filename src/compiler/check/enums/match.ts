@@ -12,6 +12,7 @@ import {
   isEnum,
   rangeOf,
   TEXT,
+  TEXT16,
   type Type,
   type Variant,
 } from "../../types.ts";
@@ -62,7 +63,7 @@ function checkSubject(syntax: ast.Expression, scope: Scope): Expression {
     warnOfTextBuffer(value, scope);
     return convert(value, TEXT, "", scope);
   }
-  if (isEnum(type) || ["integer", "bool", "foreign"].includes(type.kind)) return value;
+  if (isEnum(type) || type.key === TEXT16.key || ["integer", "bool", "foreign"].includes(type.kind)) return value;
   return mismatch(value, "What is matched", "an enum, an integer, a character, a bool or text", scope);
 }
 
@@ -168,10 +169,12 @@ class Matcher {
     if (isInvalid(value)) return value;
     if (!["constant", "string", "cName"].includes(value.kind) && !(value.kind === "global" && value.global.isConstant))
       return refuse("is not a constant");
-    const isText = type.key === TEXT.key;
+    const isText = type.key === TEXT.key || type.key === TEXT16.key;
     const fits =
       value.type.kind === "foreign" ||
-      (isText ? value.type.key === TEXT.key : value.type.kind === "integer" || value.type === BOOL);
+      (isText
+        ? value.type.key === type.key || value.kind === "string"
+        : value.type.kind === "integer" || value.type === BOOL);
     if (!fits) return mismatch(value, "A pattern", `\`${describeType(type)}\``, scope);
     if (value.kind === "string") this.#cover(value.bytes, span);
     if (value.kind !== "constant" || type.kind === "foreign") {

@@ -15,6 +15,7 @@ import {
   isNumber,
   SIZE,
   TEXT,
+  TEXT16,
   type Type,
   VOID,
   VOID_POINTER,
@@ -198,7 +199,8 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
     }),
     concat: taking(1, Infinity, (syntax, scope) => {
       const values = syntax.arguments.map((operand) => checkValue(operand, scope));
-      const type = values.find((value) => value.type.kind === "array")?.type ?? TEXT;
+      const arrays = values.map(({ type }) => type).filter(({ kind }) => kind === "array");
+      const type = arrays.find(({ key }) => key === TEXT16.key) ?? arrays[0] ?? TEXT;
       const parts = values.map((value, index) => convert(value, type, argumentRole(syntax, index), scope));
       for (const part of parts) warnOfTextBuffer(part, scope);
       return { kind: "intrinsic", type, span: syntax.span, name: "concat", arguments: parts };

@@ -1,6 +1,7 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
 import { constant, define, intrinsic, markAddressed, read, sequence, temporary } from "../../nodes.ts";
+import { utf16Bytes } from "../../syntax/literals.ts";
 import type { Expression } from "../../tree.ts";
 import {
   type ArrayType,
@@ -8,6 +9,7 @@ import {
   BOOL,
   C_TEXT,
   CHAR,
+  CHAR16,
   describeType,
   F64,
   type FloatType,
@@ -19,6 +21,7 @@ import {
   pointerTo,
   SIZE,
   TEXT,
+  TEXT16,
   type Type,
 } from "../../types.ts";
 import { isPlace, storageRoot } from "../../walk.ts";
@@ -28,6 +31,7 @@ import { convertConstant } from "./constants.ts";
 
 /** Converts as assignment does. `role` starts the message, as in "The condition". */
 export function convert(value: Expression, to: Type, role: string | (() => string), scope: Scope): Expression {
+  if (isWideFor(value, to)) return scope.refuse(problems.badCharacter(value.span));
   const converted = tryConvert(value, to);
   if (value.kind === "constant" && converted?.kind === "constant" && to.kind === "integer" && !holds(to, value.value)) {
     const isLiteral = /^-?[\d.]/.test(textOf(value.span));
@@ -41,6 +45,20 @@ export function convert(value: Expression, to: Type, role: string | (() => strin
     scope,
     mismatchHint(value, to),
   );
+}
+
+/** Whether it is a literal such as `'é'`, which meets a byte. In UTF-8 that character is several. */
+export function isWideFor(value: Expression, type: Type): boolean {
+  const isWide = value.kind === "constant" && value.type === CHAR16 && value.value > 127;
+  return isWide && type.kind === "integer" && type.bits === 8 && textOf(value.span).startsWith("'");
+}
+
+/** A string literal is UTF-16 where its place requires, and so is a choice between literals. */
+function asUtf16(value: Expression): Expression | undefined {
+  if (value.kind === "string") return { ...value, type: TEXT16, bytes: utf16Bytes(value.bytes) };
+  if (value.kind !== "conditional") return undefined;
+  const [whenTrue, whenFalse] = [value.whenTrue, value.whenFalse].map(asUtf16);
+  return whenTrue && whenFalse && { ...value, type: TEXT16, whenTrue, whenFalse };
 }
 
 /** A bit pattern counts as held whatever its sign, as with `0xFF` for a `char` or `-1` for a `u32`. */
@@ -60,6 +78,7 @@ export function tryConvert(value: Expression, to: Type): Expression | undefined 
   if (from.key.includes("?") || to.key.includes("?")) return invalid(value.span);
   if (from.kind === "void" || to.kind === "void" || to.kind === "fixed") return undefined;
   if (isScalar(from) && isScalar(to)) return conversion(value, to);
+  if (from.key === TEXT.key && to.key === TEXT16.key) return asUtf16(value);
   if (to.kind === "foreign") return conversion(plainForC(value), to);
   if (from.kind === "foreign") {
     if (to.key === TEXT.key) return intrinsic("measured", TEXT, value.span, conversion(value, C_TEXT));
@@ -101,7 +120,7 @@ export function conversion(value: Expression, to: Type): Expression {
 /** An array as a pointer. C takes a `char*` to end in NUL, which a slice does not. */
 function firstElement(array: Expression, wantsText: boolean): Expression {
   const type = pointerTo((array.type as ArrayType).element);
-  if (array.kind === "string") return { ...array, type };
+  if (array.kind === "string" && type.to === CHAR) return { ...array, type };
   if (array.kind === "conditional") {
     const [whenTrue, whenFalse] = [array.whenTrue, array.whenFalse].map((branch) => firstElement(branch, wantsText));
     return { ...array, type, whenTrue, whenFalse };
@@ -208,6 +227,8 @@ function mismatchHint(value: Expression, to: Type): string | undefined {
   const from = value.type;
   const text = textOf(value.span);
   if (value.kind === "string" && to === CHAR) return "A character is written in single quotes.";
+  if ([from.key, to.key].includes(TEXT.key) && [from.key, to.key].includes(TEXT16.key))
+    return "A `char[]` is UTF-8 and a `char16[]` is UTF-16. Only a literal can be either.";
   if (isStringPointer(from) && (to.key === C_TEXT.key || to.key === TEXT.key)) return `Its text is \`${text}->_str\`.`;
   if (isStringPointer(to) && (from.key === C_TEXT.key || from.key === TEXT.key))
     return `Make one: \`(String ${text})\`.`;

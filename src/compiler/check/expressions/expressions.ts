@@ -3,7 +3,21 @@ import type { Span } from "../../../diagnostics/source.ts";
 import { constant, typeOfFunction } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
-import { BOOL, CHAR, F32, F64, I32, I64, TEXT, type Type, U32, U64, UNKNOWN, VOID_POINTER } from "../../types.ts";
+import {
+  BOOL,
+  CHAR,
+  CHAR16,
+  F32,
+  F64,
+  I32,
+  I64,
+  TEXT,
+  type Type,
+  U32,
+  U64,
+  UNKNOWN,
+  VOID_POINTER,
+} from "../../types.ts";
 import { mayBeCName } from "../c/contested-names.ts";
 import { replacementOf } from "../c/replacements.ts";
 import { checkLambda, settleResult } from "../definitions/functions.ts";
@@ -35,7 +49,7 @@ export function checkExpression(syntax: ast.Expression, scope: Scope, expected?:
     case "float":
       return constant(syntax.single ? F32 : F64, syntax.value, span);
     case "character":
-      return constant(CHAR, BigInt(syntax.value), span);
+      return constant(syntax.value > 127 ? CHAR16 : CHAR, BigInt(syntax.value), span);
     case "boolean":
       return constant(BOOL, syntax.value ? 1n : 0n, span);
     case "null":

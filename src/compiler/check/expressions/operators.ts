@@ -15,6 +15,7 @@ import {
   isScalar,
   pointerTo,
   TEXT,
+  TEXT16,
   type Type,
   U64,
   UNKNOWN,
@@ -25,7 +26,7 @@ import { comparedTags } from "../enums/variants.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { isTextBuffer, warnOfDecidedComparison, warnOfShiftCount, warnOfTextBuffer } from "../warnings/suspicious.ts";
 import { foldArithmetic, foldComparison, wrap } from "./constants.ts";
-import { commonType, conversion, promote, toCondition, tryConvert } from "./conversions.ts";
+import { commonType, conversion, isWideFor, promote, toCondition, tryConvert } from "./conversions.ts";
 import { checkValue } from "./expressions.ts";
 
 const COMPARISONS = new Set(["=", "!=", "<", ">", "<=", ">="]);
@@ -167,6 +168,8 @@ export function comparison(
   span: Span,
   scope: Scope,
 ): Expression {
+  const wide = isWideFor(a, b.type) ? a : isWideFor(b, a.type) ? b : undefined;
+  if (wide) return scope.refuse(problems.badCharacter(wide.span));
   const operands = comparable(a, b, operator === "=" || operator === "!=");
   if (!operands) return refuse(operator, [a, b], span, scope);
   const [left, right] = operands;
@@ -208,6 +211,7 @@ function comparable(left: Expression, right: Expression, isEquality: boolean): E
     return address.kind === "function" && !isEquality ? undefined : (both(other ?? address) ?? both(right.type));
   }
   if (types.every((type) => isScalar(type) || type.kind === "foreign")) return [left, right];
+  if (isEquality && types.some(({ key }) => key === TEXT16.key)) return both(TEXT16);
   if (isEquality && types.every((type) => type.key === TEXT.key || type.kind === "foreign")) return both(TEXT);
   return isEquality && left.type.key === right.type.key && hasEquality(left.type, new Map())
     ? [left, right]
