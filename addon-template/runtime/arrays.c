@@ -57,7 +57,9 @@ ZPY_API zpy_array zpy_array_grow(zpy_context *zpy, zpy_region *region, zpy_array
   if (array.len == INT32_MAX) zpy_fault_length((int64_t)INT32_MAX + 1, at);
   bool is_view = array.len && !array.capacity;
   if (is_view && zpy_extends_queue(zpy, region, array, size)) return array;
-  int64_t capacity = array.len < 4 ? 8 : array.len < INT32_MAX / 2 ? 2 * array.len : INT32_MAX;
+  /* Most arrays of structs stay short, as those in a tree do. */
+  int32_t least = size > 16 ? 4 : 8;
+  int64_t capacity = array.len < least / 2 ? least : array.len < INT32_MAX / 2 ? 2 * array.len : INT32_MAX;
   zpy_array grown = zpy_array_new(zpy, region, capacity, size, holds_pointers, at);
   if (array.len) memcpy(grown.data, array.data, (size_t)array.len * size);
   ZPY_USED(grown) = grown.len = array.len;
