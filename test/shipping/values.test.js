@@ -28,7 +28,7 @@ for (const { target, needs, node } of [windows, arm64]) {
 
 const BUILT_BY_ZIG = [
   { target: `${process.platform}-${process.arch}`, needs: [] },
-  { target: "wasm", needs: [], without: ["threads", "borrowing"] },
+  { target: "wasm", needs: [], without: ["threads", "borrowing", "weak"] },
   windows,
   arm64,
 ];

@@ -13,7 +13,7 @@ import { buildFixtures } from "../values/fixtures.js";
 import { runCases } from "../values/outcomes.js";
 
 const FIB = "(defun fib int n:int (if (< n 2) (return n)) (return (+ (fib (- n 1)) (fib (- n 2)))))\n";
-const LACKING = ["threads", "borrowing", "rss"];
+const LACKING = ["threads", "borrowing", "rss", "weak"];
 
 async function codeOf(file, root, options) {
   return moduleCode(await buildModule(file, resolveSettings(root, { cacheDir: sharedCache, dts: false, ...options })));

@@ -4,6 +4,12 @@ import { churn, collect, detach, on } from "./tools.js";
 
 const MEGABYTE = 1 << 20;
 
+/** Resident memory, less V8's heap, which grows as it sees fit. */
+function outsideEngine() {
+  const { rss, heapTotal } = process.memoryUsage();
+  return rss - heapTotal;
+}
+
 /** Fails if resident memory grows by more than `megabytes` while `work` runs, after a shorter run to warm up. */
 async function staysFlat(work, count, megabytes = 16) {
   const measure = async (times) => {
@@ -133,8 +139,8 @@ const freeing = on(
       const items = [1, 2, 3];
       let [before, last] = [0, 0];
       const source = (n) => {
-        if (n === 100_000) before = process.memoryUsage.rss();
-        if (n === 700_000) last = process.memoryUsage.rss();
+        if (n === 100_000) before = outsideEngine();
+        if (n === 700_000) last = outsideEngine();
         return items;
       };
       m.sumSources(source, 700_000);
@@ -142,6 +148,31 @@ const freeing = on(
     },
   },
   ["rss"],
+);
+
+const dropping = on(
+  "live",
+  {
+    async "large handles that a loop drops are freed before the event loop turns, and the others are not"(m) {
+      const before = process.memoryUsage.rss();
+      const kept = [];
+      for (let i = 0; i < 600; i++) {
+        const box = m.largeBox(MEGABYTE / 4);
+        box.label = `box ${i}`;
+        if (i % 100 === 0) kept.push(box);
+        else if (i % 7 === 0) box[Symbol.dispose]();
+      }
+      const growth = (process.memoryUsage.rss() - before) / MEGABYTE;
+      assert.ok(growth < 300, `resident memory grew by ${growth} MB`);
+      await collect();
+      churn(m);
+      assert.deepEqual(
+        kept.map(({ label, items }) => `${label}: ${items.at(-1)}`),
+        kept.map((_, i) => `box ${100 * i}: ${MEGABYTE / 4 - 1}`),
+      );
+    },
+  },
+  ["rss", "weak"],
 );
 
 const faulting = on(
@@ -176,4 +207,4 @@ const faulting = on(
   ["rss"],
 );
 
-export default [...lifetimes, ...inC, ...freeing, ...faulting];
+export default [...lifetimes, ...inC, ...freeing, ...dropping, ...faulting];
