@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { buildExecutable, compileFile } from "../../dist/driver/index.js";
-import { testInCiWith } from "../support/optional-tools.js";
+import { OPTIMISED_IN_CI, testInCiWith } from "../support/optional-tools.js";
 import { expectedFaults, expectedOutput, programs } from "../support/programs.js";
 import { createProject, repository, scratchFolder } from "../support/projects.js";
 
@@ -35,7 +35,7 @@ const WARNING_STAGES = { gcc: "-S", clang: "-fsyntax-only" };
 const STRICT = ["-Wall", "-Wextra", "-Werror", "-I.", `-I${join(repository, "addon-template/include")}`];
 
 describe.each(programs)("$name", (program) => {
-  test("as an executable", () => expectAsExecutable(program));
+  test("as an executable", () => expectAsExecutable(program, { cflags: OPTIMISED_IN_CI }));
 
   test("in an addon", async () => {
     const { input = "", output, fault } = program;

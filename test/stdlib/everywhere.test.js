@@ -5,7 +5,7 @@ import { PNG } from "pngjs";
 import { expect } from "vitest";
 import { buildModule, compileFile, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import { commandProject } from "../support/commands.js";
-import { testInCiWith, testWith, testWithWasm } from "../support/optional-tools.js";
+import { testInCiWith, testWithWasm } from "../support/optional-tools.js";
 import { expectedFaults, expectedOutput } from "../support/programs.js";
 import { repository, sharedCache } from "../support/projects.js";
 import { STRICT_FLAGS } from "./modules.js";
@@ -38,7 +38,7 @@ testInCiWith("gcc")("every module works in an executable, under the sanitizers",
   expectToWork(["gcc", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]),
 );
 
-testWith("clang")("every module works with Clang", () => expectToWork(["clang"]));
+testInCiWith("clang")("every module works with Clang", () => expectToWork(["clang"]));
 
 testInCiWith("aarch64-linux-gnu-gcc", "qemu-aarch64")("every module works on arm64, which could fuse arithmetic", () =>
   expectToWork(["aarch64-linux-gnu-gcc", "-O2"], ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]),

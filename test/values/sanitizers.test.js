@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { afterAll, expect } from "vitest";
 import { buildExecutable, compileFile } from "../../dist/driver/index.js";
-import { testInCiWith, testWith } from "../support/optional-tools.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import { programs } from "../support/programs.js";
 import { buildFixtures } from "./fixtures.js";
 import { runCases } from "./outcomes.js";
@@ -16,8 +16,7 @@ const options = {
   cflags: ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all", "-DZPY_COLLECTS_ALWAYS"],
 };
 const { stdout: library } = await execa(process.env.CC ?? "cc", ["-print-file-name=libasan.so"], { reject: false });
-const test = testWith(library || "libasan.so");
-const slowTest = testInCiWith(library || "libasan.so");
+const test = testInCiWith(library || "libasan.so");
 // Up to GCC 13, the sanitizer misreads an addon's thread-local block that happens to lie 16 bytes into a page, and the
 // leak check then crashes. With `intercept_tls_get_addr=0` it does not guess at such blocks.
 const env = { ASAN_OPTIONS: "detect_leaks=1:allocator_may_return_null=1:intercept_tls_get_addr=0" };
@@ -27,7 +26,7 @@ const inNode = { env: { ...env, LD_PRELOAD: library } };
 const folder = mkdtempSync(join(tmpdir(), "zippy-sanitized-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-slowTest("the cases of values and faults are clean under the sanitizers", async () => {
+test("the cases of values and faults are clean under the sanitizers", async () => {
   await buildFixtures(folder, options);
   const { outcomes, failures } = await runCases(folder, ["--without", "rss"], inNode);
   expect(failures).toEqual([]);
@@ -57,7 +56,7 @@ for (const [mistake, code, report] of MISTAKES) {
 }
 
 for (const { name, folder: root, file, input = "", output, fault } of programs) {
-  slowTest(`the program ${name} is clean under the sanitizers`, async () => {
+  test(`the program ${name} is clean under the sanitizers`, async () => {
     const executable = join(folder, name);
     await buildExecutable(compileFile(file, { root, output: "executable" }), executable, options);
     const { stdout, stderr } = await execa(executable, { input, env, reject: false, stripFinalNewline: false });

@@ -69,30 +69,33 @@ testInBrowser("the production build runs in a page and in a worker", async () =>
   await shows("#worker", "41");
 });
 
-testInBrowser("the Mandelbrot explorer draws what its JavaScript twin draws, and zooms", async () => {
-  const project = createProject();
-  cpSync(join(repository, "examples/explorer"), project.root, {
-    recursive: true,
-    filter: (path) => !/explorer[\\/](node_modules|dist)/.test(path),
-  });
-  const { page, shows } = await visit(await (await createServer(configFor(project))).listen());
-  await shows("#zippy", /\d+ ms/);
-  await shows("#javascript", /\d+ ms/);
+testInCiWith("chromium", ...WASM_TOOLS)(
+  "the Mandelbrot explorer draws what its JavaScript twin draws, and zooms",
+  async () => {
+    const project = createProject();
+    cpSync(join(repository, "examples/explorer"), project.root, {
+      recursive: true,
+      filter: (path) => !/explorer[\\/](node_modules|dist)/.test(path),
+    });
+    const { page, shows } = await visit(await (await createServer(configFor(project))).listen());
+    await shows("#zippy", /\d+ ms/);
+    await shows("#javascript", /\d+ ms/);
 
-  // As text, so that vitest leaves its `import` alone.
-  const [fromZippy, fromJavaScript] = await page.evaluate(`Promise.all(["zpy", "js"].map(async (extension) => {
+    // As text, so that vitest leaves its `import` alone.
+    const [fromZippy, fromJavaScript] = await page.evaluate(`Promise.all(["zpy", "js"].map(async (extension) => {
     const pixels = new Uint32Array(50 * 30);
     (await import("/mandelbrot." + extension + "?import")).draw(pixels, 50, -2, -1, 0.06, Uint32Array.from({ length: 61 }, (_, i) => i));
     return [...pixels];
   }))`);
-  expect(fromZippy).toEqual(fromJavaScript);
-  expect(new Set(fromZippy).size).toBeGreaterThan(20);
+    expect(fromZippy).toEqual(fromJavaScript);
+    expect(new Set(fromZippy).size).toBeGreaterThan(20);
 
-  const picture = () => page.evaluate(() => document.querySelector("canvas").toDataURL());
-  const before = await picture();
-  await page.dblclick("canvas");
-  await eventually(async () => expect(await picture()).not.toBe(before));
-});
+    const picture = () => page.evaluate(() => document.querySelector("canvas").toDataURL());
+    const before = await picture();
+    await page.dblclick("canvas");
+    await eventually(async () => expect(await picture()).not.toBe(before));
+  },
+);
 
 testInBrowser(
   "an AudioWorklet, which has no atob and no TextEncoder, imports a module and passes it text",
