@@ -101,6 +101,8 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
     case "exit":
       return `zpy_exit(${all}, ${at})`;
     default:
+      // With nothing unchecked, nothing comes from `malloc`: what is not ours is a literal or the C library's own.
+      if (expression.name === "free" && !body.unit.lowered.hasForeignMemory) return `(void)(${all})`;
       return `zpy_${expression.name}(zpy, ${all}, ${!body.unit.analysis.hasUnknownC}, ${at})`;
   }
 }

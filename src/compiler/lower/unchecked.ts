@@ -1,9 +1,10 @@
 import { type Span, textOf } from "../../diagnostics/source.ts";
 import type { Expression, ExpressionOf, Program } from "../tree.ts";
-import { describeType, isNumber, type Type } from "../types.ts";
+import { describeType, type Type } from "../types.ts";
 import { isIntrinsic, storageRoot, walk } from "../walk.ts";
 import type { Functions } from "./functions.ts";
-import { hasCheckedForm, isAllocator, isScanner, resultSource, unconverted } from "./pointers/c-contracts.ts";
+import { hasCheckedForm, isAllocator, isScanner } from "./pointers/c-contracts.ts";
+import { isMultipleOfSize, isPlain, isSizeOf, pointeeOf } from "./pointers/raw-bytes.ts";
 
 /** A place where a mistake can corrupt memory or end the process. */
 export interface UncheckedPlace {
@@ -95,37 +96,6 @@ function reasonForConversion({ type, value }: ExpressionOf<"convert">): string |
   const actual = pointeeOf(value);
   const isSameWidth = actual.kind === "integer" && type.to.kind === "integer" && actual.bits === type.to.bits;
   return isSameWidth || actual.key === type.to.key ? undefined : reason;
-}
-
-/** What a pointer was known to point to before it became a `void*`. */
-function pointeeOf(pointer: Expression): Type {
-  const original = unconverted(pointer);
-  const source = original.kind === "callC" ? resultSource(original) : undefined;
-  const isByteSearch = original.kind === "callC" && original.callee.name === "memchr";
-  const pointee = source && pointeeOf(source);
-  if (pointee && (!isByteSearch || (pointee.kind === "integer" && pointee.bits === 8))) return pointee;
-  let type = original.type.kind === "pointer" ? original.type.to : original.type;
-  while (type.kind === "fixed") type = type.element;
-  return type;
-}
-
-/** Whether any bytes at all are a valid value of the type. */
-function isPlain(type: Type): boolean {
-  if (type.kind === "fixed") return isPlain(type.element);
-  if (type.kind !== "struct") return isNumber(type);
-  return !type.variants && !type.library && [...type.fields.values()].every((field) => isPlain(field.type));
-}
-
-function isSizeOf(size: Expression, type: Type): boolean {
-  if (size.kind === "convert") return isSizeOf(size.value, type);
-  if (size.kind === "constant") return isNumber(type) && size.value === BigInt(type.bits / 8);
-  return size.kind === "sizeof" && "key" in size.of && size.of.key === type.key;
-}
-
-function isMultipleOfSize(size: Expression, type: Type): boolean {
-  if (size.kind === "arithmetic" && size.operator === "*")
-    return isMultipleOfSize(size.left, type) || isMultipleOfSize(size.right, type);
-  return isSizeOf(size, type);
 }
 
 function reasonForCall(call: ExpressionOf<"callC">): string | undefined {

@@ -1,10 +1,22 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { counted } from "../../../diagnostics/catalogue/phrases.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
-import { intrinsic } from "../../nodes.ts";
+import { constant, intrinsic } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
-import { C_TEXT, F64, foreignType, I32, isScalar, pointerTo, TEXT, type Type, VOID_POINTER } from "../../types.ts";
+import {
+  BOOL,
+  C_TEXT,
+  F64,
+  foreignType,
+  I32,
+  isScalar,
+  pointerTo,
+  SIZE,
+  TEXT,
+  type Type,
+  VOID_POINTER,
+} from "../../types.ts";
 import { conversion, convert, mismatch, plainForC, promote, tryConvert } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
@@ -17,6 +29,9 @@ import { checkForeignArguments, nonNull } from "./calls.ts";
 
 const PRINT_CONVERSION = /%([-+ #0']*(?:\*|\d+)?(?:\.(?:\*|\d*))?)(hh|ll|[hljztL])?(.?)/gs;
 const SCAN_CONVERSION = /%(\*?\d*)(hh|ll|[hljztL])?(\[\^?\]?[^\]]*\]|.?)/gs;
+
+/** Stands for length letters that are chosen when the program runs. It is no byte, so no format has it. */
+const UNKNOWN_LENGTH = "\u0100";
 
 interface Argument {
   value: Expression;
@@ -40,11 +55,12 @@ export function checkFormatArguments([format, ...rest]: ast.Expression[], scans:
     const text = nonNull(convert(checkValue(format, scope), C_TEXT, "A format", scope));
     const values = checkForeignArguments(rest, scope);
     if (scans || isInvalid(text)) return [text, ...values];
-    const kinds: Expression = { kind: "string", type: C_TEXT, span: format.span, bytes: values.map(kindOf).join("") };
+    const kinds = literal(values.map(kindOf).join(""), format.span);
     return [intrinsic("checkedFormat", C_TEXT, format.span, text, kinds), ...values];
   }
   const values = rest.map((operand) => checkValue(operand, scope));
   const converted: Expression[] = [];
+  const lengths: Expression[] = [];
   let needed = 0;
   let isWellFormed = true;
   const bytes = format.bytes.replace(
@@ -68,7 +84,9 @@ export function checkFormatArguments([format, ...rest]: ast.Expression[], scans:
       converted.push(
         argument?.value ?? mismatch(value, `The value for \`${whole}\``, expectation(letter[0], scans), scope),
       );
-      return `%${flags}${argument?.length ?? ""}${letter}`;
+      const sized = scans && !length ? lengthByC(value, letter[0]) : undefined;
+      if (sized) lengths.push(sized);
+      return `%${flags}${sized ? UNKNOWN_LENGTH : (argument?.length ?? "")}${letter}`;
     },
   );
   if (isWellFormed && needed !== values.length) {
@@ -77,7 +95,30 @@ export function checkFormatArguments([format, ...rest]: ast.Expression[], scans:
       problems.badFormat(span, `The format needs ${counted(needed, "value")}, but is given ${values.length}.`),
     );
   }
-  return [{ kind: "string", type: C_TEXT, span: format.span, bytes }, ...converted];
+  if (lengths.length === 0) return [literal(bytes, format.span), ...converted];
+  const pattern = literal(bytes.replaceAll("%", "%%").replaceAll(UNKNOWN_LENGTH, "%s"), format.span);
+  return [
+    convert(intrinsic("format", TEXT, format.span, pattern, ...lengths), C_TEXT, "A format", scope),
+    ...converted,
+  ];
+}
+
+const literal = (bytes: string, span: Span): Expression => ({ kind: "string", type: C_TEXT, span, bytes });
+
+/** The length letters for a number whose size only C knows, as that of a header's field. */
+function lengthByC(target: Expression, letter: string): Expression | undefined {
+  if (target.kind !== "address" || target.place.type.kind !== "foreign" || "cps[".includes(letter)) return undefined;
+  const { place, span } = target;
+  const bySize = isIntegerLetter(letter) ? { 1: "hh", 2: "h", 8: "ll" } : { 8: "l", 16: "L" };
+  return Object.entries(bySize).reduce(
+    (whenFalse, [bytes, letters]): Expression => {
+      const left: Expression = { kind: "sizeof", type: SIZE, span, of: place };
+      const right = constant(SIZE, BigInt(bytes), span);
+      const condition: Expression = { kind: "comparison", type: BOOL, span, operator: "=", left, right };
+      return { kind: "conditional", type: C_TEXT, span, condition, whenTrue: literal(letters, span), whenFalse };
+    },
+    literal("", span),
+  );
 }
 
 /** A value's letter for `zpy_checked_format`. */

@@ -292,9 +292,9 @@ class Rewriter implements Lowering {
       const { pointer, bounds } = this.bounded(node.value);
       return { pointer: { ...node, value: pointer }, bounds };
     }
-    if (isIntrinsic(node, "nonNull", "checkedFormat")) {
+    if (isIntrinsic(node, "nonNull")) {
       const { pointer, bounds } = this.bounded(node.arguments[0]);
-      return { pointer: { ...node, arguments: [pointer, ...node.arguments.slice(1)] }, bounds };
+      return { pointer: { ...node, arguments: [pointer] }, bounds };
     }
     const called =
       node.kind === "call" ? this.#call(node) : node.kind === "callC" ? lowerCCall(node, true, this) : undefined;

@@ -1,6 +1,7 @@
 import { constant, intrinsic, sequence } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
-import { CHAR, SIZE } from "../../types.ts";
+import { CHAR, SIZE, type Type } from "../../types.ts";
+import { isIntrinsic, walkExpression } from "../../walk.ts";
 import {
   hasCheckedForm,
   isScanner,
@@ -13,6 +14,7 @@ import {
   unconverted,
 } from "./c-contracts.ts";
 import { type Bounded, held, sizeOf, terminatedWithin } from "./origins.ts";
+import { wholeElementsOf } from "./raw-bytes.ts";
 import { MAY_BE_AT_END, MAY_LACK_NUL } from "./slots.ts";
 import type { PointerUses } from "./uses.ts";
 
@@ -54,30 +56,67 @@ function lowerArguments(
   wanted: Expression | undefined,
   lowering: Lowering,
 ): { steps: Statement[]; operands: Operand[] } {
-  const areOpen = call.arguments.map(
+  // A format is checked last, once it is sure to end and nothing more can change it.
+  const given = call.arguments.map((operand) =>
+    isIntrinsic(operand, "checkedFormat") ? operand.arguments[0] : operand,
+  );
+  const areOpen = given.map(
     (operand, index) => ["string", "kept", "foreign"].includes(roles[index]) && mayNotEnd(operand, lowering),
   );
-  const lowered = call.arguments.map((operand, index): Operand => {
+  const firstChecked = given.findIndex((operand, index) => areOpen[index] || operand !== call.arguments[index]);
+  const mayBeSpoilt = firstChecked >= 0 && given.slice(firstChecked + 1).some(hasCall);
+  const lowered = given.map((operand, index): Operand => {
     if (areOpen[index] || roles[index] === "buffer" || operand === wanted) return lowering.bounded(operand);
     return { pointer: roles[index] === "element" ? asElement(operand, lowering) : lowering.lower(operand) };
   });
   const limits = limitsOf(call);
-  // A limit is needed before the call, and so is evaluated ahead of it, with all else in order.
+  // A limit, and a call that could overwrite a NUL, must come before the checks. So then all are evaluated ahead.
   const steps: Statement[] = [];
-  const isEarly = areOpen.some((isOpen, index) => isOpen && limits.get(index)?.argument !== undefined);
+  const isEarly = mayBeSpoilt || areOpen.some((isOpen, index) => isOpen && limits.get(index)?.argument !== undefined);
   const values = lowered.map(({ pointer }) =>
     isEarly && pointer.kind !== "string" ? held(pointer, "operand", steps) : () => pointer,
   );
   const valueOfLimit = ({ argument, bytes = 0 }: Limit): Expression =>
     argument === undefined ? constant(SIZE, BigInt(bytes), call.span) : values[argument]();
-  const operands = lowered.map(({ bounds }, index): Operand => {
+  const ended = lowered.map(({ bounds }, index): Operand => {
     const pointer = values[index]();
     if (!areOpen[index] || !bounds) return { pointer, bounds };
     const limit = limits.get(index);
-    const given = limit ? { [limit.kind]: valueOfLimit(limit) } : {};
-    return { pointer: terminatedWithin({ pointer, bounds }, roles[index] !== "foreign", given), bounds: { ...bounds } };
+    const ending = limit ? { [limit.kind]: valueOfLimit(limit) } : {};
+    return {
+      pointer: terminatedWithin({ pointer, bounds }, roles[index] !== "foreign", ending),
+      bounds: { ...bounds },
+    };
+  });
+  const operands = ended.map((operand, index): Operand => {
+    const check = call.arguments[index];
+    if (!isIntrinsic(check, "checkedFormat")) return operand;
+    return { pointer: { ...check, arguments: [operand.pointer, check.arguments[1]] } };
   });
   return { steps, operands };
+}
+
+function hasCall(value: Expression): boolean {
+  let isFound = false;
+  const expression = ({ kind }: Expression): void => {
+    isFound ||= kind.startsWith("call");
+  };
+  walkExpression(value, { expression });
+  return isFound;
+}
+
+/** Half of an array or of an enum would be no valid value. */
+function roundedDown(bytes: Expression, element: Type): Expression {
+  const { type, span } = bytes;
+  const apply = (operator: "/" | "*", left: Expression): Expression => ({
+    kind: "arithmetic",
+    type,
+    span,
+    operator,
+    left,
+    right: sizeOf(element, span),
+  });
+  return apply("*", apply("/", bytes));
 }
 
 function after(steps: Statement[], value: Expression): Expression {
@@ -98,6 +137,8 @@ export function lowerFormat(node: ExpressionOf<"intrinsic">, lowering: Lowering)
 export function lowerCCall(node: ExpressionOf<"callC">, wantsBounds: boolean, lowering: Lowering): Operand {
   const source = wantsBounds ? resultSource(node) : undefined;
   const roles = node.arguments.map((_, index) => roleOf(node, index));
+  const element = wholeElementsOf(node);
+  if (element) node.arguments = node.arguments.with(2, roundedDown(node.arguments[2], element));
   const { steps, operands } = lowerArguments(node, roles, isSearch(node.callee.name) ? source : undefined, lowering);
   const buffers = operands.flatMap(({ bounds }, index) => (roles[index] === "buffer" && bounds ? [bounds] : []));
   const checks = hasCheckedForm(node) ? { bounds: buffers.length, areListed: isScanner(node.callee) } : undefined;

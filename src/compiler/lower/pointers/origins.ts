@@ -105,7 +105,9 @@ export class Origins {
     )
       return this.#block(node, slot);
     if (node.kind === "callC" && givesOwnString(node.callee)) {
-      const pointer = slot.has(LOOKED_UP | FREED | WRITTEN) ? intrinsic("copiedString", node.type, span, node) : node;
+      // glibc frees the message for an unknown number when it is asked for the next.
+      const isCopied = slot.has(LOOKED_UP | FREED | WRITTEN) || node.callee.name === "strerror";
+      const pointer = isCopied ? intrinsic("copiedString", node.type, span, node) : node;
       return plain((start) => intrinsic("boundsOfString", BOUNDS, span, start()), pointer);
     }
     if (node.kind === "callC" && /^(gm|local)time$/.test(node.callee.name))

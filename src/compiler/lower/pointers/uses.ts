@@ -44,6 +44,8 @@ export class PointerUses {
   readonly #texts: Slot[] = [];
   /** Those of them whose NUL a later `push` may overwrite. */
   readonly #growing: Slot[] = [];
+  /** The `char*` parameters of functions that C calls back, with pointers into any bytes. */
+  readonly #calledBack: Slot[] = [];
   /** Conversions of a `char*` to a `char[]` whose elements something could write. */
   readonly #measured = new Set<Expression>();
   /** The pointers made from arrays that may be fixed ones, by their element's type. */
@@ -72,6 +74,7 @@ export class PointerUses {
       if (writesText && node.kind === "intrinsic") this.of(node.arguments[0]).add(WRITTEN);
     for (const slot of this.#texts) if (slot.has(WRITTEN)) slot.add(MAY_LACK_NUL);
     for (const slot of this.#growing) if (slot.has(HELD) && !slot.has(STORED)) slot.add(MAY_LACK_NUL);
+    for (const slot of this.#calledBack) if (slot.has(READ_AS_STRING)) slot.add(MAY_LACK_NUL);
     for (const [slot, fact] of this.#wary) if (slot.has(fact)) slot.add(NEEDS_BOUNDS);
   }
 
@@ -377,6 +380,8 @@ export class PointerUses {
   #callBack(call: ExpressionOf<"callC">, parameters: readonly Type[], type: Type): void {
     for (const [index, parameter] of parameters.entries()) {
       if (!isPointer(parameter)) continue;
+      if (parameter.to === CHAR && call.callee.origin === "library")
+        this.#calledBack.push(this.#passed(type, index, parameter));
       for (const operand of call.arguments)
         if (isPointer(operand.type)) this.#passed(type, index, parameter).receive(this.of(operand), false);
     }
