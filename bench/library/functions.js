@@ -22,7 +22,6 @@ const TITLES = {
 /** Why a race is lost by more than twice, which is published for as long as it is. */
 const CAUSES = {
   isutf8: "the rival is Node's `isUtf8`, which has hand-written byte shuffles",
-  lower: "V8 holds UTF-16, so it has nothing to decode",
   codepointat: "V8 holds UTF-16, so it has nothing to decode",
 };
 const NAMES = [...new Set(text.races.map(([name]) => name)), ...Object.keys(collections.rivals)];

@@ -28,6 +28,7 @@ const INPUTS = {
   ASCII: english,
   French: proseOf("Le fleuve et les autres bateaux passèrent sous un pont là-bas en Été sans plus de Bruit"),
   Russian: proseOf("Река и другие лодки прошли под Мостом там в сентябре без лишнего Шума"),
+  Chinese: proseOf("河流 和 其他 船只 在 九月 从 那里 的 一座桥 下 经过 没有 更多 噪音"),
   "a missing word": { ...english, items: ["thermal"] },
   "a missing phrase": { ...english, items: ["the other boats went over a bridge"] },
   "padded words": { items: english.items.map((word) => `  ${word} `) },
@@ -109,7 +110,7 @@ function encode(input) {
 const on = (inputs, name, rival) => inputs.map((input) => [name, input, rival]);
 const [MISSING, LANGUAGES] = [
   ["a missing word", "a missing phrase"],
-  ["ASCII", "French", "Russian"],
+  ["ASCII", "French", "Russian", "Chinese"],
 ];
 
 export const races = [

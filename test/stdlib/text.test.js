@@ -103,7 +103,7 @@ test("every code point is encoded, decoded, classed and cased as in JavaScript",
 });
 
 test("letters of every size change case amid others, also where their size changes", () => {
-  const letters = [..."aZ@[`{ éÉяЯßıİΐﬃⱥȺḁḀ€𐐀𐐨"];
+  const letters = [..."aZ@[`{ éÉяЯßıİΐﬃⱥȺḁḀ€河ꙀＡ𐐀𐐨"];
   check(3000, fc.oneof(from(letters, 60), from(letters, 5), from("aAzZ@[`{", 20)), (whole) => {
     expect([text.upper(whole), text.lower(whole)]).toEqual([whole.toUpperCase(), whole.toLowerCase()]);
   });
