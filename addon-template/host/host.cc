@@ -9,8 +9,8 @@ namespace {
 
 constexpr uint32_t kEventGrow = ZPY_EVENT_PRINT + 1;
 constexpr size_t kDirectViews = 8;
-// Room for the longest string that `strings.js` leaves to be fetched.
-constexpr size_t kFetchedBytes = 4096;
+// As in `strings.js`.
+constexpr size_t kLongestFetchedAsUtf8 = 1024;
 
 struct ForegroundCall : zpy_call {
   napi_env env;
@@ -185,18 +185,28 @@ template <size_t kMost> napi_value RunWithArrays(napi_env env, napi_callback_inf
                      : Fail(env, "Zippy could not borrow a typed array");
 }
 
-// JavaScript has reserved room on the wire for the text, and left its contents and its length to be filled in.
+// `room` has three bytes for each unit, and 16 more. Long text goes to its end as UTF-16, and is encoded from there.
+bool FetchUtf8(napi_env env, napi_value text, size_t units, char *room, size_t *bytes) {
+  if (units <= kLongestFetchedAsUtf8)
+    return napi_get_value_string_utf8(env, text, room, 3 * units + 1, bytes) == napi_ok;
+  void *copy = room + (units + 8) / 2 * 2;
+  if (napi_get_value_string_utf16(env, text, static_cast<char16_t *>(copy), units + 1, &units) != napi_ok) return false;
+  *bytes = zpy_encode_utf8(room, static_cast<const uint16_t *>(copy), units);
+  return true;
+}
+
+// The text's slot holds where its room on the wire starts, and its length in units, which becomes that in bytes.
 napi_value FetchAndRun(napi_env env, napi_callback_info info) {
   napi_value text;
-  size_t count = 1, length;
+  size_t count = 1, bytes;
   void *data;
   if (napi_get_cb_info(env, info, &count, &text, nullptr, &data) == napi_ok) {
     auto *addon = static_cast<Addon *>(data);
     zpy_call *message = &addon->unguarded;
     uint32_t slot = zpy_word(message, ZPY_SUBJECT);
     auto *room = reinterpret_cast<char *>(addon->wire + zpy_word(message, slot));
-    if (napi_get_value_string_utf8(env, text, room, kFetchedBytes, &length) == napi_ok) {
-      zpy_set_word(message, slot + 4, static_cast<uint32_t>(length));
+    if (FetchUtf8(env, text, zpy_word(message, slot + 4), room, &bytes)) {
+      zpy_set_word(message, slot + 4, static_cast<uint32_t>(bytes));
       return Run(env, addon, nullptr, nullptr, 0);
     }
   }

@@ -23,20 +23,24 @@ function inTurn(step) {
   return done;
 }
 
-/** @param {number} id */
-function releaseNow(id) {
-  begin(RELEASE, SLOTS + 8);
-  setWord(SLOTS, id);
+/**
+ * The heap may be collected after this, so handles that go together are released together.
+ * @param {number[]} ids
+ */
+function releaseNow(ids) {
+  begin(RELEASE, SLOTS + 8 + 8 * ids.length);
+  setWord(SLOTS, ids.length);
+  for (let i = 0; i < ids.length; i++) setWord(SLOTS + 8 + 8 * i, ids[i]);
   run();
 }
 
 /**
  * A handle may be among the arguments of a call that has yet to run, so its release waits behind them.
- * @param {number} id
+ * @param {number[]} ids
  */
-export function release(id) {
-  if (waiting > 0) inTurn(() => releaseNow(id));
-  else releaseNow(id);
+export function release(ids) {
+  if (waiting > 0) inTurn(() => releaseNow(ids));
+  else releaseNow(ids);
 }
 
 /**
@@ -140,7 +144,7 @@ export async function invokeInBackground(signature, values, limits) {
       return receive(signature, values, references, hasFaulted, step, copyBack);
     } finally {
       // The heap is collected only on this thread.
-      if (isStateful) releaseNow(0);
+      if (isStateful) releaseNow([]);
     }
   };
   const done = isStateful ? inTurn(step) : step();

@@ -1,3 +1,4 @@
+import { BUFFER_LOST, THROWN } from "./fault-codes.js";
 import { getText } from "./text.js";
 import { thrown } from "./thrown.js";
 import { SLOTS, wordAt } from "./wire.js";
@@ -16,9 +17,6 @@ const CODES = [
   "BUFFER_LOST",
   "INTERRUPTED",
 ];
-const THROWN = 8;
-const BUFFER_LOST = 9;
-export const INTERRUPTED = 10;
 
 class ZippyError extends Error {}
 Object.defineProperty(ZippyError.prototype, "name", { value: "ZippyError", writable: true, configurable: true });

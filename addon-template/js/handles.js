@@ -161,6 +161,6 @@ export function followField(handle, field, codec) {
     return codec.get(SLOTS);
   } finally {
     route.from = undefined;
-    while (unused.length > 0) release(unused.pop() ?? 0);
+    if (unused.length > 0) release(unused.splice(0));
   }
 }

@@ -1,5 +1,6 @@
 // What `.with({ timeout, signal })` is given, and how a synchronous call is held to it.
-import { errorOf, INTERRUPTED } from "./faults.js";
+import { INTERRUPTED } from "./fault-codes.js";
+import { errorOf } from "./faults.js";
 import { refusal } from "./refusals.js";
 
 /** @type {Limits} */

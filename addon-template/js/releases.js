@@ -14,18 +14,24 @@ const registry = globalThis.FinalizationRegistry ? new FinalizationRegistry(rele
 const heavyTokens = new Map();
 
 /** @param {number} id */
-function releaseOnce(id) {
+function stopWatching(id) {
   const token = heavyTokens.get(id);
-  if (token && !$addon.isWebAssembly) {
-    heavyTokens.delete(id);
-    registry?.unregister(token);
-    $addon.holdWeakly(id);
-  }
-  release(id);
+  if (!token || $addon.isWebAssembly) return;
+  heavyTokens.delete(id);
+  registry?.unregister(token);
+  $addon.holdWeakly(id);
+}
+
+/** @param {number} id */
+function releaseOnce(id) {
+  stopWatching(id);
+  release([id]);
 }
 
 function releaseCollected() {
-  for (const id of heavyTokens.keys()) if (!$addon.isWebAssembly && $addon.isCollected(id)) releaseOnce(id);
+  const ids = [...heavyTokens.keys()].filter((id) => !$addon.isWebAssembly && $addon.isCollected(id));
+  for (const id of ids) stopWatching(id);
+  if (ids.length > 0) release(ids);
 }
 
 /**

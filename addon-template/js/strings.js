@@ -58,11 +58,22 @@ export const utf16Text = (options) => ({
   get: (at) => getSlice(at, decodeUnits, getUnits),
 });
 
-/** Between these lengths, the native host fetches a string faster than JavaScript writes it. */
+/** From here to `LONGEST_FETCHED_AS_UTF8`, the native host fetches a string faster than JavaScript writes it. */
 const SHORTEST_FETCHED = 17;
-const LONGEST_FETCHED = 1024;
 /** As in `host.cc`. */
-const FETCHED_BYTES = 4096;
+const LONGEST_FETCHED_AS_UTF8 = 1024;
+/** Beyond this, three bytes of room for each character would be too much to ask. */
+const LONGEST_TRANSCODED = 16 * 1024 * 1024;
+const SAMPLE_LENGTH = 4096;
+
+/**
+ * V8 copies long ASCII as it is, but encodes all of a text slowly if it has one accent. The host does that faster.
+ * @param {string} text
+ */
+const isWorthTranscoding = (text) =>
+  text.length > 8 * SAMPLE_LENGTH &&
+  text.length <= LONGEST_TRANSCODED &&
+  /[\x80-\uffff]/.test(text.slice(0, SAMPLE_LENGTH));
 
 /**
  * Puts a `char[]`, and makes the call. The first way is kept short, so that V8 inlines all of it.
@@ -74,11 +85,12 @@ export function runWithText(at, text) {
 
 /** @type {typeof runWithText} */
 function runWithOtherText(at, text) {
-  if (text.length > LONGEST_FETCHED || $addon.isWebAssembly) {
+  if ($addon.isWebAssembly || (text.length > LONGEST_FETCHED_AS_UTF8 && !isWorthTranscoding(text))) {
     putText(at, text, wire);
     return run();
   }
-  setWord(at, reserve(FETCHED_BYTES));
+  setWord(at, reserve(3 * text.length + 16));
+  setWord(at + 4, text.length);
   setWord(SUBJECT, at);
   return fetchAndRun(text);
 }

@@ -1,5 +1,6 @@
 import { weigh } from "./ballast.js";
 import { now } from "./clock.js";
+import { BUFFER_LOST, STACK_OVERFLOW, THROWN } from "./fault-codes.js";
 import { bytesOf, layOut } from "./overlaps.js";
 import { typedLength } from "./refusals.js";
 import { growWire, HINTS, LONGEST_LOOPED_COPY, wire, wordAt } from "./wire.js";
@@ -9,8 +10,8 @@ import { growWire, HINTS, LONGEST_LOOPED_COPY, wire, wordAt } from "./wire.js";
  * @type {(module: WebAssembly.Module | ((imports: WebAssembly.Imports) => WebAssembly.Instance), systemImports?: typeof import("./wasi.js").wasiImports) => WebAssemblyHost}
  */
 export function hostWebAssembly(module, systemImports) {
-  // As in `zpy_event` and `zpy_fault_code`.
-  const [EVENT_CALL, STACK_OVERFLOW, FAULT_THROWN, FAULT_BUFFER_LOST] = [0, 4, 8, 9];
+  // As in `zpy_event`.
+  const EVENT_CALL = 0;
   // As in `interrupts.c`.
   const GRACE = 100;
   const REQUESTED = -Infinity;
@@ -101,7 +102,7 @@ export function hostWebAssembly(module, systemImports) {
     },
     notify(event, number, text, used) {
       if (event !== EVENT_CALL)
-        return tell(event, text ? memory().slice(text, text + number).buffer : number) ? FAULT_THROWN : 0;
+        return tell(event, text ? memory().slice(text, text + number).buffer : number) ? THROWN : 0;
       const parts = borrowed;
       let fault = STACK_OVERFLOW;
       try {
@@ -110,11 +111,11 @@ export function hostWebAssembly(module, systemImports) {
         const hasThrown = tell(event, number);
         mend();
         sendWire(wire.used);
-        fault = hasThrown ? FAULT_THROWN : 0;
+        fault = hasThrown ? THROWN : 0;
       } catch {
         mend();
       }
-      return parts.some(isLost) ? FAULT_BUFFER_LOST : fault;
+      return parts.some(isLost) ? BUFFER_LOST : fault;
     },
   };
   /** @type {(part: (typeof borrowed)[0]) => boolean} */

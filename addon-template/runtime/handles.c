@@ -66,15 +66,17 @@ void zpy_give_handle(zpy_call *call, size_t at, void *pointer, int32_t type) {
   instance->handle_count++;
 }
 
-/* An export of every module that has handles. Releasing handle 0 only gives the collector its turn. */
+/* An export of every module that has handles. It is given a count and that many, and none gives the collector a turn.
+ */
 void zpy_release_handle(zpy_call *call) {
   zpy_instance *instance = call->instance;
-  uint32_t id = zpy_word(call, ZPY_SLOTS);
-  if (!id) return;
-  instance->released_bytes += instance->handles[id - 1].weight + 1;
-  instance->handles[id - 1] = (zpy_handle){NULL, instance->free_handle};
-  instance->free_handle = id;
-  instance->handle_count--;
+  for (size_t k = 1, count = zpy_word(call, ZPY_SLOTS); k <= count; k++) {
+    uint32_t id = zpy_word(call, ZPY_SLOTS + 8 * k);
+    instance->released_bytes += instance->handles[id - 1].weight + 1;
+    instance->handles[id - 1] = (zpy_handle){NULL, instance->free_handle};
+    instance->free_handle = id;
+    instance->handle_count--;
+  }
 }
 
 /* The slot's first word is a handle to one of our own functions, or else its second is a JavaScript function's number.

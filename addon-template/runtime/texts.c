@@ -153,17 +153,28 @@ static bool zpy_give_pooled(zpy_call *call, size_t at, const char *text, size_t 
   return true;
 }
 
-static ZPY_NOINLINE void zpy_give_by_wire(zpy_call *call, size_t at, const void *text, size_t length, size_t unit) {
-  if (zpy_give_sourced(call, at, text, length * unit, unit)) return;
+static ZPY_NOINLINE void zpy_give_unsourced(zpy_call *call, size_t at, const void *text, size_t length, size_t unit) {
   if (call->is_returning_text) call->host->return_text(call, text, length, unit);
   else if (length * unit > ZPY_LONGEST_POOLED || !zpy_give_pooled(call, at, text, length, unit))
     zpy_give_bytes(call, at, text, length, unit);
+}
+
+static ZPY_NOINLINE void zpy_give_by_wire(zpy_call *call, size_t at, const void *text, size_t length, size_t unit) {
+  if (!zpy_give_sourced(call, at, text, length * unit, unit)) zpy_give_unsourced(call, at, text, length, unit);
 }
 
 void zpy_give_units(zpy_call *call, size_t at, const void *text, size_t length, size_t unit) {
   if (call->is_returning_text && length * unit <= ZPY_LONGEST_RETURNED_SLICE)
     call->host->return_text(call, text, length, unit);
   else zpy_give_by_wire(call, at, text, length, unit);
+}
+
+void zpy_give_texts(zpy_call *call, size_t start, const zpy_array *texts, int32_t count, size_t unit) {
+  for (size_t k = 0; k < (size_t)count; k++) {
+    size_t at = start + 8 * k, length = (size_t)texts[k].len;
+    if (!zpy_give_sourced(call, at, texts[k].data, length * unit, unit))
+      zpy_give_unsourced(call, at, texts[k].data, length, unit);
+  }
 }
 
 void zpy_give_string(zpy_call *call, size_t at, const char *string) {

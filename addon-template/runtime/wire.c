@@ -44,6 +44,10 @@ void zpy_give_elements(zpy_call *call, size_t at, void *data, int32_t length, co
   size_t start = zpy_reserve(call, (uint64_t)length * element->wire_bytes);
   zpy_set_word(call, at, (uint32_t)start);
   zpy_set_word(call, at + 4, (uint32_t)length);
+  if (element->text_unit) {
+    zpy_give_texts(call, start, (const zpy_array *)data, length, element->text_unit);
+    return;
+  }
   for (size_t k = 0; k < (size_t)length; k++)
     element->give(call, start + k * element->wire_bytes, (char *)data + k * element->bytes);
 }

@@ -7,6 +7,7 @@ const LIMITS = {
   first: { nodeApi: 1.15 },
   greet: { nodeApi: 1 },
 };
+const CAUSES = { greet: "Zippy guards the call and allocates both texts, where the baseline has one fixed buffer." };
 
 export const sections = (rows) => ({ calls: comparisonTable("ns", rows, CONTENDERS) });
 
@@ -16,5 +17,6 @@ export const goals = (rows) =>
       `${row.title}, against ${CONTENDERS[other]}`,
       ratioOf(row, other),
       most,
+      CAUSES[row.name],
     ]),
   );

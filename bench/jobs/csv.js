@@ -33,6 +33,8 @@ export default ({ rows, columns }) => {
       title: "CSV to rows of strings, 10,000 × 8",
       rival: "udsv",
       limit: 1.3,
+      cause:
+        "Making the 80,000 strings and collecting them is most of the time on both sides. Zippy also encodes the text, builds its own rows, and maps each field back to its place in the string.",
       ours: () => rows(people),
       theirs: () => strings.stringArrs(people),
     },
@@ -40,6 +42,7 @@ export default ({ rows, columns }) => {
       title: "CSV to numbers, 10,000 × 6",
       rival: "udsv",
       limit: 0.3,
+      cause: "Each field is read twice: once to find its end, and once by `text.parsefloat`, which rounds exactly.",
       ours: () => columns(readings),
       theirs: () => numbers.typedCols(readings),
       check: (ours, theirs) =>

@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
+import { flagsFor } from "../support/projects.js";
 
 export const runner = fileURLToPath(new URL("run-cases.js", import.meta.url));
 
@@ -8,7 +9,7 @@ export const runner = fileURLToPath(new URL("run-cases.js", import.meta.url));
  * ran to its end and all went well.
  */
 export async function runCases(folder, args = [], { binary = process.execPath, node, ...options } = {}) {
-  const start = node ?? ((...command) => execa(binary, ...command));
+  const start = node ?? ((words, settings) => execa(binary, [...flagsFor(binary), ...words], settings));
   const ran = await start([runner, folder, ...args], { reject: false, timeout: 350_000, ...options });
   const outcomes = ran.stdout.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
   const failures = outcomes.flatMap(({ title, error }) => (error ? [`${title}: ${error}`] : []));

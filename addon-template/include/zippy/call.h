@@ -162,6 +162,9 @@ bool zpy_run_in_background(zpy_call *call);
 /* Whether a call, which may have yet to start, is to stop. */
 bool zpy_must_stop(zpy_call *call);
 
+/* Gives the number of bytes. `units` may lie in the same memory, if at least `count` bytes further on. */
+size_t zpy_encode_utf8(char *bytes, const uint16_t *units, size_t count);
+
 ZPY_INLINE bool zpy_is_ascii(const char *text, size_t length) {
   uint64_t all = 0, word;
   size_t at = 0;

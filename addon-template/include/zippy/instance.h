@@ -67,6 +67,7 @@ void zpy_give_bytes(zpy_call *call, size_t at, const void *bytes, uint64_t count
 
 /* Takes a whole array of `char[]` or of `char16[]`, as views of one block. */
 void zpy_take_texts(zpy_call *call, size_t start, zpy_array *texts, int32_t count, size_t unit);
+void zpy_give_texts(zpy_call *call, size_t start, const zpy_array *texts, int32_t count, size_t unit);
 
 /* Waits until no other thread is in a stateful call. Gives false if `call`, which may be NULL, is stopped first. */
 bool zpy_take_turn(zpy_instance *instance, zpy_call *call);

@@ -82,6 +82,21 @@ export default on("copied", {
       }
     }
   },
+  "long text is encoded as TextEncoder would, wherever its other characters fall"(m) {
+    const others = ["é", "\u07FF\u0800", "😀", "\uD83D", "\uDE00", "\uDE00\uD83D\uD83D\uDE00", "\uFFFF\x7F\x80"];
+    const middle = Array.from({ length: 2000 }, (_, i) => others[i % others.length] + "x".repeat(i % 53)).join("");
+    for (const text of [
+      middle,
+      `${middle}\uD83D`,
+      `${middle}😀`,
+      "€".repeat(40_001),
+      `${"€".repeat(40_000)}${PLAIN}`,
+    ]) {
+      const bytes = new TextEncoder().encode(text);
+      assert.equal(m.byteCount(text), bytes.length);
+      assert.ok(m.greet(text) === `Hello, ${decoder.decode(bytes)}!`);
+    }
+  },
   "an element's getter may call the module while an array is on its way in"(m) {
     const words = Array.from({ length: 3000 }, (_, i) => `word ${i}`);
     const others = words.map((word) => word.toUpperCase());
