@@ -111,8 +111,8 @@ static void zpy_share_if_it_pays(zpy_progress *progress) {
   for (uint64_t left; (left = zpy_left(progress)) > unit;) {
     bool pays = pace ? zpy_lasts(left, pace, ZPY_WORTH_SHARING) : count / unit < 8 * threads;
     bool is_busy = zpy_are_helpers_busy();
-    if (pays && !is_busy) {
-      pace = zpy_run_shared(progress, pace);
+    if ((pays && !is_busy) || loop->is_eager) {
+      pace = zpy_run_shared(progress, loop->is_eager ? 0 : pace);
       continue;
     }
     /* Only a long loop goes on looking whether the helpers have become free. */

@@ -8,6 +8,7 @@
 
 #include <zippy/numbers.h>
 #include <zippy/parallel.h>
+#include <zippy/ranges.h>
 
 #if defined(__clang__)
 #pragma clang diagnostic ignored "-Wpass-failed"
@@ -18,6 +19,7 @@
 #define ZPY_LANES_ARE_INDEPENDENT __pragma(loop(ivdep))
 #endif
 
+#define ZPY_LANES_OF(T, name) ZPY_UNUSED T name[ZPY_LANE_COUNT]
 #define ZPY_LANE_BY_LANE for (int32_t zpy_lane = 0; zpy_lane < ZPY_LANE_COUNT; zpy_lane++)
 #define ZPY_EACH_LANE ZPY_LANES_ARE_INDEPENDENT ZPY_LANE_BY_LANE
 
@@ -42,22 +44,34 @@ ZPY_BLEND(u64, uint64_t, int64_t)
 ZPY_BLEND(f32, float, int32_t)
 ZPY_BLEND(f64, double, int64_t)
 
-/* `min` and `max`. The two choices differ only for zeros and for NaN, whose bits `|` keeps. A maximum is taken negated.
+/*
+ * `min` and `max`. The two choices differ only where there is a NaN, whose bits `|` keeps, and in the sign of a zero.
+ * The NaN that comes out is made the usual one in a step of its own.
  */
-#define ZPY_LANE_EXTREMES(name, F, Bits)                                             \
-  ZPY_INLINE F zpy_lesser_##name(F a, F b) {                                         \
-    union {                                                                          \
-      F value;                                                                       \
-      Bits bits;                                                                     \
-    } one = {a < b ? a : b}, other = {b < a ? b : a};                                \
-    one.bits |= other.bits;                                                          \
-    return zpy_blend_##name(-(Bits)(one.value == one.value), one.value, (F)ZPY_NAN); \
-  }                                                                                  \
-  ZPY_INLINE F zpy_greater_##name(F a, F b) {                                        \
-    F negated = zpy_lesser_##name(-a, -b);                                           \
-    return zpy_blend_##name(-(Bits)(negated == negated), -negated, negated);         \
+#define ZPY_LANE_EXTREME(name, F, Bits, beats, sign)                       \
+  ZPY_INLINE F zpy_##name(F a, F b) {                                      \
+    union {                                                                \
+      F value;                                                             \
+      Bits bits;                                                           \
+    } one = {a beats b ? a : b}, other = {b beats a ? b : a};              \
+    one.bits = (one.bits | other.bits) ^ ((one.bits ^ other.bits) & sign); \
+    return one.value;                                                      \
   }
-ZPY_LANE_EXTREMES(f32, float, int32_t)
-ZPY_LANE_EXTREMES(f64, double, int64_t)
+ZPY_LANE_EXTREME(lesser_f32, float, int32_t, <, 0)
+ZPY_LANE_EXTREME(lesser_f64, double, int64_t, <, 0)
+ZPY_LANE_EXTREME(greater_f32, float, int32_t, >, INT32_MIN)
+ZPY_LANE_EXTREME(greater_f64, double, int64_t, >, INT64_MIN)
+ZPY_INLINE float zpy_plain_nan_f32(float x) { return x == x ? x : ZPY_NAN; }
+ZPY_INLINE double zpy_plain_nan_f64(double x) { return x == x ? x : (double)ZPY_NAN; }
+
+/* Whether the indexes of all lanes are in range. `stride` has at most 32 bits. */
+ZPY_INLINE bool zpy_lanes_fit(int64_t first, int64_t stride, int64_t length) {
+  uint64_t limit = (uint64_t)zpy_least(length, INT32_MAX);
+  return (uint64_t)first < limit && (uint64_t)(first + (ZPY_LANE_COUNT - 1) * stride) < limit;
+}
+
+ZPY_INLINE bool zpy_is_slice(int64_t from, int64_t to, int64_t length) {
+  return 0 <= from && from <= to && to <= length;
+}
 
 #endif

@@ -49,7 +49,7 @@ typedef struct {
   /* The most picoseconds for an iteration, or 0 if there is no telling. */
   int64_t guess;
   zpy_pace *pace;
-  bool has_lanes;
+  bool has_lanes, is_eager;
   /* The rest is for a loop with reductions. Floats make their order matter. */
   bool is_ordered;
   size_t partials_bytes;
@@ -84,6 +84,14 @@ typedef struct {
 /* Sharing a loop costs some microseconds, so it must last for more picoseconds than this. */
 #define ZPY_WORTH_SHARING INT64_C(40000000)
 
+/* Compiled with ZPY_SHARES_ALWAYS, a program shares out even the shortest loop, in the smallest pieces. That is for
+ * tests. */
+#ifdef ZPY_SHARES_ALWAYS
+#define ZPY_IS_EAGER true
+#else
+#define ZPY_IS_EAGER false
+#endif
+
 ZPY_INLINE bool zpy_lasts(uint64_t count, int64_t pace, int64_t picoseconds) {
   return count >= (uint64_t)picoseconds || pace >= picoseconds || count * (uint64_t)pace >= (uint64_t)picoseconds;
 }
@@ -102,6 +110,7 @@ ZPY_INLINE void zpy_run_loop(zpy_context *zpy, const zpy_loop *loop, zpy_task wh
   /* A loop that has been very short is timed only now and then, since the clock would slow it. */
   int64_t pace = may_share ? zpy_atomic_load(loop->pace) : 0;
   if (pace && !zpy_lasts(whole.end, pace, ZPY_WORTH_SHARING / 8) && ++zpy->untimed_loops % 17) may_share = false;
+  if (ZPY_IS_EAGER) may_share = freedom && whole.end > 1;
 #endif
   if (may_share || (loop->is_ordered && whole.end > ZPY_BLOCK_LENGTH)) {
     void *results = whole.partials;

@@ -5,9 +5,9 @@ import type { IntegerType, PointerType } from "../../types.ts";
 import { Body, type Value } from "../body.ts";
 import { cFunction } from "../c-function.ts";
 import { emitOperands } from "../expressions.ts";
+import { emitLanes, type Lanes } from "../lanes/function.ts";
 import type { Unit } from "../unit.ts";
 import { generated, type Line, written } from "../writer.ts";
-import { emitLanes, type Lanes } from "./lanes.ts";
 import { emitOverlapTest } from "./overlap.ts";
 import { emitReductionFunctions } from "./reductions.ts";
 
@@ -46,7 +46,8 @@ export function emitKernelEntry(definition: FunctionDefinition, kernel: Kernel, 
   const { reductions } = kernel;
   const plan = unit.parallelPlans.get(definition) as ParallelPlan;
   const name = entryName(definition, unit);
-  const lanes = emitLanes(definition, kernel, plan, `${name}_lanes`, unit);
+  const attempt = emitLanes(definition, kernel, plan, `${name}_lanes`, unit);
+  const lanes = "code" in attempt ? attempt : undefined;
   const partials = reductions.length > 0 ? (parameters[3].type as PointerType).to : undefined;
   const { work } = plan;
   const guess = work ? Math.ceil((work * PICOSECONDS_FOR_WORK) / (lanes ? GAIN_OF_LANES : 1)) : 0;
@@ -54,7 +55,7 @@ export function emitKernelEntry(definition: FunctionDefinition, kernel: Kernel, 
     ({ operator, subtotal }) => subtotal.type.kind === "float" && "+*".includes(operator),
   );
   const description = [
-    `.run = ${name}_run, .guess = ${guess}, .pace = &${name}_pace, .has_lanes = ${lanes !== undefined}`,
+    `.run = ${name}_run, .guess = ${guess}, .pace = &${name}_pace, .has_lanes = ${lanes !== undefined}, .is_eager = ZPY_IS_EAGER`,
     ...(partials
       ? [
           `.is_ordered = ${isOrdered}, .partials_bytes = sizeof(${types.declare(partials)})`,

@@ -1,0 +1,256 @@
+import { textOf } from "../../../diagnostics/source.ts";
+import { BRIEF_C_FUNCTIONS } from "../../analyse/lanes/flatten.ts";
+import { Unsuited } from "../../analyse/lanes/unsuited.ts";
+import { constant } from "../../nodes.ts";
+import type { Expression, ExpressionOf } from "../../tree.ts";
+import { type IntegerType, isScalar } from "../../types.ts";
+import { isIntrinsic } from "../../walk.ts";
+import { bytesOf } from "../../widths.ts";
+import { suffixOf } from "../operators.ts";
+import { load } from "./memory.ts";
+import { combined, convertedProgression } from "./progressions.ts";
+import type { LaneState, LaneValue } from "./state.ts";
+
+export function laneValue(node: Expression, lanes: LaneState): LaneValue {
+  const { type } = node;
+  const hoisted = lanes.proofs.hoisted.get(node);
+  if (hoisted) return lanes.of(hoisted, type, false);
+  const value = compute(node, lanes);
+  if (value.varies && !isScalar(type))
+    throw new Unsuited(
+      node.span,
+      `\`${textOf(node.span).split("\n")[0]}\` is another array or pointer in each iteration`,
+    );
+  return value;
+}
+
+function compute(node: Expression, lanes: LaneState): LaneValue {
+  const { type } = node;
+  switch (node.kind) {
+    case "constant":
+      return { node, varies: false };
+    case "variable":
+      return lanes.values.get(node.variable) ?? lanes.emit(node, false);
+    case "global":
+    case "field":
+    case "dereference":
+    case "index":
+      return load(node, lanes);
+    case "unary": {
+      const operand = laneValue(node.operand, lanes);
+      if (node.operator === "not" && operand.varies) return lanes.ofMask(`(~${lanes.maskOf(operand)})`, type);
+      return lanes.emit({ ...node, operand: operand.node }, operand.varies);
+    }
+    case "arithmetic":
+      return arithmetic(node, lanes);
+    case "comparison": {
+      const [left, right] = [node.left, node.right].map((side) => laneValue(side, lanes));
+      return lanes.emit({ ...node, left: left.node, right: right.node }, left.varies || right.varies);
+    }
+    case "logical": {
+      const [left, right] = [laneValue(node.left, lanes), speculated(node.right, lanes)];
+      if (!left.varies && !right.varies) return lanes.emit({ ...node, left: left.node, right: right.node }, false);
+      return lanes.ofMask(
+        `(${lanes.maskOf(left)} ${node.operator === "and" ? "&" : "|"} ${lanes.maskOf(right)})`,
+        type,
+      );
+    }
+    case "conditional":
+      return choice(node, lanes);
+    case "convert":
+      return conversion(node, lanes);
+    case "call":
+    case "callC":
+    case "intrinsic":
+      return isIntrinsic(node, "load") ? load(node, lanes) : operation(node, lanes);
+    default:
+      return lanes.emit(node, false);
+  }
+}
+
+function speculated(node: Expression, lanes: LaneState): LaneValue {
+  const was = lanes.isSpeculative;
+  lanes.isSpeculative = true;
+  const value = laneValue(node, lanes);
+  lanes.isSpeculative = was;
+  return value;
+}
+
+/** Computes a value in a loop of its own. One that takes a call is computed only in the live lanes. */
+function apart(value: LaneValue, isCall: boolean, lanes: LaneState): LaneValue {
+  const { type } = value.node;
+  if (!value.varies) return value;
+  const mention = lanes.variable("value", lanes.storageOf(type));
+  lanes.alone(
+    () =>
+      lanes.initialise(
+        mention,
+        isCall && lanes.mask ? `${lanes.mask} ? ${lanes.stored(value)} : 0` : lanes.stored(value),
+      ),
+    isCall,
+  );
+  return lanes.held(mention, type);
+}
+
+function arithmetic(node: ExpressionOf<"arithmetic">, lanes: LaneState): LaneValue {
+  const { operator, type } = node;
+  const [left, right] = [node.left, node.right].map((side) => laneValue(side, lanes));
+  const varies = left.varies || right.varies;
+  if (type.kind === "bool" && varies)
+    return lanes.ofMask(`(${lanes.maskOf(left)} ${operator} ${lanes.maskOf(right)})`, type);
+  // A proof holds for the iterations that get here, and a lane that is not live has not.
+  const isReached = !lanes.isSpeculative && (varies ? !lanes.mask : !lanes.scopes.at(-1)?.mayBeEmpty);
+  const isProven = isReached && (!!node.isProven || lanes.proofs.exact.has(node));
+  const isCall = operator === "**" || (operator === "%" && type.kind === "float");
+  if (type.kind === "integer" && (operator === "/" || operator === "%" || operator === "**"))
+    return division(node, left, right, isProven, lanes);
+  const progression = varies && combined(node, left, right, isProven, lanes);
+  if (progression) return progression;
+  if (isCall && varies) {
+    lanes.remark(`\`${operator}\` on floats is a call for each lane`);
+    return apart(
+      lanes.emit({ ...node, left: lanes.settled(left, "left").node, right: lanes.settled(right, "right").node }, true),
+      true,
+      lanes,
+    );
+  }
+  const value = lanes.emit({ ...node, left: left.node, right: right.node, isProven }, varies);
+  const moving = left.varies === right.varies ? undefined : left.varies ? left : operator === "+" ? right : undefined;
+  return { ...value, isMostlyContiguous: (operator === "+" || operator === "-") && moving?.isMostlyContiguous };
+}
+
+/** No processor divides integers in lanes, but a quotient of two that have 32 bits is exact in an `f64`. */
+function division(
+  node: ExpressionOf<"arithmetic">,
+  dividend: LaneValue,
+  given: LaneValue,
+  isProven: boolean,
+  lanes: LaneState,
+): LaneValue {
+  const { operator, span } = node;
+  const type = node.type as IntegerType;
+  const varies = dividend.varies || given.varies;
+  const known = given.node.kind === "constant" ? BigInt(given.node.value) : undefined;
+  const left = varies ? lanes.settled(dividend, "dividend") : dividend;
+  if (known !== undefined && known > 0n) {
+    const value = lanes.emit({ ...node, left: left.node, right: given.node }, varies);
+    return operator === "**" || (type.bits === 64 && known & (known - 1n)) ? apart(value, false, lanes) : value;
+  }
+  let right = lanes.settled(given, "divisor");
+  const odd =
+    operator === "**"
+      ? `${lanes.code(right)} < 0`
+      : `(${lanes.code(right)} == 0)${type.signed ? ` | (${lanes.code(right)} == -1)` : ""}`;
+  if (!isProven && right.varies) lanes.leaveIfAnyLane(odd);
+  else if (!isProven) {
+    lanes.needLiveLane();
+    lanes.leaveIf(odd);
+  }
+  if (right.varies && lanes.mask)
+    right = lanes.settled(lanes.blend(lanes.mask, right, { node: constant(type, 1n, span), varies: false }), "divisor");
+  const [a, b] = [lanes.code(left), lanes.code(right)];
+  if (operator === "**")
+    return apart(lanes.of(`zpy_pow_${suffixOf(type)}(${a}, ${b}, NULL)`, type, varies), true, lanes);
+  if (!varies || type.bits === 64) return apart(lanes.of(`(${a} ${operator} ${b})`, type, varies), true, lanes);
+  const quotient = `(${lanes.storageOf(type)})((double)${a} / (double)${b})`;
+  return lanes.of(operator === "/" ? quotient : `(${a} - ${quotient} * ${b})`, type, true);
+}
+
+function choice(node: ExpressionOf<"conditional">, lanes: LaneState): LaneValue {
+  const { type, whenTrue, whenFalse } = node;
+  const extreme = floatExtremeOf(node);
+  if (extreme && lanes.divergence.differs(node)) {
+    const operands = extreme.arguments.map((operand) => lanes.stored(laneValue(operand, lanes)));
+    const name = `zpy_${extreme.callee.name.startsWith("fmin") ? "lesser" : "greater"}_${suffixOf(type)}`;
+    return lanes.of(`zpy_plain_nan_${suffixOf(type)}(${name}(${operands.join(", ")}))`, type, true);
+  }
+  const condition = laneValue(node.condition, lanes);
+  const [yes, no] = [whenTrue, whenFalse].map((side) => speculated(side, lanes));
+  const varies = condition.varies || yes.varies || no.varies;
+  const isMostlyContiguous = yes.isMostlyContiguous || no.isMostlyContiguous;
+  // The C compiler knows the least or the greatest of two integers when it sees it.
+  const isPlain =
+    type.kind === "integer" &&
+    node.condition.kind === "comparison" &&
+    [whenTrue, whenFalse].every(({ kind }) => kind === "variable" || kind === "constant");
+  if (!varies || (isPlain && !condition.mask))
+    return {
+      ...lanes.emit({ ...node, condition: condition.node, whenTrue: yes.node, whenFalse: no.node }, varies),
+      isMostlyContiguous,
+    };
+  return { ...lanes.blend(lanes.maskOf(condition), yes, no), isMostlyContiguous };
+}
+
+/** The checker writes `min` and `max` of floats as C's function, unless an operand differs from itself. */
+function floatExtremeOf({
+  condition,
+  whenTrue,
+  whenFalse,
+}: ExpressionOf<"conditional">): ExpressionOf<"callC"> | undefined {
+  if (
+    whenTrue.kind !== "callC" ||
+    !/^fm(in|ax)f?$/.test(whenTrue.callee.name) ||
+    whenFalse.kind !== "constant" ||
+    !Number.isNaN(whenFalse.value)
+  )
+    return undefined;
+  const variableIn = (node: Expression): unknown =>
+    node.kind === "variable" ? node.variable : node.kind === "constant" && !Number.isNaN(node.value) ? undefined : node;
+  const tests =
+    condition.kind === "logical" && condition.operator === "and" ? [condition.left, condition.right] : [condition];
+  const tested = tests.map((test) =>
+    test.kind === "comparison" && test.operator === "=" && variableIn(test.left) === variableIn(test.right)
+      ? variableIn(test.left)
+      : test,
+  );
+  const operands = whenTrue.arguments.map(variableIn);
+  return operands.every((operand) => !operand || tested.includes(operand)) &&
+    tested.every((operand) => !operand || operands.includes(operand))
+    ? whenTrue
+    : undefined;
+}
+
+function conversion(node: ExpressionOf<"convert">, lanes: LaneState): LaneValue {
+  const operand = laneValue(node.value, lanes);
+  const [from, to] = [node.value.type, node.type];
+  const progression = convertedProgression(operand, to, lanes);
+  if (progression) return progression;
+  // Only AVX-512 and NEON convert between floats and integers of 64 bits.
+  const isRare =
+    from.kind !== to.kind &&
+    [from, to].some((type) => type.kind === "float") &&
+    [from, to].some((type) => type.kind === "integer" && type.bits === 64);
+  const value = lanes.emit(
+    { ...node, value: (isRare ? lanes.settled(operand, "operand") : operand).node },
+    operand.varies,
+  );
+  return isRare
+    ? apart(value, false, lanes)
+    : { ...value, isMostlyContiguous: operand.isMostlyContiguous && to.kind === "integer" };
+}
+
+function operation(node: ExpressionOf<"call" | "callC" | "intrinsic">, lanes: LaneState): LaneValue {
+  const given = node.arguments.map((operand) => laneValue(operand, lanes));
+  const varies = given.some((operand) => operand.varies);
+  const isCall = node.kind === "call" || (node.kind === "callC" && !BRIEF_C_FUNCTIONS.test(node.callee.name));
+  const isApart = varies && (isCall || isIntrinsic(node, "mulhi", "popcount", "clz", "ctz"));
+  const isChecked = !varies && isIntrinsic(node, "slice", "reinterpret");
+  if (isChecked || (isCall && !varies)) lanes.needLiveLane();
+  const operands = isApart || isChecked ? given.map((operand) => lanes.settled(operand, "operand")) : given;
+  if (isChecked) {
+    const [array, from, to] = operands.map((operand) => lanes.code(operand));
+    const size = node.type.kind === "array" ? bytesOf(node.type.element) : 1;
+    lanes.leaveIf(
+      to
+        ? `!zpy_is_slice(${from}, ${to}, ${array}.len)`
+        : `((uintptr_t)${array}.data | (uint64_t)${array}.len * sizeof *${array}.data) % ${size} || (uint64_t)${array}.len * sizeof *${array}.data / ${size} > INT32_MAX`,
+    );
+  }
+  if (isCall && varies && node.kind === "callC") {
+    const name = node.callee.name;
+    const own = /^(exp|log|pow|sin|cos|tanh)f?$/.exec(name)?.[1];
+    lanes.remark(`\`${name}\` is a call for each lane${own ? `, which \`math.${own}\` is not` : ""}`);
+  }
+  const value = lanes.emit({ ...node, arguments: operands.map((operand) => operand.node) }, varies);
+  return isApart ? apart(value, isCall, lanes) : value;
+}
