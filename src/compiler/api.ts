@@ -26,6 +26,8 @@ export interface CompileOptions {
   debug?: boolean;
   /** With `error`, each place that is not checked is an error. Default `allow`. */
   unchecked?: "allow" | "error";
+  /** Fills in `loops`. */
+  explain?: boolean;
 }
 
 export type { Link, ModuleBody, Origin, UncheckedPlace };
@@ -34,6 +36,16 @@ export type { Link, ModuleBody, Origin, UncheckedPlace };
 export interface Requirement {
   name: string;
   span: Span;
+}
+
+/** How a loop runs, in words. */
+export interface LoopExplanation {
+  span: Span;
+  /** `each`, `for`, `while` or `parallel`. */
+  keyword: string;
+  checks: string;
+  lanes: string;
+  cores: string;
 }
 
 export interface CompiledProgram {
@@ -47,6 +59,8 @@ export interface CompiledProgram {
   isNumeric: boolean;
   /** The places, outside the standard library, where a mistake can corrupt memory or end the process. */
   unchecked: UncheckedPlace[];
+  /** Empty without `explain`. */
+  loops: LoopExplanation[];
   links: Link[];
   headers: Requirement[];
   /** Functions left to the linker or to a header. */

@@ -4,6 +4,7 @@ import type { SourceFile } from "../diagnostics/source.ts";
 import type { Compilation, CompiledProgram, CompileOptions } from "./api.ts";
 import { emitHosted } from "./bindings/hosted.ts";
 import { checkProgram } from "./check/modules.ts";
+import { explainLoops } from "./emit/explain.ts";
 import { emitStandalone } from "./emit/standalone.ts";
 import type { SourceText } from "./source-files.ts";
 import type { Program } from "./tree.ts";
@@ -28,7 +29,7 @@ export function compile(source: SourceText, options: CompileOptions = {}): Compi
 
 function emitProgram(
   program: Program,
-  { output, debug = false, unchecked }: CompileOptions,
+  { output, debug = false, unchecked, explain }: CompileOptions,
   reporter: Reporter,
 ): CompiledProgram | undefined {
   const emitted =
@@ -48,6 +49,7 @@ function emitProgram(
     isNumeric: false,
     ...texts,
     unchecked: unit.lowered.unchecked,
+    loops: explain ? explainLoops(unit) : [],
     links: program.links,
     headers: program.headers.map(({ name, path, span }) => ({ name: path ?? name, span })),
     symbols: [...unit.symbols].map(([name, span]) => ({ name, span })),

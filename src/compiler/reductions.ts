@@ -1,8 +1,13 @@
-import type { ReductionOperator } from "./tree.ts";
+import type { Reduction, ReductionOperator } from "./tree.ts";
 import { rangeOf, type Type } from "./types.ts";
 
 /** How many iterations of a `parallel` loop run together, and how many partial results a reduction has. See `parallel.h`. */
 export const LANES = 32;
+
+/** Any other needs only one partial result. */
+export function dependsOnOrder({ operator, subtotal }: Reduction): boolean {
+  return subtotal.type.kind === "float" && (operator === "+" || operator === "*");
+}
 
 /** The value that changes no other. For a float's sum that is -0, since adding 0 to -0 gives 0. */
 export function identityOf(operator: ReductionOperator, type: Type): bigint | number {

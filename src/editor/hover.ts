@@ -11,7 +11,12 @@ export function hover(snapshot: Snapshot, offset: number): Hover | null {
   if (!found) return null;
   const { label, documentation } = found.entity;
   const typescript = typescriptOf(found, snapshot);
-  const parts = [fenced("zippy", label), documentation, typescript && fenced("typescript", typescript)];
+  const parts = [
+    fenced("zippy", label),
+    documentation,
+    typescript && fenced("typescript", typescript),
+    ...explanationsAt(snapshot, offset),
+  ];
   return { range: rangeOf(found.span), contents: { kind: "markdown", value: parts.filter(Boolean).join("\n\n") } };
 }
 
@@ -23,6 +28,15 @@ function keywordAt({ file }: Snapshot, offset: number): Occurrence | undefined {
   const { lists, atom } = formsAt(file, offset);
   const entity = atom?.kind === "word" && lists[0]?.items[0] === atom ? ofWord(atom.text) : undefined;
   return entity && atom && { span: atom, entity };
+}
+
+/** On a loop's first word, while the module has no error. A generic may have one for each of its uses. */
+function explanationsAt(snapshot: Snapshot, offset: number): string[] {
+  const { lists, atom } = formsAt(snapshot.file, offset);
+  if (atom?.kind !== "word" || lists[0]?.items[0] !== atom || !/^(each|for|while|parallel)$/.test(atom.text)) return [];
+  return snapshot.loops
+    .filter(({ span }) => span.start === lists[0].start)
+    .map(({ checks, lanes, cores }) => `- checks: ${checks}\n- lanes: ${lanes}\n- cores: ${cores}`);
 }
 
 /** An export's lines of the declaration file, which there is only while the module has no error. */

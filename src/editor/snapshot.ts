@@ -1,4 +1,5 @@
 import { basename, dirname, join, resolve, sep } from "node:path";
+import type { LoopExplanation } from "../compiler/api.ts";
 import { checkProgram } from "../compiler/check/modules.ts";
 import { type Compilation, compile } from "../compiler/index.ts";
 import { decodeSource } from "../compiler/syntax/decode.ts";
@@ -39,6 +40,7 @@ export class Snapshot {
   readonly #texts: Texts;
   #compilation: Compilation | undefined;
   #checked: Compilation | undefined;
+  #loops: LoopExplanation[] | undefined;
   #index: NameIndex | undefined;
 
   constructor(path: string, texts: Texts) {
@@ -63,6 +65,14 @@ export class Snapshot {
     const hasEnded = withinLimits(() => [checkProgram(file.path, file.text, { files }, reporter, sources)]);
     this.#checked = hasEnded ? { diagnostics: reporter.sorted(), sources } : this.compilation;
     return this.#checked;
+  }
+
+  /** What `zpy check --explain` would say of its own loops. */
+  get loops(): LoopExplanation[] {
+    if (this.#loops) return this.#loops;
+    const { program, sources } = compile(this.file.text, { file: this.file.path, files: this.files, explain: true });
+    this.#loops = program?.loops.filter(({ span }) => span.file === sources[0]) ?? [];
+    return this.#loops;
   }
 
   get index(): NameIndex {

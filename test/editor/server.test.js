@@ -117,6 +117,8 @@ test.for([
   [typing("(match s ((cir‸cle r)) (else))"), "(Shape.circle radius:f64)"],
   [typing("(sli‸ce xs 0 1)"), "(slice array from to)\n```\n\nA view"],
   [typing("(ea‸ch x xs (twice x))"), "(each name source body…)"],
+  ["(defun f void xs:int[] (paral‸lel i (range 99) (set xs[i] i)))", "- checks: hoisted\n- lanes: yes\n- cores: yes"],
+  ["(defun f void xs:int[] (wh‸ile xs[0] (set xs[xs[0]] 0)))", "whose index depends on data"],
   [typing("(sq‸rt 2)"), "(symbol sqrt f64 f64)\n```\n\nFrom the C library's `<math.h>`."],
   [typing('(text.tr‸im "a")'), /\(defun trim char\[\] \w+:char\[\]\)\n```\n\n\w/],
   ['(defun first<T> T xs:T[] (let one xs[0]) (return o‸ne))\n(const A (first "a"))', "one:T\n"],

@@ -101,6 +101,13 @@ export class Analysis implements Callees {
     return facts;
   }
 
+  /** The function, and all that it calls by name. */
+  reachedFrom(definition: FunctionDefinition): Set<FunctionDefinition> {
+    const reached = new Set([definition]);
+    for (const caller of reached) for (const callee of this.of(caller).uses.callees) reached.add(callee);
+    return reached;
+  }
+
   summaryOf(definition: FunctionDefinition): Summary {
     return this.of(definition).summary;
   }

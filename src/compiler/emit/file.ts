@@ -3,7 +3,7 @@ import { CHAR } from "../types.ts";
 import { emitAdapter, emitFunction } from "./functions.ts";
 import { emitGuardedEntry } from "./guarded-calls.ts";
 import { commentText } from "./literals.ts";
-import { emitKernelEntry } from "./parallel/entry.ts";
+import { emitKernel } from "./parallel/entry.ts";
 import { runtimeFor, SIMD_SIGN, warningSettings } from "./runtime.ts";
 import { alignmentOf } from "./statements.ts";
 import type { Unit } from "./unit.ts";
@@ -12,15 +12,14 @@ import { generated, type Line, writeLines } from "./writer.ts";
 /** Writes a whole C file. `emitEntries` writes the ways into the program: `main` and exports, or an addon's bindings. */
 export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]): string {
   const { analysis, types, isHosted } = unit;
-  const functions = analysis.functions.map((definition) => emitFunction(definition, unit));
+  const functions = analysis.functions.map((definition) =>
+    definition.kernel ? emitKernel(definition, definition.kernel, unit) : emitFunction(definition, unit),
+  );
   const adapters = [...analysis.closures]
     .filter((closure) => unit.needsAdapter(closure))
     .map((closure) => emitAdapter(closure, unit));
   const guardedEntries = analysis.functions.flatMap((definition) =>
     definition.isGuarded ? emitGuardedEntry(definition, unit) : [],
-  );
-  const kernelEntries = analysis.functions.flatMap((definition) =>
-    definition.kernel ? emitKernelEntry(definition, definition.kernel, unit) : [],
   );
   const entries = emitEntries();
   const globals = emitGlobals(unit);
@@ -28,11 +27,10 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
     ...types.definitions(),
     ...globals,
     ...unit.statics,
-    ...functions.map(({ prototype }) => prototype),
+    ...functions.flatMap(({ prototype }) => prototype),
     ...adapters,
     ...guardedEntries,
-    ...kernelEntries,
-    ...functions.map(({ code }) => code),
+    ...functions.flatMap(({ code }) => code),
     ...entries,
   ];
   const code = own.map(({ text }) => text);

@@ -39,16 +39,13 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   // A large frame must not become part of the caller's, which checks that there is room for it.
   const isHungry = analysis.isStackHungry(definition);
   const { cycle, effects, uses } = body.facts;
-  const isMath = definition.isLibrary && span.file.path.startsWith("stdlib/math");
-  const isVersioned =
-    uses.hasLoops &&
-    !isMath &&
-    !isHungry &&
-    !cycle &&
-    !(effects & PRINTS) &&
-    gainsFromNewerInstructions(definition.body);
+  const gains =
+    (uses.hasLoops && gainsFromNewerInstructions(definition.body)) ||
+    [...uses.callees].some((callee) => unit.inlinesKernel(callee));
+  const isVersioned = gains && !isMath(definition) && !isHungry && !cycle && !(effects & PRINTS);
+  const isInlined = unit.inlinesKernel(definition);
   noteUsedVariables(body);
-  body.isVersioned = isVersioned;
+  body.isVersioned = isVersioned || isInlined;
   types.where = span;
   const name = unit.functionName(definition);
   const spelledResult = types.declare(result);
@@ -70,10 +67,11 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   const list = `(${declared.join(", ") || "void"})`;
   // gcc unrolls a recursion by inlining it, but one that also loops or follows pointers only if asked to.
   const walksTree = uses.hasPointers && !uses.hasLoops && !body.frame && cycle?.size === 1;
-  const inline = cycle && (uses.restarts || walksTree) && !isHungry ? "inline " : "";
-  // A call would keep a loop out of lanes, and these are larger than a C compiler inlines unasked.
-  const storage = isMath && !uses.hasLoops ? "ZPY_INLINE " : `static ${inline}`;
-  const heading = isVersioned
+  // A call would keep a loop out of lanes. `math` is larger than a C compiler inlines unasked, and so is what wraps it.
+  const wrapsMath = !uses.hasLoops && [...uses.callees].some(isMath);
+  const inline = (cycle ? uses.restarts || walksTree : wrapsMath) && !isHungry ? "inline " : "";
+  const storage = isMath(definition) && !uses.hasLoops ? "ZPY_INLINE " : `static ${inline}`;
+  const heading = body.isVersioned
     ? `ZPY_INLINE ${types.declare(result, `${name}_body`)}`
     : `${storage}${types.declare(result, name)}`;
   const lines: Line[] = [{ text: "" }];
@@ -82,10 +80,10 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   for (const line of statements) lines.push(line);
   // The initialiser has no last line of its own. Without a span, a breakpoint on the next one would stop in it.
   lines.push({ text: "}", span: span.end === 0 ? span : undefined });
-  if (isVersioned) {
+  if (body.isVersioned) {
     const give = result.kind === "void" ? "" : "return";
     lines.push({
-      text: `ZPY_VERSIONS(${spelledResult}, ${give}, ${name}, ${list}, (${[...hiddenNames, ...names].join(", ")}))`,
+      text: `${isInlined ? "ZPY_ONE_VERSION" : "ZPY_VERSIONS"}(${spelledResult}, ${give}, ${name}, ${list}, (${[...hiddenNames, ...names].join(", ")}))`,
       span,
     });
   }
@@ -96,6 +94,10 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
     },
     code: written(lines),
   };
+}
+
+function isMath({ isLibrary, span }: FunctionDefinition): boolean {
+  return isLibrary && span.file.path.startsWith("stdlib/math");
 }
 
 function noteUsedVariables({ definition, used }: Body): void {

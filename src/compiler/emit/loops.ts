@@ -106,6 +106,7 @@ function hintFor(fixed: FixedLoop | undefined, { proofs }: Body): string {
 function emitRounds(loop: Loop, start: string, body: Body, { fixed, strideCondition }: Rounds = {}): void {
   const { span, condition, step } = loop;
   const { polls, safepoints } = body.unit.analysis;
+  if (!body.unit.uncheckedIn.has(loop)) body.unit.uncheckedIn.set(loop, body.proofs.unchecked);
   const test = body.capture(() => emitValue(strideCondition ?? condition, body).code);
   const next = body.capture(() => (step ? assignmentOf(step, body) : ""));
   const isBelowLimit =

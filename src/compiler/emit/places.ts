@@ -139,7 +139,7 @@ function boundedElement(
   return { code: `*${address}`, type, effects: pointer.effects | index.effects | READS | FAULTS, isLoose: true };
 }
 
-function isAlwaysInBounds({ object, index, isProven }: ExpressionOf<"index">): boolean {
+export function isAlwaysInBounds({ object, index, isProven }: ExpressionOf<"index">): boolean {
   if (isProven) return true;
   const length = object.type.kind === "fixed" ? object.type.length : undefined;
   return typeof length === "number" && index.kind === "constant" && index.value >= 0 && index.value < length;

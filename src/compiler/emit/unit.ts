@@ -1,12 +1,14 @@
 import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { Analysis } from "../analyse/analysis.ts";
 import { CONTEXT, FAULTS, POLLS } from "../analyse/effects.ts";
+import type { Obstacle } from "../analyse/parallel/accesses.ts";
 import type { ParallelPlan } from "../analyse/parallel/plan.ts";
 import { KEPT_BY_ARGUMENTS, RESULT } from "../analyse/pointer-graph.ts";
 import type { Lowered } from "../lower/program.ts";
-import type { CFunction, FunctionDefinition, Global } from "../tree.ts";
+import type { CFunction, Expression, FunctionDefinition, Global, Statement } from "../tree.ts";
 import type { FunctionType } from "../types.ts";
 import { CTypes } from "./c-types.ts";
+import type { Lanes } from "./lanes/function.ts";
 import { pathLiteral, stringLiteral } from "./literals.ts";
 import { identifierOf, NameSet, safeName } from "./names.ts";
 import type { Line } from "./writer.ts";
@@ -43,6 +45,10 @@ export class Unit {
   readonly symbols = new Map<string, Span>();
   /** The variables' names in C. */
   readonly localNames = new Set<string>();
+  /** Each kernel's version for lanes, or why it has none. */
+  readonly lanes = new Map<FunctionDefinition, Lanes | Obstacle>();
+  /** What each loop's fastest version does not check. */
+  readonly uncheckedIn = new Map<Statement, ReadonlySet<Expression>>();
   readonly #functionNames = new Map<FunctionDefinition, string>();
   readonly #valueNames = new Map<FunctionDefinition, string>();
   readonly #globalNames = new NameSet();
@@ -58,6 +64,17 @@ export class Unit {
 
   functionName(definition: FunctionDefinition): string {
     return this.#nameOf(definition, this.#functionNames, "zf_");
+  }
+
+  /** Whether a short run of a `parallel` loop is written into its function, as an `each` would be. */
+  inlinesKernel(definition: FunctionDefinition): boolean {
+    const lanes = this.lanes.get(definition);
+    return (
+      lanes !== undefined &&
+      "code" in lanes &&
+      this.parallelPlans.get(definition)?.work !== undefined &&
+      !this.analysis.isStackHungry(definition)
+    );
   }
 
   /** The function that a value of `definition` points to. One that needs nothing hidden serves as it is. */

@@ -10,6 +10,7 @@ import functions from "./functions.js";
 import handles from "./handles.js";
 import memory from "./memory.js";
 import names from "./names.js";
+import parallel from "./parallel.js";
 import scalars from "./scalars.js";
 import stopping from "./stopping.js";
 import strings from "./strings.js";
@@ -49,4 +50,5 @@ export const cases = [
   bounds,
   workers,
   stopping,
+  parallel,
 ].flat();

@@ -49,6 +49,11 @@ const COPIED_INTRINSICS = [
 ] as const;
 
 export function flatten(kernel: Kernel, analysis: Analysis): FlatBody {
+  const expression = (node: Expression): void => {
+    if (node.kind === "call" && [...analysis.reachedFrom(node.callee)].some((callee) => callee.kernel))
+      throw new Unsuited(node.span, "they are left to the `parallel` inside it");
+  };
+  walk(kernel.loop.body, { expression });
   return new Flattener(kernel, analysis);
 }
 
@@ -439,7 +444,6 @@ class Flattener implements FlatBody {
   #call(node: ExpressionOf<"call">): Parts {
     const { callee, type, span } = node;
     const { cycle, uses, effects } = this.#analysis.of(callee);
-    if (callee.kernel) throw new Unsuited(span, "they are left to the `parallel` inside it");
     if (callee.isGuarded) throw new Unsuited(span, "it has a `try` or a `defer`");
     if (cycle) throw new Unsuited(span, `\`${callee.name}\` is recursive`);
     // The standard library keeps its rare and lengthy cases in such functions.

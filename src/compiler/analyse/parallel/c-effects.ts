@@ -9,7 +9,7 @@ export type Threading = "safe" | "prints" | "has-state" | "unknown";
 const PURE_LAYERS = /^stdlib\/(collections|text|faults)\//;
 const ONLY_READS = /^stdlib\/collections\//;
 const WORKS_ON_ARGUMENTS =
-  /^(mem(cpy|move|set)|strn?(cpy|cat)|sn?printf|sscanf|strto(u?ll?|[df])|ato(ll?|[if])|frexpf?|modff?)$/;
+  /^(mem(cpy|move|set)|strn?(cpy|cat)|sn?printf|sscanf|strto(u?ll?|[df])|ato(ll?|[if])|frexpf?|modff?|time|clock)$/;
 const HAS_STATE = /^(s?rand|strtok|f?getc|getchar|fgets|f?scanf|fread|fopen|fclose|fseek|remove|rename)$/;
 
 export function threadingOf(call: ExpressionOf<"callC">): Threading {

@@ -14,7 +14,7 @@ import {
   synthesise,
   temporary,
 } from "../../nodes.ts";
-import { identityOf, LANES } from "../../reductions.ts";
+import { dependsOnOrder, identityOf, LANES } from "../../reductions.ts";
 import type * as ast from "../../syntax/ast.ts";
 import { PARALLEL_USAGE } from "../../syntax/statements.ts";
 import type { Expression, ReductionOperator, Statement, Variable } from "../../tree.ts";
@@ -59,7 +59,8 @@ export function checkParallel(syntax: ast.StatementOf<"each">, scope: Scope): St
   owner.rewrites.push(() => {
     const commits = new Set<Statement>();
     const commit = (): Statement[] =>
-      reductions.map(({ operator, subtotal }) => {
+      reductions.map((reduction) => {
+        const { operator, subtotal } = reduction;
         const position = (): Expression => conversion(binary("-", read(counter), read(origin), span, scope), I32);
         const whole = (): Expression => ({
           kind: "dereference",
@@ -68,8 +69,11 @@ export function checkParallel(syntax: ast.StatementOf<"each">, scope: Scope): St
           pointer: read(target),
           isProven: true,
         });
-        const place = (): Expression =>
-          partialOf(whole(), subtotal, binary("&", position(), constant(I32, BigInt(LANES - 1), span), span, scope));
+        const lane = (): Expression =>
+          dependsOnOrder(reduction)
+            ? binary("&", position(), constant(I32, BigInt(LANES - 1), span), span, scope)
+            : constant(I32, 0n, span);
+        const place = (): Expression => partialOf(whole(), subtotal, lane());
         const statement = assignment(
           place(),
           combined(operator, place, () => read(subtotal), scope),

@@ -1,4 +1,5 @@
 import type { Span } from "../../../diagnostics/source.ts";
+import { canDivideByZero } from "../../analyse/effects.ts";
 import { Divergence } from "../../analyse/lanes/divergence.ts";
 import { type FlatBody, flatten } from "../../analyse/lanes/flatten.ts";
 import { Unsuited } from "../../analyse/lanes/unsuited.ts";
@@ -29,6 +30,10 @@ export interface Lanes {
   readonly code: Line;
   /** A group that is left after a store runs that store again. */
   readonly needs: "ZPY_INDEPENDENT" | "ZPY_REPEATABLE";
+  /** Whether a C compiler can be trusted to vectorise the kernel itself. */
+  readonly isPlain: boolean;
+  /** Whether any checks were made before the loop, and the accesses that are checked in it. */
+  readonly checks: { hoisted: boolean; left: Expression[] };
   readonly remarks: readonly { span: Span; text: string }[];
 }
 
@@ -124,7 +129,30 @@ function writeLanes(
     { text: "}" },
     { text: `ZPY_VERSIONS(uint64_t, return, ${name}, ${list}, (${["zpy", "zpy_at", ...names].join(", ")}))`, span },
   ]);
-  return { code, needs: lanes.leavesAfterStore ? "ZPY_REPEATABLE" : "ZPY_INDEPENDENT", remarks: lanes.remarks };
+  const checks = { hoisted: !!guard, left: lanes.checked };
+  const isPlain = checks.left.length === 0 && lanes.remarks.length === 0 && isStraight(definition, kernel);
+  return {
+    code,
+    needs: lanes.leavesAfterStore ? "ZPY_REPEATABLE" : "ZPY_INDEPENDENT",
+    isPlain,
+    checks,
+    remarks: lanes.remarks,
+  };
+}
+
+function isStraight({ body }: FunctionDefinition, { loop, reductions }: Kernel): boolean {
+  let straight = reductions.every(({ subtotal }) => subtotal.type.kind === "integer");
+  const expression = (node: Expression): void => {
+    straight &&=
+      node.kind !== "call" &&
+      !(node.kind === "callC" && /^fm/.test(node.callee.name)) &&
+      !(node.kind === "arithmetic" && canDivideByZero(node));
+  };
+  const statement = (node: Statement): void => {
+    straight &&= node === loop || node.kind === "define" || node.kind === "assign" || node.kind === "block";
+  };
+  walk(body, { expression, statement });
+  return straight;
 }
 
 function maskBitsFor({ statements }: FlatBody, divergence: Divergence): 32 | 64 {

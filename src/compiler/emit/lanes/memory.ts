@@ -6,6 +6,7 @@ import { I32, type IntegerType, isScalar, type Type } from "../../types.ts";
 import { isIntrinsic } from "../../walk.ts";
 import { bytesOf } from "../../widths.ts";
 import { suffixOf } from "../operators.ts";
+import { isAlwaysInBounds } from "../places.ts";
 import { laneValue } from "./expressions.ts";
 import { firstOf, signedConstant } from "./progressions.ts";
 import type { LaneState, LaneValue, Progression } from "./state.ts";
@@ -38,7 +39,9 @@ function resolve(place: Expression, lanes: LaneState): string | Element {
     const path = `.${types.fieldName(place.object.type, place.name)}`;
     return typeof owner === "string" ? owner + path : { ...owner, path: owner.path + path };
   }
-  const isProven = lanes.proofs.unchecked.has(place) || ("isProven" in place && !!place.isProven);
+  const isProven =
+    lanes.proofs.unchecked.has(place) ||
+    (place.kind === "index" ? isAlwaysInBounds(place) : place.kind === "dereference" && !!place.isProven);
   if (place.kind === "dereference") {
     const pointer = lanes.code(lanes.settled(laneValue(place.pointer, lanes), "pointer"));
     lanes.needLiveLane();
@@ -49,6 +52,7 @@ function resolve(place: Expression, lanes: LaneState): string | Element {
   const [object, position] = place.kind === "index" ? [place.object, place.index] : place.arguments;
   const { data, length } = containerOf(place, object, lanes);
   const index = laneValue(position, lanes);
+  if (!isProven && length) lanes.checked.push(place);
   if (index.varies) {
     const spelledType = types.declare(
       place.kind === "index" ? place.type : (object.type as Type & { element: Type }).element,

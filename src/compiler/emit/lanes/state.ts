@@ -57,6 +57,8 @@ export class LaneState extends LaneWriter {
   leavesAfterStore: Span | undefined;
   /** Set in an innermost loop: whether it sums floats, which the C compiler could not vectorise. */
   innermost: { sumsFloats: boolean } | undefined;
+  /** The accesses whose checks no guard has made. */
+  readonly checked: Expression[] = [];
   /** What keeps the lanes from their full speed. */
   readonly remarks: { span: Span; text: string }[] = [];
 

@@ -1,10 +1,12 @@
 import { ORDERED } from "../../analyse/effects.ts";
 import type { ParallelPlan } from "../../analyse/parallel/plan.ts";
+import { dependsOnOrder } from "../../reductions.ts";
 import type { ExpressionOf, FunctionDefinition, Kernel } from "../../tree.ts";
-import type { IntegerType, PointerType } from "../../types.ts";
+import type { IntegerType, PointerType, Type } from "../../types.ts";
 import { Body, type Value } from "../body.ts";
 import { cFunction } from "../c-function.ts";
 import { emitOperands } from "../expressions.ts";
+import { emitFunction } from "../functions.ts";
 import { emitLanes, type Lanes } from "../lanes/function.ts";
 import type { Unit } from "../unit.ts";
 import { generated, type Line, written } from "../writer.ts";
@@ -40,7 +42,11 @@ export function emitKernelCall(expression: ExpressionOf<"call">, body: Body): Va
   return { code, type, effects: ORDERED | body.collectionIn(expression) };
 }
 
-export function emitKernelEntry(definition: FunctionDefinition, kernel: Kernel, unit: Unit): Line[] {
+export function emitKernel(
+  definition: FunctionDefinition,
+  kernel: Kernel,
+  unit: Unit,
+): { prototype: Line[]; code: Line[] } {
   const { types } = unit;
   const { parameters } = definition;
   const { reductions } = kernel;
@@ -48,12 +54,12 @@ export function emitKernelEntry(definition: FunctionDefinition, kernel: Kernel, 
   const name = entryName(definition, unit);
   const attempt = emitLanes(definition, kernel, plan, `${name}_lanes`, unit);
   const lanes = "code" in attempt ? attempt : undefined;
+  unit.lanes.set(definition, attempt);
+  const inOrder = emitFunction(definition, unit);
   const partials = reductions.length > 0 ? (parameters[3].type as PointerType).to : undefined;
   const { work } = plan;
   const guess = work ? Math.ceil((work * PICOSECONDS_FOR_WORK) / (lanes ? GAIN_OF_LANES : 1)) : 0;
-  const isOrdered = reductions.some(
-    ({ operator, subtotal }) => subtotal.type.kind === "float" && "+*".includes(operator),
-  );
+  const isOrdered = reductions.some(dependsOnOrder);
   const description = [
     `.run = ${name}_run, .guess = ${guess}, .pace = &${name}_pace, .has_lanes = ${lanes !== undefined}, .is_eager = ZPY_IS_EAGER`,
     ...(partials
@@ -71,11 +77,74 @@ export function emitKernelEntry(definition: FunctionDefinition, kernel: Kernel, 
     `\nstatic zpy_pace ${name}_pace;`,
     `static const zpy_loop ${name}_loop = {\n  ${description.join(",\n  ")}};`,
   ];
-  return [
-    ...(lanes ? [lanes.code] : []),
-    generated(support.join("\n")),
-    emitStart(definition, kernel, plan, guess > 0, unit),
+  const start = emitStart(definition, kernel, plan, unit);
+  const shortcut = lanes && unit.inlinesKernel(definition) ? [emitShortcut(definition, kernel, lanes, unit)] : [];
+  return {
+    prototype: [
+      inOrder.prototype,
+      ...(shortcut.length > 0
+        ? []
+        : [generated(`${headingOf(definition, "static ZPY_UNUSED", name, numbered(definition), unit)};`)]),
+    ],
+    code: [inOrder.code, ...(lanes ? [lanes.code] : []), generated(support.join("\n")), start, ...shortcut],
+  };
+}
+
+function numbered({ parameters }: FunctionDefinition): string[] {
+  return parameters.map((_, index) => `a${index}`);
+}
+
+function headingOf(
+  { parameters }: FunctionDefinition,
+  storage: string,
+  name: string,
+  names: string[],
+  unit: Unit,
+): string {
+  const declared = parameters.map(({ type }, index) => unit.types.declare(type, names[index]));
+  return `${storage} void ${name}(${["zpy_context *zpy", "uintptr_t zpy_stack", "zpy_region *zpy_kept", "zpy_location zpy_at", ...declared].join(", ")})`;
+}
+
+function countOf({ loop, counter }: Kernel, start: string, stop: string): string {
+  const unsigned = `uint${(counter.type as IntegerType).bits}_t`;
+  const difference = `(${unsigned})${stop} - (${unsigned})${start}`;
+  const mayBeBackwards = loop.condition.kind === "comparison" && loop.condition.operator === "<";
+  return `uint64_t zpy_count = ${mayBeBackwards ? `${start} < ${stop} ? ${difference} : 0` : difference};`;
+}
+
+/** A short run of the loop is left to the C compiler, in the function that has it. */
+function emitShortcut(definition: FunctionDefinition, kernel: Kernel, { isPlain }: Lanes, unit: Unit): Line {
+  const name = entryName(definition, unit);
+  const { reductions } = kernel;
+  const names = numbered(definition);
+  const hidden = unit.hiddenArguments(definition, {
+    context: "zpy",
+    stackLimit: "zpy_stack",
+    resultRegion: "NULL",
+    argumentsRegion: "zpy_kept",
+    location: "zpy_at",
+  });
+  const run = (operands: string[]): string =>
+    `${unit.functionName(definition)}_body(${[...hidden, ...operands].join(", ")});`;
+  const gathered = (partials: Type): string[] => [
+    `${unit.types.declare(partials, "partials")};`,
+    `${name}_reset(&partials, ${reductions.some(dependsOnOrder) ? "ZPY_LANE_COUNT" : 1});`,
+    run(names.with(3, "&partials")),
+    ...(reductions.some(dependsOnOrder) ? [`${name}_fold(&partials, (int)zpy_count);`] : []),
+    ...reductions
+      .map(({ subtotal }) => unit.types.fieldName(partials, subtotal.name))
+      .map((field) => `a3->${field}[0] = partials.${field}[0];`),
   ];
+  return generated(
+    cFunction(headingOf(definition, "ZPY_INLINE", name, names, unit), [
+      countOf(kernel, "a0", "a1"),
+      `if (zpy_count >= ${isPlain ? "ZPY_BLOCK_LENGTH" : "ZPY_LANE_COUNT"} || ZPY_IS_EAGER) {`,
+      `  ${name}_at_length(${["zpy", "zpy_stack", "zpy_kept", "zpy_at", ...names].join(", ")});`,
+      "  return;",
+      "}",
+      ...(reductions.length > 0 ? gathered((definition.parameters[3].type as PointerType).to) : [run(names)]),
+    ]),
+  );
 }
 
 function emitRun(
@@ -135,27 +204,19 @@ function emitRun(
   ]);
 }
 
-function emitStart(
-  definition: FunctionDefinition,
-  { loop, counter, reductions }: Kernel,
-  plan: ParallelPlan,
-  isBounded: boolean,
-  unit: Unit,
-): Line {
+function emitStart(definition: FunctionDefinition, kernel: Kernel, plan: ParallelPlan, unit: Unit): Line {
+  const { reductions } = kernel;
   const { span, parameters } = definition;
   const { types } = unit;
   const name = entryName(definition, unit);
   const body = new Body(definition, unit, false);
   const names = parameters.map((parameter) => body.nameOf(parameter));
   const [start, stop, , partials] = names;
-  const unsigned = `uint${(counter.type as IntegerType).bits}_t`;
-  const difference = `(${unsigned})${stop} - (${unsigned})${start}`;
-  const mayBeBackwards = loop.condition.kind === "comparison" && loop.condition.operator === "<";
-  body.write(`uint64_t zpy_count = ${mayBeBackwards ? `${start} < ${stop} ? ${difference} : 0` : difference};`, span);
+  body.write(countOf(kernel, start, stop), span);
   const most = plan.obstacle ? "ZPY_IN_ORDER" : plan.updates ? "ZPY_INDEPENDENT" : "ZPY_REPEATABLE";
   const isTested = plan.pairs.length > 0;
   body.write(
-    `zpy_freedom zpy_free = ${isTested ? `zpy_count < ${isBounded ? FEWEST_WORTH_TESTING : 2} ? ZPY_IN_ORDER : ` : ""}${most};`,
+    `zpy_freedom zpy_free = ${isTested ? `zpy_count < ${plan.work ? FEWEST_WORTH_TESTING : 2} ? ZPY_IN_ORDER : ` : ""}${most};`,
     span,
   );
   if (isTested) {
@@ -173,17 +234,12 @@ function emitStart(
     `zpy_run_loop(zpy, &${name}_loop, (zpy_task){&zpy_given, zpy_kept, 0, zpy_count, ${results}}, ${spare}, zpy_free);`,
     span,
   );
-  const declared = [
-    "zpy_context *zpy",
-    "uintptr_t zpy_stack",
-    "zpy_region *zpy_kept",
-    "zpy_location zpy_at",
-    ...parameters.map(({ type }, index) => types.declare(type, names[index])),
-  ];
-  return written([
-    { text: "" },
-    { text: `static ZPY_UNUSED void ${name}(${declared.join(", ")}) {`, span },
-    ...body.lines,
-    { text: "}" },
-  ]);
+  const heading = headingOf(
+    definition,
+    "static ZPY_UNUSED ZPY_NOINLINE",
+    unit.inlinesKernel(definition) ? `${name}_at_length` : name,
+    names,
+    unit,
+  );
+  return written([{ text: "" }, { text: `${heading} {`, span }, ...body.lines, { text: "}" }]);
 }
