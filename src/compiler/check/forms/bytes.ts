@@ -16,7 +16,7 @@ import {
 import { isIntrinsic } from "../../walk.ts";
 import { areAlike, bytesOf, isByteArray } from "../../widths.ts";
 import { argumentRole, type Call } from "../expressions/calls.ts";
-import { convert, mismatch, toInteger } from "../expressions/conversions.ts";
+import { convert, mismatch, toInteger, tryConvert } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { binary, comparison } from "../expressions/operators.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
@@ -83,6 +83,9 @@ function pairOfArrays(syntax: Call, scope: Scope): Expression[] {
   const [first, second] = [arrayOperand(syntax, 0, scope), arrayOperand(syntax, 1, scope)];
   if (first.type.kind !== "array" || second.type.kind !== "array") return [first, second];
   if (areAlike(first.type.element, second.type.element)) return [first, second];
+  // A literal takes its type from the other.
+  const alike = [tryConvert(first, second.type) ?? first, tryConvert(second, first.type) ?? second];
+  if (alike[0].type.key === alike[1].type.key) return alike;
   return [first, mismatch(second, argumentRole(syntax, 1)(), `\`${describeType(first.type)}\``, scope)];
 }
 
