@@ -86,17 +86,20 @@ test("integers give an f64, a literal adapts, and the bare names stay C's", asyn
         (_size (math.pow small 2.5)) (_size (math.pow 2 small)) (_size (math.pow small count))
         (_size (math.pow small large)) (_size (exp small)))))
     (defun half f64 base:int (return (math.pow base -1)))
+    (defun roots f64[] small:f32 count:int (let both[]:f64 (math.sqrt small) (math.sqrt count)) (return both))
     (defunptr unary f64 x:f64)
     (defun _call f64 change:unary (return (change 1)))
     (defun passed f64 (return (_call math.tanh)))`);
   expect(module.sizes(1, 1, 1, 1)).toBe("4 8 8 4 4 4 8 8");
+  expect([...module.roots(2, 2)]).toEqual([Math.fround(Math.SQRT2), Math.SQRT2]);
   expect(module.half(2)).toBe(0.5);
   expect(module.passed()).toBeCloseTo(Math.tanh(1), 14);
 });
 
 test("what is no number is refused at the caller's line", () => {
-  const { diagnostics } = compile('(import math)\n(defun f void (math.exp "1"))');
-  expect(renderDiagnostics(diagnostics)).toMatch(/:2:.*the functions of `math` take numbers/s);
+  const { diagnostics } = compile('(import math)\n(defun f void (math.pow "1" 2))');
+  expect(diagnostics).toHaveLength(1);
+  expect(renderDiagnostics(diagnostics)).toMatch(/:2:.*`math` takes numbers/s);
 });
 
 test("a program's own math.zpy keeps its meaning", async () => {
