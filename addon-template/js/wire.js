@@ -1,5 +1,6 @@
 // The private buffer that arguments and results cross in. `call.h` describes its layout.
 // No user code runs between the first write of a message and the call, or between the call and the last read.
+import { keepAsSpare, takeBuffer } from "./spares.js";
 
 export const OPERATION = 0;
 export const HINTS = 4;
@@ -30,22 +31,6 @@ export const writerOver = (bytes) => ({
 
 export const wire = writerOver(new Uint8Array(0));
 
-/**
- * Large buffers that are no longer in use. New pages cost more than filling them does, so until the collector takes
- * these, they serve the next large message.
- * @type {WeakRef<Uint8Array<ArrayBuffer>>[]}
- */
-const spares = [];
-
-/** @param {number} size */
-function spareOrNew(size) {
-  while (size > USUAL_BYTES && spares.length > 0) {
-    const spare = spares.pop()?.deref();
-    if (spare && spare.length >= size) return spare;
-  }
-  return new Uint8Array(size);
-}
-
 /** @type {(out: Writer, bytes: Uint8Array<ArrayBuffer>) => void} */
 function replaceBuffer(out, bytes) {
   if (out === wire) $addon.attach(bytes.buffer);
@@ -56,9 +41,11 @@ function replaceBuffer(out, bytes) {
 export function growWire(size, out = wire) {
   if (size > MOST_BYTES)
     throw new RangeError("The values that one call copies must fit in 2 GiB. Typed arrays are not copied.");
-  const bytes = spareOrNew(Math.min(Math.max(size + (-size & 7) + USUAL_BYTES, 2 * out.bytes.length), MOST_BYTES));
-  bytes.set(out.bytes);
+  const outgrown = out.bytes;
+  const bytes = takeBuffer(Math.min(2 ** Math.ceil(Math.log2(size + USUAL_BYTES)), MOST_BYTES));
+  bytes.set(outgrown);
   replaceBuffer(out, bytes);
+  if (outgrown.length > MOST_KEPT_BYTES) keepAsSpare(outgrown);
   markUntidy();
 }
 
@@ -68,7 +55,7 @@ export function growWire(size, out = wire) {
  */
 export function shrink(out) {
   if (out.bytes.length <= MOST_KEPT_BYTES) return;
-  if (globalThis.WeakRef) spares.push(new WeakRef(out.bytes));
+  keepAsSpare(out.bytes);
   replaceBuffer(out, new Uint8Array(USUAL_BYTES));
 }
 

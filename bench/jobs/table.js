@@ -13,6 +13,17 @@ const cells = (row) => [
   times(ratioOf(row, "rival", "wasm")),
 ];
 
+function headlineOf(rows) {
+  const ranked = counted(rows).toSorted((a, b) => ratioOf(a, "rival") - ratioOf(b, "rival"));
+  const wins = ranked.filter((row) => ratioOf(row, "rival") < 1).length;
+  const cited = (row) => `${times(ratioOf(row, "rival"))} (${row.title}, against ${row.rival})`;
+  return [
+    `On ${ranked.length} real jobs, checked Zippy takes **${times(meanOf(rows))} the time** of what people use today, in geometric mean, and is faster on ${wins}.`,
+    `The best is ${cited(ranked[0])}.`,
+    `The worst is ${cited(ranked.at(-1))}.`,
+  ].join("\n");
+}
+
 export function sections(rows) {
   const mean = ["**Geometric mean**", "", "", "", `**${times(meanOf(rows))}**`, times(meanOf(rows, "wasm"))];
   const causes = counted(rows)
@@ -21,6 +32,7 @@ export function sections(rows) {
   const asides = rows.filter(({ isAside }) => isAside);
   return {
     jobs: [table(HEADING, [...counted(rows).map(cells), mean]), causes.join("\n")].filter(Boolean).join("\n\n"),
+    headline: headlineOf(rows),
     ...(asides.length > 0 && { dedicated: table(HEADING, asides.map(cells)) }),
   };
 }

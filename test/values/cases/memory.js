@@ -150,6 +150,21 @@ const freeing = on(
   ["rss"],
 );
 
+const copying = on(
+  "copied",
+  {
+    "a loop of ever larger arguments keeps only a few buffers"(m) {
+      const text = "x".repeat(24 * MEGABYTE);
+      const before = process.memoryUsage().arrayBuffers;
+      for (let length = 5 * MEGABYTE; length < text.length; length += MEGABYTE / 2)
+        assert.equal(m.lengthsInC([text.slice(0, length)]), length);
+      const growth = (process.memoryUsage().arrayBuffers - before) / MEGABYTE;
+      assert.ok(growth < 160, `buffers grew by ${growth} MB`);
+    },
+  },
+  ["rss"],
+);
+
 const dropping = on(
   "live",
   {
@@ -207,4 +222,4 @@ const faulting = on(
   ["rss"],
 );
 
-export default [...lifetimes, ...inC, ...freeing, ...dropping, ...faulting];
+export default [...lifetimes, ...inC, ...freeing, ...copying, ...dropping, ...faulting];

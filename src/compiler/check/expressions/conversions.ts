@@ -14,6 +14,7 @@ import {
   F64,
   type FloatType,
   I32,
+  INVALID,
   type IntegerType,
   isEnum,
   isScalar,
@@ -75,7 +76,7 @@ export function mismatch(value: Expression, role: string, expected: string, scop
 export function tryConvert(value: Expression, to: Type): Expression | undefined {
   const from = value.type;
   if (from.key === to.key) return value;
-  if (from.key.includes("?") || to.key.includes("?")) return invalid(value.span);
+  if (from.key.includes(INVALID.key) || to.key.includes(INVALID.key)) return invalid(value.span);
   if (from.kind === "void" || to.kind === "void" || to.kind === "fixed") return undefined;
   if (isScalar(from) && isScalar(to)) return conversion(value, to);
   if (from.key === TEXT.key && to.key === TEXT16.key) return asUtf16(value);
