@@ -97,7 +97,7 @@ test("integers give an f64, a literal adapts, and the bare names stay C's", asyn
 });
 
 test("what is no number is refused at the caller's line", () => {
-  const { diagnostics } = compile('(import math)\n(defun f void (math.pow "1" 2))');
+  const { diagnostics } = compile('(import math)\n(defun f void (math.pow "1" "2"))');
   expect(diagnostics).toHaveLength(1);
   expect(renderDiagnostics(diagnostics)).toMatch(/:2:.*`math` takes numbers/s);
 });
