@@ -38,6 +38,14 @@ test.each(Object.entries(LOOPS))("range checks leave a loop with %s", (_, loop) 
   expect(checked).toContain("zpy_index(");
 });
 
+test("the rows of a table of pointers are looked up before the loop", () => {
+  const { program } = compile(`(defun _kernel f64 a:f64** b:f64** n:int
+    (let sum 0.0) (each i (range n) (each k (range n) (+= sum (* a[i][k] b[k][i])))) (return sum))
+    (defun run f64 n:int (return (_kernel (alloc 64) (alloc 64) n)))`);
+  const [, fast] = /zpy_rows_in_bounds[^\n]*\n(.*?)\} else \{/s.exec(program.c);
+  expect(fast).toContain("a[i][k] * b[k][i]");
+});
+
 test("a helper that takes a large struct stays a call, so that the loop allocates nothing", () => {
   const { program } = compile(`(struct Large (def cells[2048]:int))
     (defun _cell int large:Large i:int (return large.cells[i]))

@@ -6,6 +6,7 @@
 #define ZPY_BOUNDS_H
 
 #include <zippy/memory.h>
+#include <zippy/ranges.h>
 
 /* What is known of the byte after the last. */
 enum {
@@ -91,6 +92,16 @@ ZPY_API ZPY_NORETURN void zpy_fault_bounds(const void *pointer, size_t size, zpy
 ZPY_INLINE uint64_t zpy_room(const void *pointer, zpy_bounds bounds) {
   uint64_t offset = (uint64_t)(uintptr_t)pointer - bounds.low;
   return pointer && offset <= zpy_bytes_of(bounds) ? zpy_bytes_of(bounds) - offset : 0;
+}
+
+/* For a loop's guard: whether each of these rows of a table of pointers has an element at each of these indexes. */
+static inline ZPY_UNUSED bool zpy_rows_in_bounds(zpy_context *zpy, const void *table, zpy_range rows, zpy_range index,
+                                                 size_t size) {
+  for (int64_t row = rows.low; row <= rows.high; row += zpy_most(1, rows.stride)) {
+    const void *start = ((void *const *)table)[row];
+    if (!zpy_in_bounds(index, (int64_t)(zpy_room(start, zpy_find_bounds(zpy, 0, start)) / size))) return false;
+  }
+  return true;
 }
 
 /* Where an element starts within the bounds. One that is far outside gives a number larger than any bounds. */

@@ -42,7 +42,7 @@ export function mayProtectAccess(condition: Expression, intervals: ReadonlyMap<V
   return found;
 }
 
-function isCounted(interval: Interval | undefined, budget = 6): boolean {
+export function isCounted(interval: Interval | undefined, budget = 6): boolean {
   if (interval?.kind !== "operation") return false;
   return (
     budget === 0 ||

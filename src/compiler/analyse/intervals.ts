@@ -95,6 +95,8 @@ export class LoopGuard {
   /** Inner loops that start from a constant, and their counters' values. One that is short needs no strides. */
   readonly counters = new Map<Statement, Interval>();
   readonly nonNull: Invariant[] = [];
+  /** For `table[row][index]`, where each row is a pointer whose bounds must be found. `bounds` covers the table itself. */
+  readonly rows: { table: Invariant; row: Interval; index: Interval }[] = [];
   /** Indexings and dereferences that need no check. */
   readonly unchecked = new Set<Expression>();
 }

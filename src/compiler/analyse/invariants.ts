@@ -17,6 +17,8 @@ export class Changes {
   /** How deeply loops nest in it, itself included. */
   height = 0;
   nodes = 0;
+  /** Whether it has a `break` or a `return`. */
+  leavesEarly = false;
   readonly #fields = new Set<string>();
   /** The keys of the types that are stored as elements of arrays, and through pointers. */
   readonly #elements = new Set<string>();
@@ -32,6 +34,7 @@ export class Changes {
     const heights = new Map<Statement, number>();
     const visit = (node: Statement | Expression): void => {
       this.nodes++;
+      this.leavesEarly ||= node.kind === "break" || node.kind === "return";
       const place = changedPlace(node);
       const array = overwrittenArray(node);
       if (place) this.#addStore(place, node);

@@ -23,13 +23,39 @@ export function gainsFromNewerInstructions(statements: Statement[]): boolean {
 }
 
 /** A loop whose count is known when it starts, and that is innermost once the short ones are unrolled. */
-function mayVectorise({ condition, body }: Loop, short: ReadonlySet<Statement>): boolean {
-  let isStraight = condition.kind === "comparison" && condition.left.type.kind !== "float";
+function mayVectorise(loop: Loop, short: ReadonlySet<Statement>): boolean {
+  const { body } = loop;
+  let isStraight = isCounted(loop);
   const statement = (node: Statement): void => {
     isStraight &&= !["break", "return", "restart", "loop"].includes(node.kind) || short.has(node);
   };
   if (isStraight) walk(body, { statement });
   return isStraight;
+}
+
+/** Its test is of a variable that takes a step in every round. */
+function isCounted({ condition, body, step }: Loop): boolean {
+  if (condition.kind !== "comparison" || condition.left.type.kind === "float") return false;
+  const isTested = (node: Expression): boolean => holds(condition, (part) => isSameValue(part, node));
+  const isStep = (node: Expression): boolean =>
+    (node.kind === "arithmetic" && "+-".includes(node.operator)) || isIntrinsic(node, "step", "stray");
+  return (
+    step !== undefined ||
+    body.some((node) => node.kind === "assign" && isTested(node.place) && holds(node.value, isStep))
+  );
+}
+
+const MOST_NODES_IN_TINY_LOOP = 24;
+
+/** A counted loop so small that its check, which no guard has made, keeps a C compiler from unrolling it unasked. */
+export function isTinyAndChecked({ body }: Loop, unchecked: ReadonlySet<Expression>): boolean {
+  let [nodes, isChecked] = [0, false];
+  const expression = (node: Expression): void => {
+    nodes += node.kind.startsWith("call") || node.kind === "intrinsic" ? Infinity : 1;
+    isChecked ||= node.kind === "index" && !node.isProven && !unchecked.has(node);
+  };
+  if (body.every(({ kind }) => kind === "define" || kind === "assign")) walk(body, { expression });
+  return isChecked && nodes <= MOST_NODES_IN_TINY_LOOP;
 }
 
 function worksOnBits(loop: Loop): boolean {

@@ -57,6 +57,8 @@ export class Polls {
   #place(definition: FunctionDefinition, group: FunctionDefinition[], restarts: boolean): void {
     const before = this.#points.size;
     const recursiveCalls: Expression[] = [];
+    /** Those in a loop's body, which has just polled. */
+    const polledCalls = new Set<Expression>();
     const ofExpression = (node: Expression): number => {
       let work = node.kind === "sequence" ? ofBlock(node.steps) : 0;
       forEachOperand(node, (operand) => {
@@ -78,13 +80,15 @@ export class Polls {
             work += ofExpression(part);
           },
           (inner) => {
+            const callsOutside = recursiveCalls.length;
             work += ofBlock(inner);
+            if (statement.kind === "loop") for (const call of recursiveCalls.slice(callsOutside)) polledCalls.add(call);
           },
         );
         if (statement.kind !== "loop") return sum + work;
         if (recursiveCalls.length > callsBefore) work += BULK_WORK;
         const total = work * (fixedLoop(statement, block[index - 1])?.rounds ?? Infinity);
-        if (total < 2 * BULK_WORK) return sum + total;
+        if (total < 2 * BULK_WORK && recursiveCalls.length === callsBefore) return sum + total;
         this.#points.add(statement);
         if (work < BULK_WORK) this.#rounds.set(statement, 2 ** Math.floor(Math.log2(MOST_WORK_BETWEEN_POLLS / work)));
         return sum + BULK_WORK;
@@ -93,8 +97,10 @@ export class Polls {
     const work = ofBlock(definition.body) + 1;
     // A chain of last calls is no longer than the stack is deep. Only the others can make a recursion endless.
     const isLight = work <= MOST_WORK_IN_LINEAR_RECURSION;
-    for (const call of isLight && !restarts ? recursiveCalls.slice(0, -1) : recursiveCalls) this.#points.add(call);
-    if (restarts || work > MOST_WORK_BETWEEN_POLLS / 16) this.#points.add(definition);
+    const pollsOnEntry = restarts || work > MOST_WORK_BETWEEN_POLLS / 16;
+    if (pollsOnEntry) this.#points.add(definition);
+    for (const call of pollsOnEntry ? [] : isLight ? recursiveCalls.slice(0, -1) : recursiveCalls)
+      if (!polledCalls.has(call)) this.#points.add(call);
     const isEndless = restarts || recursiveCalls.length > 0 || this.#points.has(definition);
     this.#work.set(definition, isEndless ? BULK_WORK : work);
     if (this.#points.size > before) this.#polling.add(definition);

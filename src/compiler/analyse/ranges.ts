@@ -3,7 +3,7 @@ import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from 
 import { isEnum } from "../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic } from "../walk.ts";
 import { bytesOf } from "../widths.ts";
-import { mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
+import { isCounted, mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
 import { CounterBounds } from "./counter-bounds.ts";
 import { comparisonsOf, conjuncts, variableIn } from "./counters.ts";
 import {
@@ -226,6 +226,7 @@ class NestWalk {
       const { bounds } = access;
       const pointer = index && bounds && this.#invariant(object, state);
       const within = bounds === "found" ? bounds : bounds && this.#invariant(bounds, state);
+      if (index && !pointer && bounds === "found") this.#guardRows(access, index, state);
       if (!index || !pointer || !within) return;
       this.guard.bounds.push({ index, array: pointer, within });
       this.guard.unchecked.add(access);
@@ -237,6 +238,17 @@ class NestWalk {
         : object.type.kind === "array" && this.#invariant(object, state);
     if (!index || !array || typeof array === "string") return;
     this.guard.bounds.push({ index, array });
+    this.guard.unchecked.add(access);
+  }
+
+  /** The guard looks each row up once. That must not be more rows than the nest would reach. */
+  #guardRows(access: ExpressionOf<"index">, index: Interval, state: State): void {
+    const { object } = access;
+    if (object.kind !== "index" || object.object.type.kind === "fixed" || !this.guard.unchecked.has(object)) return;
+    const table = this.#changes.keeps(object) && this.#invariant(object.object, state);
+    const row = this.#interval(object.index, state);
+    if (!table || !row || this.#changes.leavesEarly || !(isOneValue(row) || isCounted(row))) return;
+    this.guard.rows.push({ table, row, index });
     this.guard.unchecked.add(access);
   }
 

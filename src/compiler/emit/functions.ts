@@ -67,9 +67,10 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   const list = `(${declared.join(", ") || "void"})`;
   // gcc unrolls a recursion by inlining it, but one that also loops or follows pointers only if asked to.
   const walksTree = uses.hasPointers && !uses.hasLoops && !body.frame && cycle?.size === 1;
+  const searches = uses.hasLoops && !uses.hasPointers && !uses.hasIndexes && cycle?.size === 1;
   // A call would keep a loop out of lanes. `math` is larger than a C compiler inlines unasked, and so is what wraps it.
   const wrapsMath = !uses.hasLoops && [...uses.callees].some(isMath);
-  const inline = (cycle ? uses.restarts || walksTree : wrapsMath) && !isHungry ? "inline " : "";
+  const inline = (cycle ? uses.restarts || walksTree || searches : wrapsMath) && !isHungry ? "inline " : "";
   const storage = isMath(definition) && !uses.hasLoops ? "ZPY_INLINE " : `static ${inline}`;
   const heading = body.isVersioned
     ? `ZPY_INLINE ${types.declare(result, `${name}_body`)}`

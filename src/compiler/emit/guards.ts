@@ -20,6 +20,11 @@ export function emitGuard(guard: LoopGuard, body: Body): { condition: string; pr
     short.add(loop);
   }
   for (const pointer of guard.nonNull) tests.add(writer.value(pointer));
+  for (const { table, row, index } of guard.rows) {
+    const rows = `${writer.value(table)}${table.source.type.kind === "array" ? ".data" : ""}`;
+    const ranges = `${writer.interval(row)}, ${writer.interval(index)}`;
+    tests.add(`zpy_rows_in_bounds(zpy, ${rows}, ${ranges}, sizeof **${rows})`);
+  }
   const { exact, hoisted, readable } = writer;
   return {
     condition: [...new Set([...readable, ...tests])].join(" && "),

@@ -1,7 +1,13 @@
 import type { Span } from "../../diagnostics/source.ts";
 import { bulkLoop } from "../analyse/bulk-loops.ts";
 import { type FixedLoop, fixedLoop, MOST_SHORT_ROUNDS } from "../analyse/fixed-loops.ts";
-import { isWorthUnrolling, mixesChannels, productChains, updatesLanes } from "../analyse/loop-shapes.ts";
+import {
+  isTinyAndChecked,
+  isWorthUnrolling,
+  mixesChannels,
+  productChains,
+  updatesLanes,
+} from "../analyse/loop-shapes.ts";
 import { guardLoop } from "../analyse/ranges.ts";
 import { strideTest } from "../analyse/strides.ts";
 import { jumps } from "../flow.ts";
@@ -96,14 +102,16 @@ interface Rounds {
   strideCondition?: Expression;
 }
 
-function hintFor(fixed: FixedLoop | undefined, { proofs }: Body): string {
-  if (!fixed || proofs.willFault) return "";
+function hintFor(loop: Loop, { fixed, strideCondition }: Rounds, { proofs }: Body): string {
+  if (proofs.willFault) return "";
+  if (!fixed) return strideCondition && isTinyAndChecked(loop, proofs.unchecked) ? "ZPY_UNROLLED(4) " : "";
   if (mixesChannels(fixed)) return "ZPY_CHANNEL_LOOP ";
   if (updatesLanes(fixed)) return `ZPY_LANE_LOOP(${Math.floor(fixed.rounds / 2)}) `;
   return !proofs.hasFailed && isWorthUnrolling(fixed) ? `ZPY_UNROLLED(${fixed.rounds}) ` : "";
 }
 
-function emitRounds(loop: Loop, start: string, body: Body, { fixed, strideCondition }: Rounds = {}): void {
+function emitRounds(loop: Loop, start: string, body: Body, rounds: Rounds = {}): void {
+  const { strideCondition } = rounds;
   const { span, condition, step } = loop;
   const { polls, safepoints } = body.unit.analysis;
   if (!body.unit.uncheckedIn.has(loop)) body.unit.uncheckedIn.set(loop, body.proofs.unchecked);
@@ -129,7 +137,7 @@ function emitRounds(loop: Loop, start: string, body: Body, { fixed, strideCondit
   const heading = [start, isPlainTest ? test.result : "", isPlainStep ? next.result : ""];
   open(
     heading[0] || heading[2] || !heading[1]
-      ? `${isPlainTest ? hintFor(fixed, body) : ""}for (${heading.join("; ")}) {`
+      ? `${isPlainTest ? hintFor(loop, rounds, body) : ""}for (${heading.join("; ")}) {`
       : `while (${heading[1]}) {`,
     span,
     body,

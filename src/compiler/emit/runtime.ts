@@ -1,7 +1,9 @@
 import { embedded } from "../embedded.generated.ts";
 
 const C_LIBRARY_SIGN = /zpy_(checked_|copied_string|free|realloc|acquired|released)/;
-const BOUNDS_SIGN = new RegExp(`zpy_(bounds|find_bounds|borrow|enough_for|whole)|${C_LIBRARY_SIGN.source}`);
+const BOUNDS_SIGN = new RegExp(
+  `zpy_(bounds|find_bounds|rows_in_bounds|borrow|enough_for|whole)|${C_LIBRARY_SIGN.source}`,
+);
 const BYTES_SIGN = /zpy_(load|store)_[iuf]\d|zpy_(copy_elements|mismatch|reinterpret|has_run|elements_from)/;
 export const SIMD_SIGN = /ZPY_VERSIONS\(|zpy_tested_/;
 
