@@ -99,8 +99,8 @@ export type Intrinsic =
   | "pop" // (place)
   | "concat" // (array…)
   | "format" // (format, value…)
-  | "view" // (fixed place): its elements as an array
-  | "fill" // (fixed place, array)
+  | "decay" // (fixed place): its elements as an array
+  | "storeFixed" // (fixed place, array)
   | "elements" // (array): a pointer to its first element
   | "terminated" // (text): the same, or a copy that ends in NUL
   | "measured" // (char*): the text up to its NUL

@@ -126,7 +126,7 @@ export function mayChangeWithinExpression({ isAddressed = false, isAssigned = fa
 export function changedPlace(node: Expression | Statement): Expression | undefined {
   if (node.kind === "assign") return node.place;
   if (node.kind !== "intrinsic") return undefined;
-  return node.name === "push" || node.name === "pop" || node.name === "fill" ? node.arguments[0] : undefined;
+  return node.name === "push" || node.name === "pop" || node.name === "storeFixed" ? node.arguments[0] : undefined;
 }
 
 /** The array whose elements an intrinsic overwrites. */

@@ -84,7 +84,7 @@ export function ownEffects(expression: Expression): Effects {
 function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
   switch (name) {
     case "length":
-    case "view":
+    case "decay":
     case "elements":
     case "ownClosure":
     case "unsignedBits":
@@ -137,7 +137,7 @@ function effectsOfIntrinsic({ name }: ExpressionOf<"intrinsic">): Effects {
       return READS | FAULTS;
     case "push":
     case "pop":
-    case "fill":
+    case "storeFixed":
     case "store":
     case "copy":
       return ORDERED;

@@ -254,9 +254,9 @@ export class PointerFlow {
       }
       case "checkedFormat":
         return this.#value(first);
-      case "view":
+      case "decay":
         return this.#address(first, expression.span);
-      case "fill": {
+      case "storeFixed": {
         const holders = this.#holders(first);
         const source = this.#value(second);
         this.#assign(holders, holdsPointers(first.type) ? pointers.load(source) : NOTHING);

@@ -17,7 +17,7 @@ const MATH_WORK = 30;
 /** A full stack of calls that each do this much is still soon done. */
 const MOST_WORK_IN_LINEAR_RECURSION = 100;
 const BRIEF_INTRINSICS =
-  /^(length|slice|view|reinterpret|load|store|elements|nonNull|plainFunction|ownClosure|push|pop|error|exit|position|step|stray|whole|enoughFor|boundsOf|boundsOfArray)$/;
+  /^(length|slice|decay|reinterpret|load|store|elements|nonNull|plainFunction|ownClosure|push|pop|error|exit|position|step|stray|whole|enoughFor|boundsOf|boundsOfArray)$/;
 
 export class Polls {
   /** A loop polls each time round, a call before it is made, and a function on entry and when it restarts. */

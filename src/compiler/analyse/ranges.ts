@@ -255,7 +255,7 @@ class NestWalk {
   #guardWord(access: ExpressionOf<"intrinsic">, state: State): void {
     const [bytes, at, word = access] = access.arguments;
     const index = this.#interval(at, state);
-    const fixed = isIntrinsic(bytes, "view") ? bytes.arguments[0].type : undefined;
+    const fixed = isIntrinsic(bytes, "decay") ? bytes.arguments[0].type : undefined;
     const array = fixed?.kind === "fixed" ? fixed.length : this.#invariant(bytes, state);
     if (!index || !array || typeof array === "string") return;
     this.guard.bounds.push({ index, array, extra: bytesOf(word.type) - 1 });

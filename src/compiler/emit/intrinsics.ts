@@ -14,7 +14,8 @@ export function emitIntrinsic(expression: Intrinsic, body: Body): Value {
   const { name, type } = expression;
   const hoisted = body.proofs.hoisted.get(expression);
   if (hoisted) return { code: hoisted, type, effects: 0 };
-  if (name === "push" || name === "pop" || name === "fill" || name === "view") return emitOnPlace(expression, body);
+  if (name === "push" || name === "pop" || name === "storeFixed" || name === "decay")
+    return emitOnPlace(expression, body);
   if (name === "load" || name === "store") return emitWord(expression, body);
   if (name === "copy" || name === "mismatch" || name === "reinterpret") return emitOnArrays(expression, body);
   if (isBitIntrinsic(expression)) return emitBits(expression, body);
@@ -123,7 +124,7 @@ function emitOnPlace(expression: Intrinsic, body: Body): Value {
   const { types } = body.unit;
   const [target, ...stored] = expression.arguments;
   const { place, values } = emitPlace(target, body, stored);
-  if (name === "view") {
+  if (name === "decay") {
     return {
       code: `((${types.declare(type)}){${place.code}, ${(place.type as FixedType).length}, 0})`,
       type,
@@ -132,7 +133,7 @@ function emitOnPlace(expression: Intrinsic, body: Body): Value {
   }
   const at = body.at(span);
   const effects = ORDERED | effectsOf([place, ...values]);
-  const array = name === "fill" ? "" : types.declare(place.type);
+  const array = name === "storeFixed" ? "" : types.declare(place.type);
   if (name === "pop") return { code: `*${array}_pop(&${tight(place)}, ${at})`, type, effects, isLoose: true };
   if (name === "push") {
     const [value] = values;

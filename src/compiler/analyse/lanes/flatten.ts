@@ -38,7 +38,7 @@ const MOST_NODES = 6000;
 const COPIED_INTRINSICS = [
   "length",
   "slice",
-  "view",
+  "decay",
   "elements",
   "load",
   "reinterpret",

@@ -55,7 +55,7 @@ export function callC(call: ExpressionOf<"callC">, walk: Evaluator): Value {
 export function intrinsicValue(node: Intrinsic, walk: Evaluator): Value {
   const { name, type, span, arguments: parts } = node;
   const { accesses, memory } = walk;
-  if (name === "push" || name === "pop" || name === "fill" || name === "view") return onPlace(node, walk);
+  if (name === "push" || name === "pop" || name === "storeFixed" || name === "decay") return onPlace(node, walk);
   const operands = parts.map((part) => walk.value(part));
   const [first] = operands;
   const readAll = (): void => {
@@ -162,10 +162,10 @@ function onPlace(node: Intrinsic, walk: Evaluator): Value {
   const { accesses, memory } = walk;
   const [target, stored] = node.arguments;
   const element = elementTypeOf(target.type);
-  if (name === "view" || name === "fill") {
+  if (name === "decay" || name === "storeFixed") {
     const place = walk.place(target);
     const all: Value = place === "own" ? OWN : { kind: "reference", at: firstOf(place, target.type) };
-    if (name === "view") return all;
+    if (name === "decay") return all;
     const source = walk.value(stored);
     accesses.touchAll(source, stored.type, false, span);
     storeElements(all, source, target.type, walk);

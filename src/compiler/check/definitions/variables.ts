@@ -82,7 +82,7 @@ export function store(place: Expression, value: Expression, span: Span, scope: S
   if (value.kind === "intrinsic" && value.name === "arrayOf") count = value.arguments.length;
   if (typeof type.length === "number" && count > type.length)
     scope.report(problems.tooManyElements(value.span, type.length, count));
-  return evaluate(intrinsic("fill", VOID, span, place, value));
+  return evaluate(intrinsic("storeFixed", VOID, span, place, value));
 }
 
 export function assign(place: Expression, value: Expression, span: Span, scope: Scope): Statement {

@@ -126,7 +126,7 @@ function firstElement(array: Expression, wantsText: boolean): Expression {
     const [whenTrue, whenFalse] = [array.whenTrue, array.whenFalse].map((branch) => firstElement(branch, wantsText));
     return { ...array, type, whenTrue, whenFalse };
   }
-  const isBuffer = array.kind === "intrinsic" && array.name === "view";
+  const isBuffer = array.kind === "intrinsic" && array.name === "decay";
   return intrinsic(wantsText && type.to === CHAR && !isBuffer ? "terminated" : "elements", type, array.span, array);
 }
 
@@ -165,7 +165,7 @@ export function decay(value: Expression, scope: Scope): Expression {
   }
   return withPlace(value, (place) => {
     markAddressed(place);
-    return intrinsic("view", arrayOf(type.element), span, place);
+    return intrinsic("decay", arrayOf(type.element), span, place);
   });
 }
 

@@ -150,7 +150,7 @@ function pointerArithmetic(operator: string, left: Expression, right: Expression
     const { type } = operand;
     if (type.kind === "integer" || type.kind === "foreign") return conversion(operand, I64);
     // Only a fixed array decays here, as in C. Arithmetic on a checked array would shed its checks unseen.
-    const isView = operand.kind === "intrinsic" && operand.name === "view" && type.kind === "array";
+    const isView = operand.kind === "intrinsic" && operand.name === "decay" && type.kind === "array";
     return (isView && tryConvert(operand, pointerTo(type.element))) || operand;
   });
   const isPointer = ({ type }: Expression): boolean => type.kind === "pointer" && type.to.kind !== "void";

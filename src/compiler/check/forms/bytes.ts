@@ -40,7 +40,7 @@ function writable(array: Expression, scope: Scope): Expression {
     const variable = part.kind === "variable" ? part.variable : part.kind === "global" ? part.global : undefined;
     if (variable?.isConstant || scope.checker.capturedConstants.has(part))
       return scope.refuse(problems.readOnly(part.span, variable?.span));
-    if (isIntrinsic(part, "view", "slice", "reinterpret")) [part] = part.arguments;
+    if (isIntrinsic(part, "decay", "slice", "reinterpret")) [part] = part.arguments;
     else if (part.kind === "field" || (part.kind === "index" && part.object.type.kind !== "pointer"))
       part = part.object;
     else return array;

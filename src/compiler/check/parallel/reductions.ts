@@ -65,7 +65,7 @@ export function takeReductions(body: Statement[], scope: Scope): FoundReduction[
     if (operator) continue;
     refused.add(variable);
     const name = textOf(place.span);
-    if (node.kind === "intrinsic" && node.name !== "fill")
+    if (node.kind === "intrinsic" && node.name !== "storeFixed")
       refuse(
         node.span,
         `\`${node.name}\` on \`${name}\``,

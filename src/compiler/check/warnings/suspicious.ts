@@ -40,7 +40,7 @@ export function warnOfLostFraction(
 }
 
 export function isTextBuffer(value: Expression): boolean {
-  return value.type.key === TEXT.key && isIntrinsic(value, "view");
+  return value.type.key === TEXT.key && isIntrinsic(value, "decay");
 }
 
 /** For a place that wants text, where a fixed buffer's trailing NULs would count unseen. */

@@ -207,7 +207,7 @@ class Rewriter implements Lowering {
     this.#done.add(node);
     const { type } = node;
     const slot = type.kind === "pointer" ? this.uses.of(node) : undefined;
-    if (isIntrinsic(node, "view") && this.uses.looksUpViewOf(node))
+    if (isIntrinsic(node, "decay") && this.uses.looksUpViewOf(node))
       this.#shared.origins.keepFindable(node.arguments[0], node.span);
     const lowered = this.#lowered({ ...node }, slot);
     replace(node, () => lowered);

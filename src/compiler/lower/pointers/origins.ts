@@ -183,7 +183,7 @@ export class Origins {
         reason: "These bytes are stored as a `char*`, and nothing checks that JavaScript finds a NUL in them",
       });
     // A global is padded with NULs, and so is a variable once it can be found. Nothing else ends where its text does.
-    const isPadded = isIntrinsic(source, "view") && (viewed?.kind === "variable" || viewed?.kind === "global");
+    const isPadded = isIntrinsic(source, "decay") && (viewed?.kind === "variable" || viewed?.kind === "global");
     const isPaddedForC = isPadded && isText && slot.has(GIVEN_TO_C);
     if (isPaddedForC && viewed.kind === "variable") this.keepFindable(viewed, span);
     const mayCopy =
@@ -264,5 +264,5 @@ function isOpenEnded(place: Expression): boolean {
 export function viewedPlace(array: Expression): Expression | undefined {
   if (array.kind === "sequence") return viewedPlace(array.value);
   if (isIntrinsic(array, "slice")) return viewedPlace(array.arguments[0]);
-  return isIntrinsic(array, "view") ? array.arguments[0] : undefined;
+  return isIntrinsic(array, "decay") ? array.arguments[0] : undefined;
 }

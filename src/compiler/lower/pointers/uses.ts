@@ -106,7 +106,7 @@ export class PointerUses {
     while (array.kind === "sequence" || isIntrinsic(array, "slice"))
       array = array.kind === "sequence" ? array.value : array.arguments[0];
     const { key } = (pointer.type as PointerType).to;
-    if (isIntrinsic(array, "view") && pointer.kind === "intrinsic") this.#spentViews.add(array);
+    if (isIntrinsic(array, "decay") && pointer.kind === "intrinsic") this.#spentViews.add(array);
     else if (!isIntrinsic(array, "newArray", "arrayOf", "concat", "format"))
       this.#elements.set(key, [...(this.#elements.get(key) ?? []), this.of(pointer)]);
   }
@@ -321,7 +321,7 @@ export class PointerUses {
     switch (node.name) {
       case "elements":
         this.#noteArray(first, node);
-        if (!isIntrinsic(first, "view")) this.of(node).add(MAY_BE_AT_END);
+        if (!isIntrinsic(first, "decay")) this.of(node).add(MAY_BE_AT_END);
         return this.of(node).add(first.type.key === TEXT.key ? MAY_LACK_NUL : 0);
       case "terminated":
         this.#noteArray(first, node);
