@@ -8,7 +8,7 @@ import {
 } from "../../dist/compiler/check/c/declarations.js";
 import { CLibrary, isLibraryConstant } from "../../dist/compiler/check/c/library.js";
 import { commandProject, printed } from "../support/commands.js";
-import { testWith } from "../support/optional-tools.js";
+import { testInCiWith, testWith } from "../support/optional-tools.js";
 
 function entriesOf(table) {
   return Object.entries(table).flatMap(([header, text]) =>
@@ -28,8 +28,8 @@ const GENERIC_MACRO = /^(fpclassify|signbit|is(nan|inf|finite|normal|unordered|g
 /** Not in ISO C11, but in C23 and POSIX. */
 const NEWER = "#define _GNU_SOURCE\n";
 
-for (const cc of ["gcc", "clang"]) {
-  testWith(cc)(`each entry has the type that its own header gives it, says ${cc}`, async () => {
+for (const [cc, testWithTools] of Object.entries({ gcc: testWith, clang: testInCiWith })) {
+  testWithTools(cc)(`each entry has the type that its own header gives it, says ${cc}`, async () => {
     const same = (name, actual, expected) =>
       `_Static_assert(__builtin_types_compatible_p(__typeof__(${actual}), ${expected}), "${name}");`;
     const spell = (word) =>

@@ -2,11 +2,11 @@ import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { commandProject, printed } from "../support/commands.js";
-import { testInCiWith, testWith } from "../support/optional-tools.js";
+import { OPTIMISED_IN_CI, testInCiWith, testWith } from "../support/optional-tools.js";
 import { expectedOutput } from "../support/programs.js";
 import { repository } from "../support/projects.js";
 
-const STRICT = ["-O2", "-Wall", "-Wextra", "-Werror"];
+const STRICT = ["-O2", ...OPTIMISED_IN_CI, "-Wall", "-Wextra", "-Werror"];
 const PROGRAMS = [
   { name: "graphics", needs: [], links: ["graphics.c"] },
   { name: "collisions", needs: [], links: [] },

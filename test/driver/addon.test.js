@@ -45,7 +45,7 @@ testWith("readelf", "nm")("an addon is self-contained, and has the same bytes fr
   await expectSelfContained(first.path, one);
 });
 
-testWith(
+testInCiWith(
   "python3",
   "make",
   "readelf",
@@ -90,7 +90,7 @@ testWith(
   await expectSelfContained(onlyAddon(project.path("cache")), project);
 });
 
-testWith(
+testInCiWith(
   "clang",
   "clang++",
   "readelf",
