@@ -2,6 +2,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import type { SourceFile, Span } from "../diagnostics/source.ts";
 import type { Origin } from "./bindings/origins.ts";
 import type { ModuleBody } from "./bindings/render-module.ts";
+import type { LoopExplanation } from "./emit/explain.ts";
 import type { UncheckedPlace } from "./lower/unchecked.ts";
 import type { SourceFiles } from "./source-files.ts";
 import type { Link } from "./tree.ts";
@@ -30,22 +31,12 @@ export interface CompileOptions {
   explain?: boolean;
 }
 
-export type { Link, ModuleBody, Origin, UncheckedPlace };
+export type { Link, LoopExplanation, ModuleBody, Origin, UncheckedPlace };
 
 /** A name or a header that C must supply, and where the source first asks for it. */
 export interface Requirement {
   name: string;
   span: Span;
-}
-
-/** How a loop runs, in words. */
-export interface LoopExplanation {
-  span: Span;
-  /** `each`, `for`, `while` or `parallel`. */
-  keyword: string;
-  checks: string;
-  lanes: string;
-  cores: string;
 }
 
 export interface CompiledProgram {

@@ -2,13 +2,22 @@ import { lineOf, type Span, textOf } from "../../diagnostics/source.ts";
 import { FAULTS, ownEffects } from "../analyse/effects.ts";
 import type { Obstacle } from "../analyse/parallel/accesses.ts";
 import type { ParallelPlan } from "../analyse/parallel/plan.ts";
-import type { LoopExplanation } from "../api.ts";
 import { jumps } from "../flow.ts";
 import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
 import { changedPlace, forEachOperand, forEachPart, isIntrinsic, walk, walkExpression } from "../walk.ts";
 import type { Lanes } from "./lanes/function.ts";
 import { isAlwaysInBounds } from "./places.ts";
 import type { Unit } from "./unit.ts";
+
+/** How a loop runs, in words. */
+export interface LoopExplanation {
+  span: Span;
+  /** `each`, `for`, `while` or `parallel`. */
+  keyword: string;
+  checks: string;
+  lanes: string;
+  cores: string;
+}
 
 /** What `zpy check --explain` says of each loop, from what the emitter did with it. */
 
