@@ -22,6 +22,7 @@ export default ({ compress, decompress }) => [
     title: "LZ4, compressing 1 MB of log",
     rival: "lz4-napi",
     limit: 1.1,
+    cause: "The result is copied twice on its way to JavaScript, where the rival hands over its own memory.",
     ours: () => compress(log),
     theirs: () => compressSync(log),
     check: (ours, theirs) => {

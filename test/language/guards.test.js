@@ -86,6 +86,24 @@ test.each(Object.entries(IDIOMS))("one check covers %s", (name, [body, sign]) =>
 });
 
 test.each([
+  [
+    "(def sums[16]:f32) (for at:int 0 (< at n) 16 (each k (range 16) (+= sums[k] a[at+k]))) (return sums[i])",
+    "ZPY_LANE_LOOP(",
+  ],
+  ["(each k (range 4) (set a[i+k] (* b[n+k] 0.5f)))", "ZPY_CHANNEL_LOOP"],
+  ["(each k (range 16 64) (set a[k] (^ a[k-2] a[k-7])))", "ZPY_UNROLLED(48)"],
+  [
+    "(let x 1L) (let y 1L) (each c a (set x (* (+ x c) 31)) (set y (* (^ y c) 33))) (return (+ x y))",
+    "ZPY_KEEP_SCALAR(x)",
+  ],
+])("%s gets its hint", (body, sign) => expect(usualPath(body)).toContain(sign));
+
+test("a loop that holds a sum of floats is never told to vectorise", () => {
+  const loop = "(let sum 0.0f) (each k (range 4) (+= sum b[k]) (set a[k] sum))";
+  expect(usualPath(loop)).not.toContain("ZPY_CHANNEL_LOOP");
+});
+
+test.each([
   ["(for k 0 n (set a[i+k] b[k]))", "zpy_copy_forwards("],
   ["(while (> n 0) (set a[i] a[i-3]) (+= i 1) (-= n 1))", "zpy_copy_forwards("],
   ["(while (and (< i n) (= a[i] b[i+1])) (+= i 1))", "zpy_mismatch("],

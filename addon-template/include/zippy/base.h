@@ -62,8 +62,13 @@
 /* Hints for loops. `analyse/loop-shapes.ts` says which loop gets which. */
 #define ZPY_PRAGMA(words) _Pragma(#words)
 #if defined(__GNUC__) && !defined(__clang__)
-/* gcc would unroll it before it vectorises, and then miss the vector. Asking for only half its rounds puts that off. */
-#define ZPY_LANE_LOOP(half) ZPY_PRAGMA(GCC unroll half)
+/*
+ * gcc would unroll it before it vectorises, and then miss the vector. Asking for only half its rounds puts that off.
+ * The empty `asm` keeps gcc from jamming two rounds of the loop outside into it, which loads each vector several times.
+ */
+#define ZPY_LANE_LOOP(half) \
+  __asm__("");              \
+  ZPY_PRAGMA(GCC unroll half)
 #else
 #define ZPY_LANE_LOOP(half)
 #endif

@@ -67,13 +67,16 @@ function worksOnBits(loop: Loop): boolean {
   return found;
 }
 
-/** A short loop with a float in each round that it updates: its rounds are the lanes of one vector. */
+/** A short loop that updates a float of its own in each round, as partial sums do: its rounds are one vector's lanes. */
 export function updatesLanes({ loop, counter, rounds }: FixedLoop): boolean {
-  const isLane = (node: Expression): boolean =>
-    node.kind === "index" && node.type.kind === "float" && variableIn(node.index) === counter;
-  return (
-    rounds >= 4 && rounds <= MOST_SHORT_ROUNDS && loop.body.some((node) => node.kind === "assign" && isLane(node.place))
-  );
+  const isUpdate = (node: Statement): boolean => {
+    if (node.kind !== "assign" || node.place.kind !== "index" || node.place.type.kind !== "float") return false;
+    const { object, index } = node.place;
+    const isLane = (part: Expression): boolean =>
+      part.kind === "index" && isSameValue(part.object, object) && isSameValue(part.index, index);
+    return variableIn(index) === counter && holds(node.value, isLane);
+  };
+  return rounds >= 4 && rounds <= MOST_SHORT_ROUNDS && loop.body.some(isUpdate);
 }
 
 /**
