@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { commandProject } from "../support/commands.js";
-import { testWithWasm } from "../support/optional-tools.js";
+import { testInCiWith, WASM_TOOLS } from "../support/optional-tools.js";
 import { sharedCache } from "../support/projects.js";
 import { ARRAYS, codeOf, importCode, NAMES, sample } from "./math/samples.js";
 import { load, STRICT_FLAGS } from "./modules.js";
@@ -68,14 +68,22 @@ test.each([32, 64])("a power that an f%d can hold is exact", (width) => {
   expect(firstDifference(resultsOf(native, "pow", width, { xs, ys }), exact, { xs, ys })).toBeUndefined();
 });
 
-testWithWasm("WebAssembly gives the same bits", async () => {
-  const wasm = await build("functions.zpy", { runtime: "wasm" });
+function expectSameBits(module) {
   for (const [name, width] of CASES) {
     const input = sample(name, width, COUNT);
-    const [one, other] = [native, wasm].map((module) => resultsOf(module, name, width, input));
+    const [one, other] = [native, module].map((each) => resultsOf(each, name, width, input));
     expect(firstDifference(one, other, input), `${name} of f${width}`).toBeUndefined();
   }
-});
+}
+
+test("`parallel` loops give the same bits", async () =>
+  expectSameBits(await build("lanes.zpy", { cflags: STRICT_FLAGS })));
+
+for (const file of ["functions.zpy", "lanes.zpy"]) {
+  testInCiWith(...WASM_TOOLS)(`WebAssembly gives the same bits for ${file}`, async () =>
+    expectSameBits(await build(file, { runtime: "wasm" })),
+  );
+}
 
 test("integers give an f64, a literal adapts, and the bare names stay C's", async () => {
   const module = await load(`(import math)
