@@ -87,7 +87,9 @@ export function definitionOf({ variable, value: initial, span }: StatementOf<"de
   // Spelling the type first keeps the variable from taking its name.
   const spelled = isSpellable(type) ? types.declare(type) : undefined;
   const name = body.nameOf(variable);
-  const unused = body.used.has(variable) ? "" : "ZPY_UNUSED ";
+  // What reads it may be left out of the copy that faults, or be an index that a window has made needless.
+  const mayBeUnread = body.proofs.willFault || body.proofs.inWindows.size > 0;
+  const unused = body.used.has(variable) && !mayBeUnread ? "" : "ZPY_UNUSED ";
   const { frame } = body;
   const rooted = (code: string): string => frame?.through(variable, code) ?? code;
   if (frame?.plan.resident.has(variable)) {
