@@ -67,6 +67,8 @@ const zippy = await importZippy("kernels/kernels.zpy");
 const wasm = await importZippy("kernels/kernels.zpy", { runtime: "wasm" });
 const zig = hasZig && (await importZippy("kernels/kernels.zpy", { toolchain: "zig" }));
 const c = require(buildBaseline("kernels/kernels.c"));
+// Fused multiply-adds would change the results, which must agree.
+const tuned = require(buildBaseline("kernels/kernels.c", ["-march=native", "-ffp-contract=off"]));
 const assembly = await buildAssemblyScript();
 
 const wanted = process.argv.slice(2);
@@ -76,6 +78,7 @@ for (const [name, { title, calls = 1, isVoid }] of Object.entries(inputs)) {
   const prepared = {
     zippy: prepare(zippy, name),
     c: prepare(c, name),
+    native: prepare(tuned, name),
     javascript: prepare(javascript, name),
     assemblyscript: prepareInWasm(assembly, name),
     wasm: prepare(wasm, name),

@@ -12,11 +12,11 @@ export const benchFile = (path) => fileURLToPath(new URL(path, import.meta.url))
 export const scratch = mkdtempSync(join(tmpdir(), "zippy-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
-/** A baseline in C or C++, built as its author would: `-O3`, and no flag that ties it to this machine. */
-export function buildBaseline(path) {
-  const output = join(scratch, `${basename(path)}.node`);
+/** A baseline in C or C++, built as its author would: `-O3`, and no flag that ties it to this machine unless `tuning` has one. */
+export function buildBaseline(path, tuning = []) {
+  const output = join(scratch, `${basename(path)}${tuning.join("")}.node`);
   const headers = [require("node-api-headers").include_dir, dirname(require.resolve("node-addon-api"))];
-  const flags = ["-O3", "-shared", "-fPIC", ...headers.map((folder) => `-I${folder}`)];
+  const flags = ["-O3", ...tuning, "-shared", "-fPIC", ...headers.map((folder) => `-I${folder}`)];
   execFileSync(path.endsWith(".cc") ? "g++" : "gcc", [...flags, benchFile(path), "-o", output, "-lm"], {
     stdio: "inherit",
   });

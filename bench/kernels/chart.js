@@ -1,4 +1,11 @@
-const COLOURS = { zippy: "#d55e00", c: "#555555", javascript: "#b8a000", assemblyscript: "#0072b2", wasm: "#cc79a7" };
+const COLOURS = {
+  zippy: "#d55e00",
+  c: "#555555",
+  native: "#009e73",
+  javascript: "#b8a000",
+  assemblyscript: "#0072b2",
+  wasm: "#cc79a7",
+};
 const [WIDTH, LEFT, RIGHT, TOP, ROW] = [860, 250, 830, 70, 30];
 const TICKS = [0.5, 1, 2, 5, 10, 20, 50, 100];
 
@@ -18,8 +25,8 @@ export function drawChart(rows, contenders) {
     `<rect width="${WIDTH}" height="${bottom + 34}" fill="white"/>`,
     text(16, 24, "Time as a multiple of native Zippy's: further right is slower", 'font-weight="bold" font-size="15"'),
     ...Object.entries(contenders).flatMap(([name, label], index) => [
-      dot(LEFT + 145 * index, 48, name),
-      text(LEFT + 10 + 145 * index, 52, label),
+      dot(24 + 165 * index, 48, name),
+      text(34 + 165 * index, 52, label),
     ]),
     ...TICKS.flatMap((tick) => [
       `<path d="M${x(tick)} ${TOP}V${bottom}" stroke="${tick === 1 ? COLOURS.zippy : "#e2e2e2"}" stroke-width="${tick === 1 ? 2 : 1}"/>`,
@@ -28,7 +35,7 @@ export function drawChart(rows, contenders) {
     ...rows.flatMap(({ title, times }, row) => {
       const y = TOP + ROW * (row + 0.5);
       const dots = Object.keys(contenders).map((name, index) =>
-        dot(x(times[name].time / times.zippy.time), y + 3 * index - 4.5, name),
+        dot(x(times[name].time / times.zippy.time), y + 3 * index - 6, name),
       );
       return [
         `<path d="M${LEFT} ${y}H${RIGHT}" stroke="#f0f0f0"/>`,

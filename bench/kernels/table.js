@@ -1,14 +1,29 @@
 import { comparisonTable, geometricMean, ratioOf, timed, times } from "../tables.js";
 import { drawChart } from "./chart.js";
 
-const CONTENDERS = { c: "C", javascript: "JavaScript", assemblyscript: "AssemblyScript", wasm: "Zippy as wasm" };
+const CONTENDERS = {
+  c: "C",
+  native: "C, -march=native",
+  javascript: "JavaScript",
+  assemblyscript: "AssemblyScript",
+  wasm: "Zippy as wasm",
+};
 
 const meanOf = (rows, other, own) => geometricMean(rows.map((row) => ratioOf(row, other, own)));
+/** Those race a region against `malloc`, which says little about the code. */
+const withoutTrees = (rows) => rows.filter(({ name }) => name !== "trees");
 const fibOf = (rows) => rows.filter(({ name }) => name === "fib");
 
 export function sections(rows) {
-  const means = Object.keys(CONTENDERS).map((name) => `(${times(meanOf(rows, name))})`);
-  const table = `${comparisonTable("ms", rows, CONTENDERS)}\n| **Geometric mean** | | ${means.join(" | ")} |`;
+  const means = (title, some) =>
+    `| **${title}** | | ${Object.keys(CONTENDERS)
+      .map((name) => `(${times(meanOf(some, name))})`)
+      .join(" | ")} |`;
+  const table = [
+    comparisonTable("ms", rows, CONTENDERS),
+    means("Geometric mean", rows),
+    means("Without the binary trees", withoutTrees(rows)),
+  ].join("\n");
   const python = fibOf(rows).map(
     (fib) => `Python takes ${timed(fib.times.python)} ms for fib(35) (${times(ratioOf(fib, "python"))}).`,
   );
