@@ -19,9 +19,33 @@
 #define ZPY_LANES_ARE_INDEPENDENT __pragma(loop(ivdep))
 #endif
 
+/*
+ * gcc would make `memset` and `memcpy` of some steps, whose narrow stores the next step's loads must wait for, and would
+ * keep the lanes of an inner loop in memory. Before version 12, it drops the command line's options where it is given any.
+ */
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__)
+#define ZPY_FOR_LANES __attribute__((optimize("no-tree-loop-distribute-patterns", "no-loop-unroll-and-jam", "fp-contract=off", "no-strict-aliasing")))
+#else
+#define ZPY_FOR_LANES
+#endif
+
 #define ZPY_LANES_OF(T, name) ZPY_UNUSED T name[ZPY_LANE_COUNT]
 #define ZPY_LANE_BY_LANE for (int32_t zpy_lane = 0; zpy_lane < ZPY_LANE_COUNT; zpy_lane++)
 #define ZPY_EACH_LANE ZPY_LANES_ARE_INDEPENDENT ZPY_LANE_BY_LANE
+
+/* The mask of a comparison of doubles. Under SSE2, gcc vectorises it only as a choice between doubles. */
+ZPY_INLINE int64_t zpy_mask_f64(bool holds) {
+#if defined(__x86_64__) && !defined(__clang__)
+  union {
+    int64_t bits;
+    double value;
+  } ones = {-1}, mask;
+  mask.value = holds ? ones.value : 0.0;
+  return mask.bits;
+#else
+  return -(int64_t)holds;
+#endif
+}
 
 /* Choices are made on the bits, since a C compiler may turn a `?` back into a branch, and then give up. */
 #define ZPY_BLEND(name, T, Bits)                             \

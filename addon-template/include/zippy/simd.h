@@ -16,6 +16,8 @@ ZPY_API zpy_simd zpy_detect_simd(void);
 #define ZPY_ONE_VERSION(T, give, name, parameters, arguments) \
   static T name parameters { give name##_body arguments; }
 
+#define ZPY_VERSIONS(...) ZPY_TUNED_VERSIONS(, __VA_ARGS__)
+
 /* MinGW's gcc spills vectors to a stack that it has not aligned, unless its assembler is told to allow for that. */
 #if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(ZPY_DEV_BUILD) && \
     (!defined(__MINGW64__) || defined(__clang__) || defined(ZPY_UNALIGNED_VECTOR_MOVES))
@@ -28,10 +30,10 @@ static zpy_simd zpy_simd_level ZPY_UNUSED;
 #define ZPY_AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt")))
 #define ZPY_AVX512_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt,avx512f,avx512bw,avx512dq,avx512vl")))
 
-#define ZPY_VERSIONS(T, give, name, parameters, arguments)                            \
-  ZPY_AVX512_TARGET static T name##_avx512 parameters { give name##_body arguments; } \
-  ZPY_AVX2_TARGET static T name##_avx2 parameters { give name##_body arguments; }     \
-  ZPY_NOINLINE static T name##_baseline parameters { give name##_body arguments; }    \
+#define ZPY_TUNED_VERSIONS(tuning, T, give, name, parameters, arguments)                            \
+  tuning ZPY_AVX512_TARGET static T name##_avx512 parameters { give name##_body arguments; } \
+  tuning ZPY_AVX2_TARGET static T name##_avx2 parameters { give name##_body arguments; }     \
+  tuning ZPY_NOINLINE static T name##_baseline parameters { give name##_body arguments; }    \
   static T name parameters {                                                          \
     if (zpy_simd_level == ZPY_AVX512) give name##_avx512 arguments;                   \
     else if (zpy_simd_level == ZPY_AVX2) give name##_avx2 arguments;                  \
@@ -52,7 +54,7 @@ static zpy_simd zpy_simd_level ZPY_UNUSED;
 #define ZPY_TESTED(name, T, instruction) \
   ZPY_INLINE int32_t zpy_tested_##name(T x) { return zpy_##name(x); }
 #define ZPY_CHOOSE_SIMD
-#define ZPY_VERSIONS ZPY_ONE_VERSION
+#define ZPY_TUNED_VERSIONS(tuning, ...) tuning ZPY_ONE_VERSION(__VA_ARGS__)
 
 #endif
 

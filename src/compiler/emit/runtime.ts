@@ -5,7 +5,7 @@ const BOUNDS_SIGN = new RegExp(
   `zpy_(bounds|find_bounds|rows_in_bounds|borrow|enough_for|whole)|${C_LIBRARY_SIGN.source}`,
 );
 const BYTES_SIGN = /zpy_(load|store)_[iuf]\d|zpy_(copy_elements|mismatch|reinterpret|has_run|elements_from)/;
-export const SIMD_SIGN = /ZPY_VERSIONS\(|zpy_tested_/;
+export const SIMD_SIGN = /ZPY_(TUNED_)?VERSIONS\(|zpy_tested_/;
 
 /** Each part of the runtime, the sign that code needs it, and the files that define what its header declares. */
 const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [

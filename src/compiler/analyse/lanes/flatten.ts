@@ -11,10 +11,12 @@ import type {
   Variable,
 } from "../../tree.ts";
 import { BOOL, isScalar, type Type } from "../../types.ts";
-import { isBitIntrinsic, isIntrinsic, walk, walkExpression } from "../../walk.ts";
+import { isBitIntrinsic, isIntrinsic, walk } from "../../walk.ts";
 import type { Analysis } from "../analysis.ts";
 import { ownEffects } from "../effects.ts";
 import { build, fieldOf, isLeaf, leavesOf, type Parts, single } from "./parts.ts";
+import { endsInBranches, isHarmless, isPure, returns, sidesOf } from "./shapes.ts";
+import { type FixedRounds, fixedRoundsOf } from "./unrolling.ts";
 import { Unsuited } from "./unsuited.ts";
 
 type Loop = StatementOf<"loop">;
@@ -124,7 +126,9 @@ class Flattener implements FlatBody {
   }
 
   #region(span: Span, fill: (region: Loop) => void): void {
-    this.regions.add(this.#endless(span, fill));
+    const region = this.#endless(span, fill);
+    if ([...this.targets.values()].includes(region)) this.regions.add(region);
+    else this.statements.splice(-1, 1, ...region.body);
   }
 
   #round(whole: Loop, body: Statement[]): void {
@@ -157,8 +161,10 @@ class Flattener implements FlatBody {
         return this.#if(statement.branches, statement.otherwise);
       case "loop":
         return this.#loop(statement, span);
-      case "block":
-        return this.#block(statement.body);
+      case "block": {
+        const rounds = fixedRoundsOf(statement);
+        return rounds ? this.#unroll(rounds, span) : this.#block(statement.body);
+      }
       case "return":
         return frame.leave?.(statement.value && this.#value(statement.value), span);
       case "restart":
@@ -203,6 +209,17 @@ class Flattener implements FlatBody {
       else this.statements.push(...steps);
     });
     if (this.#analysis.polls.has(original)) this.polling.add(loop);
+  }
+
+  /** The lanes then keep their values in registers from round to round. */
+  #unroll({ counter, values, body }: FixedRounds, span: Span): void {
+    const fill = (whole: Loop): void => {
+      for (const value of values) {
+        this.#frame.values.set(counter, constant(counter.type, value, span));
+        this.#round(whole, body);
+      }
+    };
+    this.#region(span, fill);
   }
 
   #variable(name: string, type: Type, span: Span, isAssigned: boolean, value: Expression): Expression {
@@ -425,6 +442,10 @@ class Flattener implements FlatBody {
       return node.kind === "conditional"
         ? { ...node, condition, whenTrue: yes, whenFalse: no }
         : { ...node, left: condition, right: node.operator === "and" ? yes : no };
+    return this.#chosen(condition, pieces, type, span);
+  }
+
+  #chosen(condition: Expression, pieces: [Statement[], Parts][], type: Type, span: Span): Parts {
     const result = this.#result(type, span);
     const [ifTrue, ifFalse] = pieces.map(([steps, value]) => [
       ...steps,
@@ -463,16 +484,31 @@ class Flattener implements FlatBody {
     return result;
   }
 
+  /** What follows an `if` that returns becomes its other side. */
+  #branches(statements: Statement[], isLibrary: boolean, type: Type, span: Span): Parts {
+    const at = statements.findIndex(returns);
+    this.#block(at === -1 ? statements : statements.slice(0, at));
+    const [first, ...rest] = at === -1 ? [] : statements.slice(at);
+    if (first?.kind === "block") return this.#branches([...first.body, ...rest], isLibrary, type, span);
+    if (first?.kind !== "if")
+      return first?.kind === "return" && first.value ? this.#value(first.value) : { kind: "zero", type, span };
+    const condition = this.#single(first.branches[0].condition);
+    const pieces = sidesOf(first, rest).map((side) => this.#capture(() => this.#branches(side, isLibrary, type, span)));
+    const [[rare, exception], [usual, value]] = pieces;
+    if (!isLibrary || rest.length === 0 || !isScalar(type) || !isPure([...usual, evaluate(value as Expression)]))
+      return this.#chosen(condition, pieces, type, span);
+    // The standard library returns early for rare cases. The usual one then needs no mask.
+    const test = this.#settled(condition, BOOL, "is_rare", span) as Expression;
+    this.statements.push(...usual);
+    const result = this.#variable("result", type, span, true, value as Expression);
+    this.statements.push(when(test, [...rare, assignment({ ...result }, exception as Expression, span)]));
+    return result;
+  }
+
   #body(callee: FunctionDefinition, restarts: boolean, type: Type, span: Span): Parts {
     const frame = this.#frame;
-    const body = spliced(callee.body);
-    const last = body.at(-1);
-    let returns = 0;
-    walk(body, { statement: (node) => (returns += Number(node.kind === "return")) });
-    if (!restarts && returns === Number(last?.kind === "return")) {
-      this.#block(last?.kind === "return" ? body.slice(0, -1) : body);
-      return last?.kind === "return" && last.value ? this.#value(last.value) : { kind: "zero", type, span };
-    }
+    const { body } = callee;
+    if (!restarts && endsInBranches(body)) return this.#branches(body, callee.isLibrary, type, span);
     const result = this.#result(type, span);
     const fill = (whole: Loop, round?: Loop): void => {
       frame.leave = (value, at) => {
@@ -497,21 +533,4 @@ class Flattener implements FlatBody {
     }
     return result;
   }
-}
-
-function spliced(statements: Statement[]): Statement[] {
-  return statements.flatMap((statement) => (statement.kind === "block" ? spliced(statement.body) : [statement]));
-}
-
-/** The functions of C that are an instruction or a few. */
-export const BRIEF_C_FUNCTIONS = /^(l*abs|(sqrt|fabs|copysign|floor|ceil|trunc|rint|nearbyint|fmin|fmax)f?)$/;
-
-function isHarmless(value: Expression): boolean {
-  let harmless = true;
-  const expression = (node: Expression): void => {
-    const isCall = node.kind === "call" || (node.kind === "callC" && !BRIEF_C_FUNCTIONS.test(node.callee.name));
-    harmless &&= !isCall && (node.kind === "global" || ownEffects(node) === 0);
-  };
-  walkExpression(value, { expression });
-  return harmless;
 }

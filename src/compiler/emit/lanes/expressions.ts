@@ -1,9 +1,9 @@
 import { textOf } from "../../../diagnostics/source.ts";
-import { BRIEF_C_FUNCTIONS } from "../../analyse/lanes/flatten.ts";
+import { BRIEF_C_FUNCTIONS } from "../../analyse/lanes/shapes.ts";
 import { Unsuited } from "../../analyse/lanes/unsuited.ts";
 import { constant } from "../../nodes.ts";
 import type { Expression, ExpressionOf } from "../../tree.ts";
-import { type IntegerType, isScalar } from "../../types.ts";
+import { F64, type IntegerType, isScalar } from "../../types.ts";
 import { isIntrinsic } from "../../walk.ts";
 import { bytesOf } from "../../widths.ts";
 import { suffixOf } from "../operators.ts";
@@ -45,7 +45,8 @@ function compute(node: Expression, lanes: LaneState): LaneValue {
       return arithmetic(node, lanes);
     case "comparison": {
       const [left, right] = [node.left, node.right].map((side) => laneValue(side, lanes));
-      return lanes.emit({ ...node, left: left.node, right: right.node }, left.varies || right.varies);
+      const value = lanes.emit({ ...node, left: left.node, right: right.node }, left.varies || right.varies);
+      return value.varies && node.left.type === F64 && lanes.maskBits === 64 ? { ...value, mask: `zpy_mask_f64${lanes.code(value)}` } : value;
     }
     case "logical": {
       const [left, right] = [laneValue(node.left, lanes), speculated(node.right, lanes)];

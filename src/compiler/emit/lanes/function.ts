@@ -127,7 +127,10 @@ function writeLanes(
     ...opening.map((text) => ({ text, span, indent: 1 })),
     ...body.lines,
     { text: "}" },
-    { text: `ZPY_VERSIONS(uint64_t, return, ${name}, ${list}, (${["zpy", "zpy_at", ...names].join(", ")}))`, span },
+    {
+      text: `ZPY_TUNED_VERSIONS(ZPY_FOR_LANES, uint64_t, return, ${name}, ${list}, (${["zpy", "zpy_at", ...names].join(", ")}))`,
+      span,
+    },
   ]);
   const checks = { hoisted: !!guard, left: lanes.checked };
   const isPlain = checks.left.length === 0 && lanes.remarks.length === 0 && isStraight(definition, kernel);

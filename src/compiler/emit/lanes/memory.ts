@@ -182,17 +182,25 @@ export function load(node: Expression, lanes: LaneState): LaneValue {
   const loaded = (place: string): LaneValue => lanes.of(LOADS + accessed(node, place), type, true);
   const mention = lanes.variable("loaded", lanes.storageOf(type));
   const fill = (place: string): void => lanes.initialise(mention, lanes.stored(loaded(place)));
-  if (progression && !(needsFit(element, lanes) && element.isProven && lanes.hasStored)) {
+  const gatherAt = (index: string): void => lanes.alone(() => fill(`${element.data}[${index}]${element.path}`));
+  if (progression) {
     if (needsFit(element, lanes)) lanes.needLiveLane();
     const { first, stride, fits } = fitting(element, progression, lanes);
+    const isApart = isScattered(progression, node, false, lanes);
+    const place = (): string => evenly(element, progression, first, stride, lanes).place;
+    // After a store, it is better not to leave for the sake of a lane that is not live.
+    if (needsFit(element, lanes) && element.isProven && lanes.hasStored) {
+      lanes.nested(`if (ZPY_LIKELY(${fits})) {`, () => fill(place()), "");
+      lanes.nested("} else {", () => gatherAt(checkedIndex(element, lanes)));
+      return lanes.held(mention, type);
+    }
     if (needsFit(element, lanes)) lanes.leaveIf(`!${fits}`);
-    const { place } = evenly(element, progression, first, stride, lanes);
-    if (!isScattered(progression, node, false, lanes)) return loaded(place);
-    lanes.alone(() => fill(place));
+    if (!isApart) return loaded(place());
+    lanes.alone(() => fill(place()));
     return lanes.held(mention, type);
   }
   const index = checkedIndex(element, lanes);
-  const gather = (): void => lanes.alone(() => fill(`${element.data}[${index}]${element.path}`));
+  const gather = (): void => gatherAt(index);
   if (element.index.isMostlyContiguous) {
     lanes.flush();
     const first = `${lanes.arrayOf(index)}[0]`;

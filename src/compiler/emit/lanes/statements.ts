@@ -158,8 +158,8 @@ export class LaneStatements {
     if (this.#flat.polling.has(loop)) lanes.ahead(`zpy_poll(${lanes.body.at(span)});`);
     this.block(body);
     if (!completes(body)) return lanes.once("break;");
-    if (step) this.#statement(step);
     if (scope.mask && !test.varies) lanes.needLiveLane();
+    if (step) this.#statement(step);
   }
 
   #break(jump: Statement): void {
