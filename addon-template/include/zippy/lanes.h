@@ -9,6 +9,7 @@
 #include <zippy/numbers.h>
 #include <zippy/parallel.h>
 #include <zippy/ranges.h>
+#include <zippy/simd.h>
 
 #if defined(__clang__)
 #pragma clang diagnostic ignored "-Wpass-failed"
@@ -20,11 +21,14 @@
 #endif
 
 /*
- * gcc would make `memset` and `memcpy` of some steps, whose narrow stores the next step's loads must wait for, and would
- * keep the lanes of an inner loop in memory. Before version 12, it drops the command line's options where it is given any.
+ * gcc would make `memset` and `memcpy` of some steps, whose narrow stores the next step's loads must wait for, and
+ * would keep the lanes of an inner loop in memory. Before version 12, it drops the command line's options where it is
+ * given any.
  */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__)
-#define ZPY_FOR_LANES __attribute__((optimize("no-tree-loop-distribute-patterns", "no-loop-unroll-and-jam", "fp-contract=off", "no-strict-aliasing")))
+#define ZPY_FOR_LANES                                                                                      \
+  __attribute__((optimize("no-tree-loop-distribute-patterns", "no-loop-unroll-and-jam", "fp-contract=off", \
+                          "no-strict-aliasing")))
 #else
 #define ZPY_FOR_LANES
 #endif
@@ -34,17 +38,16 @@
 #define ZPY_EACH_LANE ZPY_LANES_ARE_INDEPENDENT ZPY_LANE_BY_LANE
 
 /* The mask of a comparison of doubles. Under SSE2, gcc vectorises it only as a choice between doubles. */
-ZPY_INLINE int64_t zpy_mask_f64(bool holds) {
-#if defined(__x86_64__) && !defined(__clang__)
+ZPY_INLINE int64_t zpy_mask_f64(ZPY_UNUSED zpy_simd version, bool holds) {
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SSE4_2__)
   union {
     int64_t bits;
     double value;
   } ones = {-1}, mask;
   mask.value = holds ? ones.value : 0.0;
-  return mask.bits;
-#else
-  return -(int64_t)holds;
+  if (version == ZPY_BASELINE) return mask.bits;
 #endif
+  return -(int64_t)holds;
 }
 
 /* Choices are made on the bits, since a C compiler may turn a `?` back into a branch, and then give up. */

@@ -12,11 +12,17 @@ typedef enum { ZPY_BASELINE, ZPY_AVX2, ZPY_AVX512 } zpy_simd;
 /* The best that this processor has, lowered by the environment variable ZIPPY_SIMD. */
 ZPY_API zpy_simd zpy_detect_simd(void);
 
-/* `give` is `return`, or nothing where `T` is void. */
+/* `give` is `return`, or nothing where `T` is void. What the body is given may name `zpy_version`, which is a constant.
+ */
+#define ZPY_VERSION(level, T, give, name, body, parameters, arguments) \
+  static T name parameters {                                           \
+    ZPY_UNUSED const zpy_simd zpy_version = level;                     \
+    give body arguments;                                               \
+  }
 #define ZPY_ONE_VERSION(T, give, name, parameters, arguments) \
-  static T name parameters { give name##_body arguments; }
-
-#define ZPY_VERSIONS(...) ZPY_TUNED_VERSIONS(, __VA_ARGS__)
+  ZPY_VERSION(ZPY_BASELINE, T, give, name, name##_body, parameters, arguments)
+#define ZPY_VERSIONS(T, give, name, parameters, arguments) \
+  ZPY_TUNED_VERSIONS(, T, give, name, parameters, arguments, arguments)
 
 /* MinGW's gcc spills vectors to a stack that it has not aligned, unless its assembler is told to allow for that. */
 #if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(ZPY_DEV_BUILD) && \
@@ -30,14 +36,14 @@ static zpy_simd zpy_simd_level ZPY_UNUSED;
 #define ZPY_AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt")))
 #define ZPY_AVX512_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt,avx512f,avx512bw,avx512dq,avx512vl")))
 
-#define ZPY_TUNED_VERSIONS(tuning, T, give, name, parameters, arguments)                            \
-  tuning ZPY_AVX512_TARGET static T name##_avx512 parameters { give name##_body arguments; } \
-  tuning ZPY_AVX2_TARGET static T name##_avx2 parameters { give name##_body arguments; }     \
-  tuning ZPY_NOINLINE static T name##_baseline parameters { give name##_body arguments; }    \
-  static T name parameters {                                                          \
-    if (zpy_simd_level == ZPY_AVX512) give name##_avx512 arguments;                   \
-    else if (zpy_simd_level == ZPY_AVX2) give name##_avx2 arguments;                  \
-    else give name##_baseline arguments;                                              \
+#define ZPY_TUNED_VERSIONS(tuning, T, give, name, parameters, arguments, for_body)                            \
+  tuning ZPY_AVX512_TARGET ZPY_VERSION(ZPY_AVX512, T, give, name##_avx512, name##_body, parameters, for_body) \
+  tuning ZPY_AVX2_TARGET ZPY_VERSION(ZPY_AVX2, T, give, name##_avx2, name##_body, parameters, for_body)       \
+  tuning ZPY_NOINLINE ZPY_VERSION(ZPY_BASELINE, T, give, name##_baseline, name##_body, parameters,            \
+                                  for_body) static T name parameters {                                        \
+    if (zpy_simd_level == ZPY_AVX512) give name##_avx512 arguments;                                           \
+    else if (zpy_simd_level == ZPY_AVX2) give name##_avx2 arguments;                                          \
+    else give name##_baseline arguments;                                                                      \
   }
 
 /* A count of bits in a function that has one version. The branch always goes the same way. */
@@ -54,7 +60,8 @@ static zpy_simd zpy_simd_level ZPY_UNUSED;
 #define ZPY_TESTED(name, T, instruction) \
   ZPY_INLINE int32_t zpy_tested_##name(T x) { return zpy_##name(x); }
 #define ZPY_CHOOSE_SIMD
-#define ZPY_TUNED_VERSIONS(tuning, ...) tuning ZPY_ONE_VERSION(__VA_ARGS__)
+#define ZPY_TUNED_VERSIONS(tuning, T, give, name, parameters, arguments, for_body) \
+  tuning ZPY_ONE_VERSION(T, give, name, parameters, for_body)
 
 #endif
 

@@ -46,7 +46,9 @@ function compute(node: Expression, lanes: LaneState): LaneValue {
     case "comparison": {
       const [left, right] = [node.left, node.right].map((side) => laneValue(side, lanes));
       const value = lanes.emit({ ...node, left: left.node, right: right.node }, left.varies || right.varies);
-      return value.varies && node.left.type === F64 && lanes.maskBits === 64 ? { ...value, mask: `zpy_mask_f64${lanes.code(value)}` } : value;
+      return value.varies && node.left.type === F64 && lanes.maskBits === 64
+        ? { ...value, mask: `zpy_mask_f64(zpy_version, ${lanes.code(value)})` }
+        : value;
     }
     case "logical": {
       const [left, right] = [laneValue(node.left, lanes), speculated(node.right, lanes)];

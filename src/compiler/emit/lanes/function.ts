@@ -117,18 +117,19 @@ function writeLanes(
     ...parameters.map(({ type }, index) => types.declare(type, names[index])),
   ];
   const list = `(${declared.map((text) => `ZPY_UNUSED ${text}`).join(", ")})`;
+  const operands = ["zpy", "zpy_at", ...names].join(", ");
   const opening = [
     ...(unit.isHosted ? ["ZPY_UNUSED struct zpy_globals *const globals = zpy->globals;"] : []),
     ...arrays,
   ];
   const code = written([
     { text: "" },
-    { text: `ZPY_INLINE uint64_t ${name}_body${list} {`, span },
+    { text: `ZPY_INLINE uint64_t ${name}_body(ZPY_UNUSED zpy_simd zpy_version, ${list.slice(1)} {`, span },
     ...opening.map((text) => ({ text, span, indent: 1 })),
     ...body.lines,
     { text: "}" },
     {
-      text: `ZPY_TUNED_VERSIONS(ZPY_FOR_LANES, uint64_t, return, ${name}, ${list}, (${["zpy", "zpy_at", ...names].join(", ")}))`,
+      text: `ZPY_TUNED_VERSIONS(ZPY_FOR_LANES, uint64_t, return, ${name}, ${list}, (${operands}), (zpy_version, ${operands}))`,
       span,
     },
   ]);

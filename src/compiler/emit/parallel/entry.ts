@@ -138,7 +138,7 @@ function emitShortcut(definition: FunctionDefinition, kernel: Kernel, { isPlain 
   return generated(
     cFunction(headingOf(definition, "ZPY_INLINE", name, names, unit), [
       countOf(kernel, "a0", "a1"),
-      `if (zpy_count >= ${isPlain ? "ZPY_BLOCK_LENGTH" : "ZPY_LANE_COUNT"} || ZPY_IS_EAGER) {`,
+      `if (${isPlain ? `zpy_lasts(zpy_count, ${name}_loop.guess, ZPY_WORTH_SHARING)` : "zpy_count >= ZPY_LANE_COUNT"} || ZPY_IS_EAGER) {`,
       `  ${name}_at_length(${["zpy", "zpy_stack", "zpy_kept", "zpy_at", ...names].join(", ")});`,
       "  return;",
       "}",
