@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import zippy from "../../dist/plugin/esbuild.js";
-import { findTool, OPTIMISED_IN_CI, testWithWasm } from "../support/optional-tools.js";
+import { findTool, testInCiWith, testWithWasm, WASM_TOOLS } from "../support/optional-tools.js";
 import { programs } from "../support/programs.js";
 import { createProject, folderOfTools, returning, scratchFolder, sharedCache } from "../support/projects.js";
 import { cases } from "../values/cases/index.js";
@@ -20,11 +20,9 @@ async function codeOf(file, root, options) {
 }
 
 for (const { name, folder, file, output, fault } of programs.filter(({ needs }) => !needs.includes("stdin"))) {
-  testWithWasm(`the program ${name} gives the same in WebAssembly`, async () => {
-    // Unoptimised, a recursion ends the engine's stack before ours, and the fault then has the entry's line.
-    const cflags = fault ? [] : OPTIMISED_IN_CI;
+  testInCiWith(...WASM_TOOLS)(`the program ${name} gives the same in WebAssembly`, async () => {
     const project = createProject({
-      "main.js": await codeOf(file, folder, { runtime: "wasm", cflags }),
+      "main.js": await codeOf(file, folder, { runtime: "wasm" }),
       "run.js": `import { main } from "./main.js";
         try { main(); } catch ({ code, line, exitCode }) { console.error(JSON.stringify({ code, line, exitCode })); }`,
     });
