@@ -53,7 +53,7 @@ typedef struct {
   uint64_t halves[2];
 } zpy_sixteen_bytes;
 
-/* `memmove`, without the call where the bytes are few: both ends are read before either is written. */
+/* `memmove`, without the call where the bytes are few: all are read before any is written. */
 ZPY_INLINE void zpy_move_bytes(void *target, const void *source, size_t bytes) {
   char *to = (char *)target;
   const char *from = (const char *)source;
@@ -67,9 +67,14 @@ ZPY_INLINE void zpy_move_bytes(void *target, const void *source, size_t bytes) {
   } while (0)
   if (bytes > 32) ZPY_MEMMOVE(to, from, bytes);
   else if (bytes >= 16) ZPY_MOVE_ENDS(zpy_sixteen_bytes);
-  else if (bytes >= 8) ZPY_MOVE_ENDS(uint64_t);
-  else if (bytes >= 4) ZPY_MOVE_ENDS(uint32_t);
-  else if (bytes) {
+  else if (ZPY_IS_CONSTANT(bytes) && bytes >= 8) ZPY_MOVE_ENDS(uint64_t);
+  else if (bytes >= 4) {
+    /* Four words cover any of these sizes, which leaves no branch to guess wrongly. */
+    size_t second = bytes / 8 * 4, fourth = bytes - 4, third = fourth - second;
+    uint32_t a = zpy_load_u32(from), b = zpy_load_u32(from + second);
+    uint32_t c = zpy_load_u32(from + third), d = zpy_load_u32(from + fourth);
+    zpy_store_u32(to, a), zpy_store_u32(to + second, b), zpy_store_u32(to + third, c), zpy_store_u32(to + fourth, d);
+  } else if (bytes) {
     char first = from[0], middle = from[bytes / 2], last = from[bytes - 1];
     to[0] = first, to[bytes / 2] = middle, to[bytes - 1] = last;
   }

@@ -97,11 +97,9 @@ function checksSaved(group: Access[]): number {
   return Math.max(new Set(group.map(({ low }) => low)).size, ...group.map(({ rounds }) => rounds)) - 1;
 }
 
+/** Whether the C compiler might make one load or store of these bytes. */
 function mayJoinBytes(group: Access[]): boolean {
-  return (
-    isByteArray(group[0].array.type) &&
-    (group.length >= 8 || group.some(({ isStored, rounds }) => isStored || rounds >= 4))
-  );
+  return group.length >= 8 || group.some(({ isStored, rounds }) => isStored || rounds >= 4);
 }
 
 function windowOf(group: Access[]): Window {
@@ -202,6 +200,7 @@ class Run {
     const isTested = !unchecked.has(node);
     const { type } = index;
     if (array.type.kind !== "array" || type.kind !== "integer" || inWindows.has(node)) return;
+    if (!isTested && !isByteArray(array.type)) return;
     const steady = this.#steadyValues();
     const sum = this.#sum(index, steady);
     if (!sum || !steady.has(array)) return;
@@ -248,7 +247,8 @@ class Run {
 
   #steadyValues(): SteadyValues {
     return new SteadyValues((place) => {
-      if (isPlainVariable(place) && place.type.kind === "integer") return !this.#values.has(place.variable);
+      if (isPlainVariable(place) && (place.type.kind === "integer" || !place.variable.isAssigned))
+        return !this.#values.has(place.variable);
       for (const statement of this.#statements.slice(this.#changes.length))
         this.#changes.push(new Changes(statement, this.#setting.effectsOfCall));
       return this.#changes.every((changes) => changes.keeps(place));
