@@ -57,7 +57,7 @@ static bool zpy_look_further(const zpy_context *zpy, zpy_sighting *sighting) {
 }
 
 /* Typed arrays may overlap or touch. The one that reaches farthest is taken. */
-static bool zpy_borrowed_bounds(const zpy_context *zpy, const void *pointer, zpy_bounds *bounds) {
+ZPY_API bool zpy_borrowed_bounds(const zpy_context *zpy, const void *pointer, zpy_bounds *bounds) {
   bool is_found = false;
   for (const zpy_borrowed *borrowed = zpy->borrowed; borrowed; borrowed = borrowed->next) {
     if ((uint64_t)(uintptr_t)pointer - borrowed->bounds.low > zpy_bytes_of(borrowed->bounds)) continue;

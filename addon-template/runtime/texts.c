@@ -8,6 +8,7 @@
  * A pool's header is a word of 0 and a word for its length. `slices.js` reads them.
  */
 #include <string.h>
+#include <zippy/bounds.h>
 #include <zippy/instance.h>
 
 /* A string that JavaScript keeps may keep its pool alive, so none is large. */
@@ -177,8 +178,17 @@ void zpy_give_texts(zpy_call *call, size_t start, const zpy_array *texts, int32_
   }
 }
 
+/* Text that is a `view` of a typed array ends with that, since no NUL need follow it. */
+static size_t zpy_length_of_string(const zpy_context *zpy, const char *string) {
+  zpy_bounds bounds;
+  if (!zpy_borrowed_bounds(zpy, string, &bounds)) return strlen(string);
+  size_t room = (size_t)zpy_room(string, bounds);
+  const char *nul = (const char *)memchr(string, 0, room);
+  return nul ? (size_t)(nul - string) : room;
+}
+
 void zpy_give_string(zpy_call *call, size_t at, const char *string) {
-  if (string) zpy_give_units(call, at, string, strlen(string), 1);
+  if (string) zpy_give_units(call, at, string, zpy_length_of_string(call->context, string), 1);
   else zpy_set_word(call, at, 0);
 }
 

@@ -48,6 +48,7 @@ typedef struct zpy_borrowed {
 
 ZPY_API void zpy_borrow(zpy_context *zpy, zpy_region *region, zpy_bounds bounds);
 ZPY_API void zpy_borrow_arguments(zpy_context *zpy, zpy_region *region, int count, char **values);
+ZPY_API bool zpy_borrowed_bounds(const zpy_context *zpy, const void *pointer, zpy_bounds *bounds);
 ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *pointer, bool may_be_foreign);
 
 /* The program says whether it may have pointers to memory that we know nothing of. If not, such a one reaches nothing.

@@ -28,6 +28,9 @@ const anywhere = on("bounds", {
       assert.throws(() => m.readThrough({ cells }, 0), OUT_OF_BOUNDS);
     }
   },
+  "text that lies in a typed array ends with it"(m) {
+    assert.deepEqual(m.captionOf(Uint8Array.of(0, 0, 0, 120, 121, 0).subarray(0, 3)), { text: "abb" });
+  },
   async "a struct that is larger than the stack is made, copied and passed by value"(m) {
     const [vast, other] = [new m.Vast(), Object.assign(new m.Vast(), { mark: 10 })];
     assert.equal(vast.sum(), 7);

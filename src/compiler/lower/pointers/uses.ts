@@ -49,8 +49,8 @@ export class PointerUses {
   /** Conversions of a `char*` to a `char[]` whose elements something could write. */
   readonly #measured = new Set<Expression>();
   /** The pointers made from arrays that may be fixed ones, by their element's type. */
-  readonly #elements = new Map<string, Slot[]>();
-  /** The types of the elements that a `view` takes for others, and of those others. */
+  readonly #elements = new Map<string, Expression[]>();
+  /** The types of the elements that a `view` or a cast takes for others, and of those others. */
   readonly #reinterpreted = new Set<string>();
   /** Fixed arrays that become pointers at once. */
   readonly #spentViews = new Set<Expression>();
@@ -97,8 +97,13 @@ export class PointerUses {
     if (view.type.kind !== "array" || this.#spentViews.has(view)) return false;
     const { key } = view.type.element;
     return [...(this.#reinterpreted.has(key) ? this.#reinterpreted : [key])].some((element) =>
-      this.#elements.get(element)?.some((slot) => slot.has(LOOKED_UP) && slot.has(MAY_BE_AT_END | MAY_LACK_NUL)),
+      this.#elements.get(element)?.some((pointer) => this.of(pointer).has(LOOKED_UP) && !this.#isCopy(pointer)),
     );
+  }
+
+  /** Text that is only read is copied for a pointer that will be looked up, unless it ends in NUL where it lies. */
+  #isCopy(pointer: Expression): boolean {
+    return isIntrinsic(pointer, "terminated") && !this.of(pointer).has(MAY_BE_AT_END | MAY_LACK_NUL);
   }
 
   #noteArray(source: Expression, pointer: Expression): void {
@@ -108,7 +113,7 @@ export class PointerUses {
     const { key } = (pointer.type as PointerType).to;
     if (isIntrinsic(array, "decay") && pointer.kind === "intrinsic") this.#spentViews.add(array);
     else if (!isIntrinsic(array, "newArray", "arrayOf", "concat", "format"))
-      this.#elements.set(key, [...(this.#elements.get(key) ?? []), this.of(pointer)]);
+      this.#elements.set(key, [...(this.#elements.get(key) ?? []), pointer]);
   }
 
   typesThatMayBeAtEnd(): Set<string> {
@@ -294,6 +299,8 @@ export class PointerUses {
     const { type, value } = node;
     if (type.kind === "foreign") return this.#giveToC(value);
     if (type.kind === "bool") return this.#testedForNul(value);
+    if (type.kind === "array" && value.type.kind === "array")
+      for (const { element } of [type, value.type]) this.#reinterpreted.add(element.key);
     if (!isPointer(type) || !isPointer(value.type)) return;
     const [from, to] = [value.type.to, type.to];
     const own = this.of(node);
