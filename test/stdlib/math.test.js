@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
+import { compileFile } from "../../dist/driver/index.js";
 import { commandProject } from "../support/commands.js";
-import { testInCiWith, WASM_TOOLS } from "../support/optional-tools.js";
+import { testInCiWith, testWith, WASM_TOOLS } from "../support/optional-tools.js";
 import { sharedCache } from "../support/projects.js";
 import { ARRAYS, codeOf, importCode, NAMES, sample } from "./math/samples.js";
 import { load, STRICT_FLAGS } from "./modules.js";
@@ -116,4 +117,17 @@ test("a program's own math.zpy keeps its meaning", async () => {
     "main.zpy": '(import ./math.zpy)\n(defun main int (printf "%d %d" (math.exp 1) (exp 2)))',
   });
   expect(await project.zpy(["run", "main.zpy"])).toMatchObject({ stdout: "41 42", exitCode: 0 });
+});
+
+testWith("gcc")("`math` can be passed as a value at -O1, where gcc cannot inline through one", async () => {
+  const project = commandProject({
+    "main.zpy": `(import math)
+      (defunptr unary f64 x:f64)
+      (defun _call f64 change:unary x:f64 (return (change x)))
+      (defun main int (printf "%.4f" (_call math.tanh 1)))`,
+  });
+  const { c } = compileFile(project.path("main.zpy"), { root: project.root, output: "executable" }).program;
+  project.write("main.c", c);
+  expect(await project.exec("gcc", ["-O1", "main.c", "-o", "main", "-lm"])).toMatchObject({ all: "", exitCode: 0 });
+  expect(await project.exec("./main")).toMatchObject({ stdout: "0.7616" });
 });

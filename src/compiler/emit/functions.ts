@@ -71,7 +71,9 @@ export function emitFunction(definition: FunctionDefinition, unit: Unit): Emitte
   // A call would keep a loop out of lanes. `math` is larger than a C compiler inlines unasked, and so is what wraps it.
   const wrapsMath = !uses.hasLoops && [...uses.callees].some(isMath);
   const inline = (cycle ? uses.restarts || walksTree || searches : wrapsMath) && !isHungry ? "inline " : "";
-  const storage = isMath(definition) && !uses.hasLoops ? "ZPY_INLINE " : `static ${inline}`;
+  // gcc refuses to build a call through a value if it must inline that and cannot.
+  const mustInline = isMath(definition) && !uses.hasLoops && !analysis.closures.has(definition);
+  const storage = mustInline ? "ZPY_INLINE " : `static ${inline}`;
   const heading = body.isVersioned
     ? `ZPY_INLINE ${types.declare(result, `${name}_body`)}`
     : `${storage}${types.declare(result, name)}`;
