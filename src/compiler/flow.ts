@@ -1,8 +1,8 @@
 import type { Statement } from "./tree.ts";
 import { isIntrinsic } from "./walk.ts";
 
-/** Whether control can run off the end of a block. */
-export function completes(block: Statement[]): boolean {
+/** Whether control can run off the end of a block. `allLoopsEnd` is for where a `break` may leave several loops. */
+export function completes(block: Statement[], allLoopsEnd = false): boolean {
   return block.every((statement) => {
     switch (statement.kind) {
       case "return":
@@ -13,11 +13,14 @@ export function completes(block: Statement[]): boolean {
       case "evaluate":
         return !isIntrinsic(statement.value, "error", "exit");
       case "block":
-        return completes(statement.body);
+        return completes(statement.body, allLoopsEnd);
       case "if":
-        return completes(statement.otherwise) || statement.branches.some(({ body }) => completes(body));
+        return [statement.otherwise, ...statement.branches.map(({ body }) => body)].some((side) =>
+          completes(side, allLoopsEnd),
+        );
       case "loop":
         return (
+          allLoopsEnd ||
           statement.condition.kind !== "constant" ||
           !statement.condition.value ||
           statement.isInclusive ||
