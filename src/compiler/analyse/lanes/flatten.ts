@@ -14,7 +14,7 @@ import { BOOL, isScalar, type Type } from "../../types.ts";
 import { isBitIntrinsic, isIntrinsic, walk } from "../../walk.ts";
 import type { Analysis } from "../analysis.ts";
 import { ownEffects } from "../effects.ts";
-import { build, fieldOf, isLeaf, leavesOf, type Parts, single } from "./parts.ts";
+import { build, elementOf, fieldOf, isLeaf, leavesOf, type Parts, single } from "./parts.ts";
 import { endsInBranches, isHarmless, isPure, returns, sidesOf } from "./shapes.ts";
 import { type FixedRounds, fixedRoundsOf } from "./unrolling.ts";
 import { Unsuited } from "./unsuited.ts";
@@ -347,11 +347,13 @@ class Flattener implements FlatBody {
         return pointer.kind === "pointer" ? pointer.to : { ...node, pointer: single(pointer, span) };
       }
       case "index": {
-        const [object, index, bounds] = this.#singles([
+        const parts = this.#operands([
           node.object,
           node.index,
           ...(typeof node.bounds === "object" ? [node.bounds] : []),
         ]);
+        if (parts[0].kind === "fields") return elementOf(parts[0], single(parts[1], span), span);
+        const [object, index, bounds] = parts.map((part) => single(part, span));
         return { ...node, object, index, bounds: bounds ?? node.bounds };
       }
       case "address":

@@ -109,6 +109,11 @@ function arithmetic(node: ExpressionOf<"arithmetic">, lanes: LaneState): LaneVal
     return division(node, left, right, isProven, lanes);
   const progression = varies && combined(node, left, right, isProven, lanes);
   if (progression) return progression;
+  // C compilers make a product of a square too.
+  if (operator === "**" && right.node.kind === "constant" && right.node.value === 2) {
+    const base = lanes.settled(left, "base").node;
+    return lanes.emit({ ...node, operator: "*", left: base, right: base }, varies);
+  }
   if (isCall && varies) {
     lanes.remark(`\`${operator}\` on floats is a call for each lane`);
     return apart(

@@ -138,14 +138,18 @@ function evenly(
 }
 
 /** Lanes that each walk along a row are slower than one row at a time, which the C compiler vectorises. */
+function refuseRowWalk(node: Expression, isStore: boolean, { innermost }: LaneState): void {
+  if (!innermost || (!isStore && innermost.sumsFloats)) return;
+  throw new Unsuited(
+    node.span,
+    `the lanes' \`${textOf(node.span)}\` would lie far apart, so the inner loop is the one to make \`parallel\``,
+  );
+}
+
 function isScattered({ stride }: Progression, node: Expression, isStore: boolean, lanes: LaneState): boolean {
   const known = signedConstant(stride);
   if (known !== undefined && -LONGEST_SHUFFLED_STRIDE <= known && known <= LONGEST_SHUFFLED_STRIDE) return false;
-  if (lanes.innermost && (isStore || !lanes.innermost.sumsFloats))
-    throw new Unsuited(
-      node.span,
-      `the lanes' \`${textOf(node.span)}\` would lie far apart, so the inner loop is the one to make \`parallel\``,
-    );
+  refuseRowWalk(node, isStore, lanes);
   lanes.remark(`the lanes' \`${textOf(node.span)}\` lie far apart`);
   return true;
 }
@@ -233,6 +237,7 @@ export function store(node: Expression, source: Expression, lanes: LaneState): v
   const scatter = (index: string, from: LaneValue): void =>
     lanes.alone(() => ifLive(`${element.data}[${index}]${element.path}`, from), true);
   if (!progression) {
+    refuseRowWalk(node, true, lanes);
     const settled = lanes.settled(value, "value");
     scatter(checkedIndex(element, lanes), settled);
   } else {
