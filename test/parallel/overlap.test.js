@@ -12,14 +12,14 @@ const PRELUDE = `(import collections)
   (defun put void x:int y:int (set self.cells[y*self.width+x] 1)))
 (defun put void xs:int[] at:int (set xs[at] 1))
 (defun clear void p:int* count:int (each k (range count) (set p[k] 0)))
-(defun run void xs:int[] ys:int[] same:int[] next:int[] n:int grid:Grid* points:Point[] rows:int[][] twice:int[][] links:Point*[] loops:Point*[]`;
+(defun run void xs:int[] ys:int[] same:int[] next:int[] n:int grid:Grid* points:Point[] rows:int[][] twice:int[][] wide:int[][] links:Point*[] loops:Point*[]`;
 const MAIN = `(defun main int
   (let xs (array int 10000)) (let points (array Point 40))
-  (let rows (array int[] 40)) (let twice (array int[] 40)) (let links (array Point* 40)) (let loops (array Point* 40))
+  (let rows (array int[] 40)) (let twice (array int[] 40)) (let wide (array int[] 40)) (let links (array Point* 40)) (let loops (array Point* 40))
   (each i (range 40)
     (set rows[i] (slice xs (* (- 40 i) 50) (* (- 41 i) 50))) (set twice[i] rows[(min i 38)])
-    (set links[i] &points[(% (* i 7) 40)]) (set loops[i] &points[(% i 39)]))
-  (run xs (array int 10000) xs (slice xs 1 10000) 40 (new Grid 40 xs) points rows twice links loops))`;
+    (set wide[i] (slice xs (* i 40) (+ (* i 40) 50))) (set links[i] &points[(% (* i 7) 40)]) (set loops[i] &points[(% i 39)]))
+  (run xs (array int 10000) xs (slice xs 1 10000) 40 (new Grid 40 xs) points rows twice wide links loops))`;
 
 const AT_ONCE = [
   "(set xs[i] ys[ys[i]])",
@@ -72,6 +72,7 @@ const IN_ORDER = [
   "(set rows[i][0] twice[i][0])",
   "(+= loops[i].x 1)",
   "(set links[i].x points[i].x)",
+  "(set (view u8 wide[i])[199] 1)",
 ];
 
 test("the test before a loop lets it run at once just where its iterations keep apart", async () => {

@@ -112,8 +112,7 @@ function checksOf(loop: Loop, unit: Unit): Lanes["checks"] {
       node.kind === "index"
         ? !isAlwaysInBounds(node) && (node.object.type.kind !== "pointer" || !!node.bounds)
         : isIntrinsic(node, "load", "store");
-    // A loop that was never written out has become one operation, with one check.
-    if (isChecked && (unchecked?.has(node) ?? true)) checks.hoisted = true;
+    if (isChecked && (unchecked === "all" || unchecked?.has(node))) checks.hoisted = true;
     else if (
       isChecked ||
       (node.kind === "call" &&

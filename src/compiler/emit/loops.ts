@@ -45,7 +45,10 @@ export function emitLoop(loop: Loop, counter: StatementOf<"define"> | undefined,
   }
   open("{", span, body);
   for (const statement of start ? [...start.before, `${start.result};`] : []) body.write(statement, span);
-  if (bulk) emitBulkRounds(bulk, span, body);
+  if (bulk) {
+    emitBulkRounds(bulk, span, body);
+    unit.uncheckedIn.set(loop, "all");
+  }
   if (guard) {
     const proved = emitGuard(guard, body);
     open(`if (ZPY_LIKELY(${proved.condition})) {`, span, body);

@@ -48,7 +48,7 @@ export class Unit {
   /** Each kernel's version for lanes, or why it has none. */
   readonly lanes = new Map<FunctionDefinition, Lanes | Obstacle>();
   /** What each loop's fastest version does not check. */
-  readonly uncheckedIn = new Map<Statement, ReadonlySet<Expression>>();
+  readonly uncheckedIn = new Map<Statement, ReadonlySet<Expression> | "all">();
   readonly #functionNames = new Map<FunctionDefinition, string>();
   readonly #valueNames = new Map<FunctionDefinition, string>();
   readonly #globalNames = new NameSet();

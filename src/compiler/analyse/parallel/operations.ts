@@ -78,7 +78,8 @@ export function intrinsicValue(node: Intrinsic, walk: Evaluator): Value {
     case "reinterpret": {
       if (first.kind !== "reference") return first;
       const { at } = first;
-      const isAll = at.index && isZero(at.index) && !at.whole && !at.isInside && at.path.length === 0;
+      const isAll =
+        at.base.kind === "array" && at.index && isZero(at.index) && !at.whole && !at.isInside && at.path.length === 0;
       return {
         kind: "reference",
         at: isAll ? { ...at, element: elementTypeOf(type), invariant: undefined } : inside(anywhereIn(at)),
