@@ -117,9 +117,6 @@ static zpy_block *zpy_fill_hole(zpy_region *region, size_t footprint) {
   return NULL;
 }
 
-/* The heap's objects come from a call that does not know their size, so it is quicker to zero all its room at once. */
-enum { ZPY_ZEROES_HEAP_AHEAD = !ZPY_GAP };
-
 /* `heap` is NULL for a region of the context's own. */
 static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, int64_t bytes, int tag, zpy_location at) {
   zpy_pool *pool = heap ? &heap->pool : &zpy->pool;
@@ -145,7 +142,6 @@ static void *zpy_refill(zpy_context *zpy, zpy_heap *heap, zpy_region *region, in
     zpy_fill_from(region, chunk, ZPY_BLOCK_DATA(chunk), chunk->bytes);
   }
   if (!heap) zpy_hold(zpy, chunk, (size_t)(region->end - region->cursor));
-  else if (ZPY_ZEROES_HEAP_AHEAD) memset(region->cursor, 0, (size_t)(region->end - region->cursor));
   return zpy_advance(region, (size_t)bytes, tag, true);
 }
 
@@ -164,7 +160,7 @@ ZPY_API void *zpy_alloc_slowly(zpy_context *zpy, zpy_region *region, int64_t byt
   zpy_heap *heap = zpy->heap;
   if (!heap || !zpy_has_room(&heap->region, bytes)) return zpy_refill_heap(zpy, bytes, tag, at);
   heap->used_bytes += zpy_footprint((size_t)bytes);
-  return zpy_advance(&heap->region, (size_t)bytes, tag, !ZPY_ZEROES_HEAP_AHEAD);
+  return zpy_advance(&heap->region, (size_t)bytes, tag, true);
 }
 
 ZPY_API void *zpy_alloc_apart(zpy_context *zpy, zpy_region *region, int64_t bytes, int tag, zpy_location at) {

@@ -17,6 +17,7 @@ export default ({ tally }) => [
     title: "Word counts of 100,000 strings",
     rival: "a `Map`",
     limit: 1,
+    cause: "Each string is copied in, a character at a time, and hashed afresh. The `Map` has their hashes already.",
     ours: () => tally(words),
     theirs: () => tallyInMap(words),
     check: (ours, theirs) => assert.deepEqual([...ours], [...theirs]),
