@@ -144,6 +144,14 @@ const BUGS = [
     'case "checkedFormat":',
     'case "store": case "checkedFormat":',
   ],
+  ["parallel: two places never overlap", "analyse/parallel/dependence.js", "pairs.push(pair);", ";"],
+  [
+    "parallel: a helper's writes are not seen",
+    "analyse/parallel/accesses.js",
+    "this.touch(place, type, true, span);",
+    "if (this.calls.length < 2) this.touch(place, type, true, span);",
+  ],
+  ["parallel: a float's product starts from 2", "reductions.js", 'operator === "*" ? 1 :', 'operator === "*" ? 2 :'],
 ];
 
 async function withBug(file, from, to, action) {
@@ -171,7 +179,7 @@ async function hunt(compileFile, theme) {
   for (let at = 0; at < MOST_BATCHES; at++) {
     known[at] ??= generateBatch(at + 1, BATCH_SIZE, theme);
     functions += known[at].functions;
-    const { failures } = await runBatch(known[at], "collecting", compileFile);
+    const { failures } = await runBatch(known[at], theme === "parallel" ? "backwards" : "collecting", compileFile);
     if (failures.length > 0)
       return `caught within ${functions} functions\n${failures[0].report.split("\n", 3).join("\n")}`;
   }

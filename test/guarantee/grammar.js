@@ -76,7 +76,7 @@ export const STATEMENTS = forms(`
   (printf "%s %.*s" {char*} {width} {char*}) ¦ (printf {format} {anything} {anything}) ¦ (puts {char*}) ¦ (printstr {char*})
   (sscanf {char*} "%d %s" {int*} {char*}) ¦ (sscanf {char*} "%3c%[^z]%n" {char*} {char*} {int*}) ¦ (sscanf {char*} "%d" {u8*})
   (sscanf {char*} "%f%2s" {f64*} {char*}) ¦ (fscanf (scratch) "%s" {char*}) ¦ (strftime {char*} {size} {char*} {tm*})
-  (memcpy {N*} {T*} {size}) ¦ (memcpy {char*} {char*} {size}) ¦ (memmove {T*} {T*} (* {index} (sizeof T))) ¦ (memcpy {T*} {T*} (sizeof T))
+  (free {tm*}) ¦ (memcpy {N*} {T*} {size}) ¦ (memcpy {T*} {T*} (* {wild} (sizeof T))) ¦ (memcpy {char*} {char*} {size}) ¦ (memmove {T*} {T*} (* {index} (sizeof T))) ¦ (memcpy {T*} {T*} (sizeof T))
   (memset {char*} {char} {size}) ¦ (memset {N*} {int} {size}) ¦ (memset {T*} 0 (* {size} (sizeof T)))
   (fread {N*} {size} {index} (scratch)) ¦ (fwrite {T*} {size} {index} stdout) ¦ (fputs {char*} stdout)
   (qsort {T*} {size} (sizeof T) (lambda int {+T*} {+T*} {comparison}))
