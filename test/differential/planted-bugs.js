@@ -2,10 +2,10 @@
  * Shows that the comparison can fail: `npm run differential:planted [-- pattern]` plants each bug, or those whose name
  * fits the pattern, in a copy of dist/, and runs batches until one disagrees with the reference.
  */
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { generateBatch, runBatch } from "./batch.js";
 
 const BATCH_SIZE = 100;
@@ -158,6 +158,7 @@ async function withBug(file, from, to, action) {
   const folder = mkdtempSync(join(tmpdir(), "zippy-planted-"));
   try {
     cpSync(new URL("../../dist", import.meta.url), join(folder, "dist"), { recursive: true });
+    symlinkSync(fileURLToPath(new URL("../../node_modules", import.meta.url)), join(folder, "node_modules"));
     writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
     const path = join(folder, "dist/compiler", file);
     const text = readFileSync(path, "utf8");

@@ -28,7 +28,10 @@ async function build({ programs, output }, root, { compiler, isOptimised, compil
   );
   if (output !== "addon") return { command: [built], env: {} };
   writeFileSync(join(root, "calls"), serialize(programs.map(({ id, calls }) => ({ id, calls }))));
-  return { command: [process.execPath, CALLER, built, join(root, "calls")], env: sanitizedNode(compiler) };
+  return {
+    command: [process.execPath, "--expose-gc", CALLER, built, join(root, "calls")],
+    env: sanitizedNode(compiler),
+  };
 }
 
 function report(batch, program, output) {

@@ -13,12 +13,24 @@ function look(value, depth = 3) {
     for (const key of Object.keys(value).slice(0, 5)) attempt(() => look(value[key], depth - 1));
 }
 
+/** The typed arrays of the call that is under way, and what its callbacks do besides. */
+const lent = [];
+let interfere;
+
+/** Takes their memory away and frees it, so that a pointer which was kept to it shows. */
+function reclaim() {
+  for (const { buffer } of lent.splice(0)) structuredClone(buffer, { transfer: [buffer] });
+  globalThis.gc({ type: "minor" });
+}
+
 function revived(value) {
-  if (typeof value !== "object" || !value || ArrayBuffer.isView(value)) return value;
+  if (typeof value !== "object" || !value) return value;
+  if (ArrayBuffer.isView(value)) return lent[lent.push(value.slice()) - 1];
   if (Array.isArray(value)) return value.map(revived);
   if (!("gives" in value)) return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, revived(part)]));
   return (given) => {
     kept.push(given);
+    interfere?.();
     return revived(value.gives);
   };
 }
@@ -51,12 +63,18 @@ for (const [at, { id, calls: planned }] of deserialize(readFileSync(calls)).entr
   for (const { operands, takesLast, isAsync } of planned) {
     const values = operands.map((operand, place) => (last && takesLast.includes(place) ? last : revived(operand)));
     const entry = functions[`entry${id}`].with(LIMIT);
+    const callAgain = () => {
+      interfere = undefined;
+      attempt(() => functions[`drive${id}`](1));
+    };
+    interfere = { 2: callAgain, 7: reclaim }[operands[0]];
     let ending = "returned";
     try {
       last = isAsync ? await entry.async(...values) : entry(...values);
     } catch (error) {
       ending = endingOf(error);
     }
+    if (lent.length > 0) reclaim();
     kept = [...kept.slice(-8), last, values];
     const driven = ending === "timed out" ? ending : attempt(() => functions[`drive${id}`].with(LIMIT)(operands[0]));
     writeSync(2, `${ending}\n${driven}\n`);

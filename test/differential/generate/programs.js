@@ -8,6 +8,7 @@ import {
   CHAR,
   CURSOR,
   fixedOf,
+  I8,
   I32,
   INTEGERS,
   INTS,
@@ -20,6 +21,7 @@ import {
   pointerTo,
   RELINK,
   TEXT,
+  U8,
   U64,
   VOID,
   WIDE_TEXT,
@@ -45,6 +47,7 @@ const MIXTURE = Object.entries({
   values: 3,
   text: 2,
   bytes: 2,
+  idioms: 2,
   parallel: 3,
 }).flatMap(([name, share]) => Array(share).fill(name));
 const SCALARS = [...NUMBERS, BOOL];
@@ -148,6 +151,17 @@ const THEMES = {
       body: (scope) => [...compound(scope, choose.pick(holders)), ...block(scope, 2), ...loop(scope)],
     };
   },
+  idioms: (choose) => {
+    const first = choose.pick([U8, U8, U8, I8, I32, choose.pick(NUMBERS)]);
+    const second = choose.chance(70) ? first : choose.pick(NUMBERS.filter(({ bits }) => bits === first.bits));
+    return {
+      globals: [],
+      helpers: [],
+      parameters: [I32, arrayOf(first), arrayOf(second)],
+      result: U64,
+      body: (scope) => (choose.chance(75) ? block(scope, 2) : loop(scope)),
+    };
+  },
   parallel: parallelPlan,
 };
 
@@ -168,14 +182,16 @@ function argumentsOf(parameters, choose, theme) {
     }
     if (type === TEXT || type === WIDE_TEXT) return choose.pick([...SAMPLES, "é😀"]);
     const shared = buffers.findIndex((buffer) => buffer.type === type.of);
-    if (shared >= 0 && choose.chance(30)) {
+    if (shared >= 0 && choose.chance(theme.idioms ? 60 : 30)) {
       return { buffer: shared, from: Math.min(choose.between(0, 1), buffers[shared].values.length) };
     }
     const count = theme.loops ? choose.pick([size - 1, size, size, size + 1, size + 2, 2 * size, 2 * size + 9]) : 4;
-    const length = theme.bytes ? count + 12 : count;
+    const length = count + (theme.idioms ? choose.pick([4, 12, 40]) : theme.bytes ? 12 : 0);
     const element =
-      theme.numbers || theme.bytes || choose.chance(15) ? () => choose.edge(type.of) : () => small(type.of);
-    const pattern = choose.times(5, 7, element);
+      theme.numbers || theme.bytes || theme.idioms || choose.chance(15)
+        ? () => choose.edge(type.of)
+        : () => small(type.of);
+    const pattern = theme.idioms ? choose.times(1, 3, element) : choose.times(5, 7, element);
     buffers.push({ type: type.of, values: Array.from({ length }, (_, at) => pattern[at % pattern.length]) });
     return { buffer: buffers.length - 1, from: 0 };
   });

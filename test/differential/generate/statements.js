@@ -21,6 +21,7 @@ import { deferred, guarded } from "./catching.js";
 import { digest, mixed } from "./digests.js";
 import { condition, copyOfPlace, helperCall, number, valueOfType, whole } from "./expressions.js";
 import { genericSwap } from "./generics.js";
+import { idiom } from "./idioms.js";
 import { clamp, limitOn, position, sizeLike, steady } from "./indexes.js";
 import { loop } from "./loops.js";
 import { isAssignable, isCopyable, isResizable, isWritable, place } from "./places.js";
@@ -203,6 +204,7 @@ export function statement(scope) {
     [nests * (theme.values ? 8 : 0.7), () => matching(scope)],
     [theme.values ? 2 : 0, () => genericSwap(scope)],
     [theme.text ? 14 : 0, () => textStatement(scope)],
+    [theme.idioms ? 150 : theme.loops ? 1 : 0, () => idiom(scope)],
     [theme.bytes ? 25 : 0, () => byteStatement(scope)],
   );
 }
