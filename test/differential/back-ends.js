@@ -1,6 +1,6 @@
 import { delimiter, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import { QUICK, SANITIZERS, sanitizedNode } from "../support/builds.js";
+import { COLLECTING, QUICK, SANITIZERS, SHARING, sanitizedNode } from "../support/builds.js";
 import { tools } from "../support/shipping-tools.js";
 
 const LANES_AND_THREADS = {
@@ -8,7 +8,6 @@ const LANES_AND_THREADS = {
   "avx2, 1 thread": { ZIPPY_SIMD: "avx2", ZIPPY_THREADS: "1" },
   best: { ZIPPY_SIMD: "" },
 };
-const SHARING = "-DZPY_WORTH_SHARING=0";
 const included = (name) => ["-include", fileURLToPath(new URL(name, import.meta.url))];
 const GCC = { CC: "gcc", CXX: "g++" };
 const CLANG = { CC: "clang", CXX: "clang++" };
@@ -32,10 +31,10 @@ export const BACK_ENDS = {
   unoptimised: {
     share: 2,
     compilers: GCC,
-    options: { cflags: [...QUICK, ...included("probe.h")] },
+    options: { cflags: [...QUICK, SHARING, ...included("probe.h")] },
     isProbed: true,
   },
-  collecting: { share: 10, compilers: CLANG, options: { cflags: [...QUICK, SHARING, "-DZPY_COLLECTS_ALWAYS"] } },
+  collecting: { share: 10, compilers: CLANG, options: { cflags: [...QUICK, SHARING, COLLECTING] } },
   // Which fault comes first means nothing here.
   backwards: {
     share: 1,
@@ -47,7 +46,7 @@ export const BACK_ENDS = {
   sanitized: {
     share: 1,
     compilers: CLANG,
-    options: { cflags: [...QUICK, ...SANITIZERS, SHARING, "-DZPY_COLLECTS_ALWAYS"] },
+    options: { cflags: [...QUICK, ...SANITIZERS, SHARING, COLLECTING] },
     runs: () => ({ "": sanitizedNode("clang") }),
   },
 };

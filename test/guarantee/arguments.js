@@ -20,7 +20,7 @@ export function argumentOf(type, types, choose, depth = 3) {
   const [inner, suffix] = split(type);
   const within = (part) => argumentOf(part, types, choose, depth - 1);
   if (suffix === "*" && (depth <= 0 || choose.chance(8))) return null;
-  if (suffix && (inner === "char" || inner === "string")) return choose.pick(isFixed(type) ? TEXTS.slice(0, 2) : TEXTS);
+  if (suffix && /^(char|char16|string)$/.test(inner)) return choose.pick(isFixed(type) ? TEXTS.slice(0, 2) : TEXTS);
   const length = isFixed(type) ? Number(suffix.slice(1, -1)) : depth > 0 ? choose.pick([0, 1, 3, 4, 8]) : 0;
   if (suffix && LISTS[inner]) return LISTS[inner].from({ length }, () => within(inner));
   if (suffix) return suffix === "*" ? within(inner) : Array.from({ length }, () => within(inner));
@@ -31,5 +31,5 @@ export function argumentOf(type, types, choose, depth = 3) {
   }
   if (types.fields.has(type))
     return Object.fromEntries(Object.entries(types.fields.get(type)).map(([name, field]) => [name, within(field)]));
-  return { char: "a", bool: true, i64: 5n }[type] ?? choose.between(1, 5);
+  return { char: "a", char16: "é", bool: true, i64: 5n }[type] ?? choose.between(1, 5);
 }

@@ -5,7 +5,16 @@ import { fileURLToPath } from "node:url";
 import { serialize } from "node:v8";
 import { execa } from "execa";
 import { buildExecutable, compileFile } from "../../dist/driver/index.js";
-import { inScratchFolder, QUICK, SANITIZERS, sanitizedNode, withEnvironment, writeModule } from "../support/builds.js";
+import {
+  COLLECTING,
+  inScratchFolder,
+  QUICK,
+  SANITIZERS,
+  SHARING,
+  sanitizedNode,
+  withEnvironment,
+  writeModule,
+} from "../support/builds.js";
 import { moduleOf } from "./programs.js";
 
 const CALLER = fileURLToPath(new URL("caller.js", import.meta.url));
@@ -22,7 +31,7 @@ async function build({ programs, output }, root, { compiler, isOptimised, compil
   const [source, built] = [join(root, "batch.zpy"), join(root, output === "addon" ? "batch.mjs" : "batch")];
   writeFileSync(source, moduleOf(programs, output));
   const compiled = compile(source, { root, output });
-  const cflags = [...(isOptimised ? ["-O2"] : QUICK), "-g1", ...SANITIZERS, "-DZPY_COLLECTS_ALWAYS"];
+  const cflags = [...(isOptimised ? ["-O2"] : QUICK), "-g1", ...SANITIZERS, SHARING, COLLECTING];
   await withEnvironment({ CC: compiler, CXX: { gcc: "g++", clang: "clang++" }[compiler] }, () =>
     output === "addon" ? writeModule(built, compiled, { cflags }) : buildExecutable(compiled, built, { cflags }),
   );

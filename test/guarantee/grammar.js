@@ -31,7 +31,7 @@ export const VALUES = {
   ),
   "char[]": forms(`"" ¦ "a" ¦ "abc" ¦ "abcdefg" ¦ "12 ab 3.5 cd" ¦ "a\\0b" ¦ "%s %d" ¦ {char*} ¦ {char*}
     (format "%d" {int}) ¦ (format "%s,%s" {char*} {char[]}) ¦ (format "%.*s" {width} {char*}) ¦ (format "%*c" {width} {char})
-    (text.trim {char[]}) ¦ (text.repeat {char[]} {width}) ¦ (text.frombytes {u8[]})
+    (text.trim {char[]}) ¦ (text.repeat {char[]} {width}) ¦ (text.frombytes {u8[]}) ¦ (text.fromutf16 {char16[]}) ¦ (view char {N[]})
     (text.replace {char[]} {char[]} {char[]}) ¦ (text.join {char[][]} {char[]}) ¦ (text.fromcodepoints {int[]})
     (text.fromradix {wild} {size}) ¦ (text.padend {char[]} {width} {char})`),
   "char*":
@@ -45,6 +45,8 @@ export const VALUES = {
   ),
   anything: forms(`{char*} ¦ {char[]} ¦ {int} ¦ {i64} ¦ {f64} ¦ {T*}`),
   "char[][]": forms(`(text.split {char[]} {char[]}) ¦ (text.words {char[]})`),
+  "char16[]": forms(`(view char16 {u8[]}) ¦ (text.toutf16 {char[]})`),
+  char16: forms(`(cast char16 {int})`),
   "u8[]": forms(`(text.tobytes {char[]}) ¦ (view u8 {N[]})`),
   "u8*": forms(`(cast u8* {char*})`),
   "N[]": forms(`(view N {u8[]}) ¦ (view N {i64[]})`),

@@ -11,12 +11,12 @@ const { values: options } = parseArgs({
   },
 });
 
-/** All else follows from the seed, so that a report's seed repeats it. Ten, six and seven turn independently enough. */
+/** All else follows from the seed, so that a report's seed repeats it. */
 const SIZES = [100, 100, 4, 100, 25, 100, 100];
 const planOf = (seed) => ({
   size: SIZES[seed % SIZES.length],
   output: seed % 2 ? "addon" : "executable",
-  compiler: seed % 5 === 0 ? "gcc" : "clang",
+  compiler: seed % 10 === 0 ? "gcc" : "clang",
   isOptimised: seed % 13 === 0,
 });
 

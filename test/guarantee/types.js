@@ -2,7 +2,20 @@
 
 export const NUMBERS = ["int", "int", "u8", "i64", "f64", "char", "u16"];
 const COMMON = ["int", "char", "char[]", "char[]", "char*", "char*", "char*", "int[]", "int*", "int*", "u8[]", "u8*"];
-const RARE = ["char[8]", "char[3]", "int[3]", "char[][]", "char*[]", "char**", "string*", "i64", "bool", "int=>int"];
+const RARE = [
+  "char[8]",
+  "char[3]",
+  "int[3]",
+  "char[][]",
+  "char*[]",
+  "char**",
+  "char16[]",
+  "char16[3]",
+  "string*",
+  "i64",
+  "bool",
+  "int=>int",
+];
 
 /** Takes `T[]`, `T*` and `T[3]` apart, as `[T, "[]"]` and so on. */
 export function split(type) {

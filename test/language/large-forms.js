@@ -108,4 +108,31 @@ export const LARGE_FORMS = {
     (n) => inFunction(`(set total ${nested(n, (at) => `(${["rotl", ">>>", "mulhi"][at % 3]}`, "x", " 3)")})`),
   ],
   "fills and copies": [1000, (n) => inFunction(many(n, () => "(fill xs x) (copy s (slice s x 9))"))],
+  "parallel in parallel": [
+    20,
+    (n) => inFunction(nested(n, (at) => `(parallel i${at} (range x) (+= total xs[i${at}])`, "(+= total 1)")),
+  ],
+  "loops in a parallel loop": [
+    30,
+    (n) => inFunction(`(parallel i (range x) (let v i) ${nested(n, (at) => `(each k${at} (range xs[v]) (+= v k${at})`, "(+= total v)")})`),
+  ],
+  reductions: [
+    200,
+    (n) => inFunction(`${many(n, (at) => `(let v${at} 0.0)`)} (parallel i (range x) ${many(n, (at) => `(+= v${at} xs[i])`)})`),
+  ],
+  "places in a parallel loop": [
+    1000,
+    (n) => inFunction(`(parallel i (range x) ${many(n, (at) => `(set xs[i*${n}+${at}] s[i+${at}])`)})`),
+  ],
+  "arms in a parallel loop": [
+    2000,
+    (n) => inFunction(`(parallel i (range x) (match xs[i] ${many(n, (at) => `(${at} (+= total ${at}))`)}))`),
+  ],
+  "helpers that each call the next twice in a parallel loop": [
+    50,
+    (n) => `(export f) (defun h0 int xs:int[] i:int (return xs[i]))
+      ${many(n, (at) => `(defun h${at + 1} int xs:int[] i:int (return (+ (h${at} xs i) (h${at} xs (+ i ${2 ** (at % 20)})))))`)}
+      ${inFunction(`(parallel i (range x) (+= total (h${n} xs i)))`)}`,
+  ],
+  "parallel after parallel": [300, (n) => inFunction(many(n, (at) => `(parallel i (range x) (set xs[i] (+ s[i] ${at})))`))],
 };

@@ -10,6 +10,9 @@ const CACHE = fileURLToPath(new URL("../../node_modules/.cache/unplugin-zippy", 
 
 /** Forced inlining would treble the time of a build that does not optimise. */
 export const QUICK = ["-O0", "-Dalways_inline=unused"];
+/** Even a short `parallel` loop is handed to other threads, and every chance to collect is taken. */
+export const SHARING = "-DZPY_SHARES_ALWAYS";
+export const COLLECTING = "-DZPY_COLLECTS_ALWAYS";
 export const SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"];
 
 /** Node is not built with the sanitizers, so their library must be loaded before all else. */

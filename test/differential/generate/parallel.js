@@ -4,8 +4,10 @@ import { arithmetic, builtin, cast, compare, define, give, index, int, length, r
 import {
   arrayOf,
   BOOL,
+  duoOf,
   F32,
   F64,
+  fixedOf,
   I32,
   I64,
   INTS,
@@ -51,6 +53,10 @@ function element(scope) {
   if (output && choose.chance(12))
     return index(read(output), choose.chance(85) ? ownIndex(scope) : indexInto(output, scope));
   const array = choose.pick(inputs);
+  if (array?.type.of === U8 && choose.chance(25)) {
+    const accessed = choose.pick([U16, U32]);
+    return { ...builtin("load", accessed, [read(array), indexInto(array, scope)], accessed.name), accessed };
+  }
   return array && index(read(array), indexInto(array, scope));
 }
 
@@ -141,6 +147,46 @@ function store(scope) {
   );
 }
 
+/** A struct or a fixed array of the iteration's own, whose parts are then used as variables are. */
+function aggregate(scope) {
+  const { choose } = scope;
+  const [first, second] = choose.times(2, 2, () => value(scope));
+  const isFixed = choose.chance(12);
+  const own = scope.fresh("v", isFixed ? fixedOf(first.type, 4) : duoOf(first.type, second.type));
+  const at = () =>
+    choose.chance(50) ? int(choose.between(0, 3)) : arithmetic("&", cast(I32, whole(scope, 0)), int(3));
+  const part = () => (isFixed ? index(read(own), at()) : tree.field(read(own), choose.pick(["first", "second"])));
+  const start = isFixed ? [define(own), set(part(), first)] : [define(own, tree.record(own.type, [first, second]))];
+  const changes = [when(condition(scope, 1), [set(part(), value(scope))])];
+  if (!isFixed && choose.chance(50))
+    changes.push(when(condition(scope, 1), [set(read(own), tree.record(own.type, [value(scope)]))]));
+  return [...start, ...changes, ...local(scope, arithmetic("+", part(), part()))];
+}
+
+/** Has a helper change one of the iteration's variables through a pointer. */
+function changeByHelper(scope) {
+  const { choose, id, names } = scope;
+  const target = choose.pick(scope.variables.filter(({ isOwn }) => isOwn));
+  if (!target) return undefined;
+  const inside = scope.child({ variables: [], inputs: [], laneHelpers: [], output: undefined, counters: undefined });
+  const [pointer, given] = [scope.fresh("to", pointerTo(target.type)), inside.declare("a", someType(choose))];
+  const change = tree.update("+", tree.dereference(read(pointer)), value(inside));
+  const body = [when(condition(inside, 1), [give(read(given))]), change, give(tree.dereference(read(pointer)))];
+  const callee = { name: `helper${id}_change${names.count++}`, parameters: [pointer, given], result: given.type, body };
+  const changing = tree.call(callee, [tree.address(read(target)), value(scope)]);
+  return local(scope, arithmetic("-", read(target), changing));
+}
+
+function matching(scope) {
+  const subject = arithmetic("&", cast(I32, whole(scope, 1)), int(7));
+  const arms = scope.choose.times(1, 3, (at) => ({
+    patterns: scope.choose.chance(30) ? [int(at), int(at + 4)] : [int(at)],
+    bindings: [],
+    body: block(deeper(scope), 1),
+  }));
+  return [tree.match(subject, arms, scope.choose.chance(50) ? block(deeper(scope), 1) : undefined)];
+}
+
 /** Memory of the iteration's own. */
 function scratch(scope) {
   const list = scope.fresh("list", arrayOf(someType(scope.choose)));
@@ -152,7 +198,8 @@ function reduce(scope) {
   const reduction = scope.choose.pick(scope.reductions);
   if (!reduction) return undefined;
   const { variable, operator } = reduction;
-  const operand = cast(variable.type, value(scope));
+  const own = scope.choose.chance(50) && scope.variables.find(({ isOwn }) => isOwn);
+  const operand = cast(variable.type, own ? read(own) : value(scope));
   const statement = /min|max/.test(operator)
     ? set(read(variable), builtin(operator, variable.type, [read(variable), operand]))
     : tree.update(operator, read(variable), operand);
@@ -167,7 +214,8 @@ function innerLoop(scope) {
     : arithmetic("&", cast(I32, whole(scope, 1)), int(choose.pick([3, 7])));
   const inside = deeper(scope, { isInLoop: true });
   const counter = inside.declare("k", I32);
-  if (choose.chance(50)) return [tree.eachInRange(counter, [rounds], block(inside))];
+  if (choose.chance(15)) return [tree.rangeLoop(counter, int(1), rounds, block(inside))];
+  if (choose.chance(45)) return [tree.eachInRange(counter, [rounds], block(inside))];
   const isLeft = compare(">", read(counter), int(0));
   const test = choose.chance(50) ? isLeft : tree.logical("and", isLeft, condition(inside, 1));
   scope.variables.push(counter);
@@ -209,7 +257,10 @@ function block(scope, most = 2) {
       [3 * nests, () => innerLoop(scope)],
       [2, () => leaving(scope)],
       [0.6, () => failing(scope)],
-      [0.4, () => scratch(scope)],
+      [0.2, () => scratch(scope)],
+      [1, () => aggregate(scope)],
+      [1, () => changeByHelper(scope)],
+      [nests, () => matching(scope)],
     );
   return choose.times(1, most, statement).flat();
 }
@@ -221,12 +272,26 @@ function helper(outer, name) {
   const parameters = choose.times(1, 2, () => scope.declare("a", someType(choose), { isOwn: true }));
   if (choose.chance(30)) scope.inputs = [scope.fresh("table", outer.inputs[0].type)];
   const body = [...(choose.chance(70) ? leaving(scope) : []), ...block(scope), give(value(scope))];
-  return { name, parameters: [...parameters, ...scope.inputs], result, body };
+  const definition = { name, parameters: [...parameters, ...scope.inputs], result, body };
+  if (scope.inputs.length > 0 || choose.chance(75)) return definition;
+  // A call in tail position is a loop.
+  const fuel = scope.fresh("fuel", U8);
+  const left = arithmetic("&", read(fuel), int(3));
+  const again = tree.call(definition, [...parameters.map(() => value(scope)), arithmetic("-", left, int(1))]);
+  definition.parameters.push(fuel);
+  body.splice(-1, 0, when(arithmetic("&", read(fuel), int(3)), [give(again)]));
+  return definition;
 }
 
 function iteration(scope) {
   const body = [...local(scope, element(scope)), ...block(scope, 3)];
-  if (scope.output) body.push(...store(scope));
+  // All that it has worked out goes into one value, or a wrong lane might not show.
+  const own = scope.variables.filter(({ isOwn }) => isOwn);
+  body.push(...own.slice(1).map((variable) => tree.update("+", read(own[0]), read(variable))));
+  if (scope.output)
+    body.push(
+      ...(scope.choose.chance(50) ? store(scope) : [set(index(read(scope.output), ownIndex(scope)), read(own[0]))]),
+    );
   for (const reduction of scope.reductions) body.push(...reduce(scope.child({ reductions: [reduction] })));
   return body;
 }
@@ -234,14 +299,16 @@ function iteration(scope) {
 function loopOf(scope, count, word, makeBody) {
   const { choose } = scope;
   const inside = deeper(scope, { isInLoop: false });
-  const counter = inside.declare("i", I32);
+  const type = choose.chance(80) ? I32 : choose.pick([I64, U32, U64]);
+  const counter = inside.declare("i", type);
   inside.counters = [...(scope.counters ?? []), counter];
-  const bounds = choose.weighted(
-    [10, () => [count]],
+  const [from, to, ...step] = choose.weighted(
+    [10, () => [int(0), count]],
     [2, () => [int(choose.between(1, 3)), count]],
     [1, () => [int(0), count, int(choose.between(2, 3))]],
-    [1, () => [arithmetic("-", count, int(1)), int(-1), int(-1)]],
+    [type.isSigned ? 1 : 0, () => [arithmetic("-", count, int(1)), int(-1), int(-1)]],
   );
+  const bounds = [...[from, to].map((bound) => (type === I32 ? bound : cast(type, bound))), ...step];
   return { ...tree.eachInRange(counter, bounds, makeBody(inside), word), reductions: scope.reductions };
 }
 
@@ -291,7 +358,7 @@ function body(entry) {
 }
 
 /** Around the widths of vectors, and around the pieces that threads and reductions work in. */
-const COUNTS = [0, 1, 3, 15, 16, 17, 33, 64, 65, 70, 129, 260];
+const COUNTS = [0, 3, 31, 32, 33, 40, 64, 65, 70, 96, 129, 260];
 const LARGE_COUNTS = [1024, 1100, 8192, 8300];
 
 function argumentsOf(parameters, choose) {
@@ -314,7 +381,7 @@ function argumentsOf(parameters, choose) {
     buffers.push({ type: of, values: Array.from({ length }, element) });
     return { buffer: buffers.length - 1, from: 0 };
   });
-  return { operands: [BigInt(count), BigInt(choose.pick([1, 3, 16, 19, 64])), ...arrays], buffers };
+  return { operands: [BigInt(count), BigInt(choose.pick([1, 3, 32, 33, 64])), ...arrays], buffers };
 }
 
 export function parallelPlan(choose) {

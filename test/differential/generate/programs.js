@@ -140,7 +140,7 @@ const THEMES = {
     };
   },
   bytes: (choose) => {
-    const holders = [BYTES, BYTES, arrayOf(choose.pick(NUMBERS)), TEXT];
+    const holders = [BYTES, BYTES, arrayOf(choose.pick(NUMBERS)), choose.pick([TEXT, WIDE_TEXT])];
     return {
       traits: { loops: choose.chance(60) },
       holders,

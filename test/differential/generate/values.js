@@ -131,7 +131,9 @@ export function matching(scope) {
     const taken = [...take(), ...(patterns.length > 0 && choose.chance(20) ? take() : [])];
     const fields = (taken.length === 1 && type?.variants?.[taken[0]].fields) || [];
     const bindings = fields.map((field) => (choose.chance(85) ? arm.declare("b", field) : undefined));
-    arms.push({ patterns: taken, bindings, body: block(arm, 2) });
+    const body = block(arm, 2);
+    if (scope.loopDepth > 0 && choose.chance(40)) body.push(tree.jump(choose.pick(["break", "continue"])));
+    arms.push({ patterns: taken, bindings, body });
   }
   const needsElse = type?.variants ? patterns.length > 0 : choose.chance(50);
   return [tree.match(value, arms, needsElse ? block(inside(), 1) : undefined)];
