@@ -21,7 +21,7 @@ const THEMES = {
   bounds: "values",
   large: "values",
   defaults: "values",
-  match: "values",
+  match: "loops",
   generics: "values",
   try: "catching",
   defer: "catching",

@@ -41,7 +41,7 @@ for (let seed = Number(options.seed), done = 0; done < Number(options.functions)
       tally.add(name, { functions, calls: calls.length, failures: failures.length });
     } catch (error) {
       console.log(
-        `Seed ${seed}, ${name}: it does not build.\n${error.name === "BuildError" ? error.message : error.stack}\n`,
+        `Seed ${seed}, ${name}, could not be run:\n${error.name === "BuildError" ? error.message : error.stack}\n`,
       );
       tally.add(name, { failures: 1 });
     }

@@ -63,8 +63,8 @@ function callsIfValid(program) {
     alone.add(program, calls);
     return calls.length > 0 && compile(alone.source).program ? calls : undefined;
   } catch (error) {
-    // An edit may take away a definition that is still in use.
-    if (!(error instanceof TypeError)) throw error;
+    // An edit may take away a definition or a `return` that is still needed.
+    if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
   }
 }
 

@@ -201,7 +201,7 @@ export function statement(scope) {
     [theme.loops && loopDepth > 0 ? 3 : 1, () => exit(scope)],
     [nests * (theme.catching ? 14 : 0.5), () => guarded(scope)],
     [nests * (theme.catching ? 8 : 0.3), () => deferred(scope)],
-    [nests * (theme.values ? 8 : 0.7), () => matching(scope)],
+    [nests * (theme.values ? 8 : theme.loops && loopDepth > 0 ? 2.5 : 0.7), () => matching(scope)],
     [theme.values ? 2 : 0, () => genericSwap(scope)],
     [theme.text ? 14 : 0, () => textStatement(scope)],
     [theme.idioms ? 150 : theme.loops ? 1 : 0, () => idiom(scope)],

@@ -19,6 +19,7 @@ import {
 } from "../types.js";
 import { helperCall, number, valueOfType, whole } from "./expressions.js";
 import { helper } from "./functions.js";
+import { position } from "./indexes.js";
 import { isWritable, place } from "./places.js";
 import { block } from "./statements.js";
 import { SAMPLES } from "./text.js";
@@ -121,7 +122,7 @@ export function matching(scope) {
   const type = choose.chance(80) && choose.pick(scope.holders.filter((holder) => holder.variants || holder === TEXT));
   const value = type
     ? valueOfType(type, scope, 1)
-    : cast(choose.pick([I32, I32, I64]), whole(scope, theme.numbers ? 2 : 1));
+    : cast(choose.pick([I32, I32, I64]), theme.loops ? position(scope, 0) : whole(scope, theme.numbers ? 2 : 1));
   const patterns =
     type?.variants?.map((_, tag) => tag) ?? (type ? [...new Set(SAMPLES)].map(tree.text) : [0, 1, 2, 3, -1].map(int));
   const arms = [];

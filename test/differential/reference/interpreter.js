@@ -227,7 +227,7 @@ export class Interpreter {
   #element(node, locals) {
     if (node.kind === "dereference" || node.object.type.kind === "pointer") {
       const pointer = this.#pointer(node.pointer ?? node.object, node, locals);
-      const at = pointer.at + Number(node.position ? this.#value(node.position, locals) : 0);
+      const at = pointer.at + Number(node.position ? BigInt.asIntN(64, this.#value(node.position, locals)) : 0);
       return () => ({ ...pointer, at });
     }
     const find = this.#place(node.object, locals);

@@ -35,7 +35,7 @@ export function pointee(pointer, node) {
 /** It may stand just past the end, which for text is past its NUL. */
 export function stepped(pointer, amount, node) {
   if (!pointer) throw new Unjudged("a step from NULL");
-  const at = pointer.at + Number(amount);
+  const at = pointer.at + Number(BigInt.asIntN(64, amount));
   if (at < 0 || at > pointer.items.length + (pointer.seen ? 1 : 0)) throw outside(pointer, node);
   return { ...pointer, at };
 }
