@@ -119,7 +119,7 @@ const BUGS = [
   ],
   [
     "try: what it assigns is lost",
-    "check/catching/outlining.js",
+    "check/rewrites/captures.js",
     "changed.has(variable) ||",
     "(changed.has(variable) && variable.isTemporary) ||",
   ],

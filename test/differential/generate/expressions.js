@@ -126,7 +126,7 @@ export function extreme(choose, operand) {
   const name = choose.pick(["min", "max", "clamp", "abs"]);
   if (name === "abs") {
     const type = choose.pick([I32, I32, I64, U32, F32, F64]);
-    return tree.builtin(name, type, [cast(type, operand())]);
+    return tree.builtin(name, type === U32 ? I32 : type, [cast(type, operand())]);
   }
   const operands = choose.times(name === "clamp" ? 3 : 2, 3, operand);
   return tree.builtin(name, operands.map(({ type }) => type).reduce(commonType), operands);
