@@ -1,8 +1,8 @@
 import type { Statement } from "./tree.ts";
 import { isIntrinsic } from "./walk.ts";
 
-/** Whether control can run off the end of a block. `allLoopsEnd` is for where a `break` may leave several loops. */
-export function completes(block: Statement[], allLoopsEnd = false): boolean {
+/** Whether control can run off the end of a block. */
+export function completes(block: Statement[]): boolean {
   return block.every((statement) => {
     switch (statement.kind) {
       case "return":
@@ -13,17 +13,15 @@ export function completes(block: Statement[], allLoopsEnd = false): boolean {
       case "evaluate":
         return !isIntrinsic(statement.value, "error", "exit");
       case "block":
-        return completes(statement.body, allLoopsEnd);
+        return completes(statement.body);
       case "if":
-        return [statement.otherwise, ...statement.branches.map(({ body }) => body)].some((side) =>
-          completes(side, allLoopsEnd),
-        );
+        return completes(statement.otherwise) || statement.branches.some(({ body }) => completes(body));
       case "loop":
         return (
-          allLoopsEnd ||
           statement.condition.kind !== "constant" ||
           !statement.condition.value ||
           statement.isInclusive ||
+          statement.endsFromWithin ||
           jumps(statement.body, "break")
         );
       default:

@@ -193,6 +193,8 @@ export type Statement = { readonly span: Span } & (
       step?: Statement & { kind: "assign" };
       body: Statement[];
       isInclusive?: boolean;
+      /** Only in `analyse/lanes`, where a `break` in an inner loop may end this one too. */
+      endsFromWithin?: boolean;
     }
   | { kind: "block"; body: Statement[] }
   | { kind: "return"; value?: Expression }

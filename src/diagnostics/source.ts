@@ -67,6 +67,12 @@ export function textOf(span: Span): string {
   return span.file.text.slice(span.start, span.end);
 }
 
+/** For a message: its first line, in backticks. */
+export function quoted(span: Span): string {
+  const [first, ...rest] = textOf(span).split(/\r?\n/, 2);
+  return `\`${first}${rest.length > 0 ? " …" : ""}\``;
+}
+
 export function lineOf(span: Span): number {
   return span.file.lineAt(span.start);
 }

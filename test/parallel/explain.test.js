@@ -31,6 +31,7 @@ test.for([
     /^hoisted, but for `xs\[keys\[i\]\]` \(line 7\), whose index depends on data \| yes.*is gathered \(line 7\) \| yes/,
   ],
   ["(parallel i (range n) (set out[i] (sinf xs[i])))", /`sinf` is a call for each lane, which `math.sin` is not/],
+  ["(parallel i (range n) (set out[i] out[n]))", /and that none writes another's `out\[n\]`$/],
   ["(parallel i (range n) (set out[i] (fib i)))", /\| no: `fib` is recursive \(line 7\) \| yes$/],
   ["(parallel i (range n) (set out[i] (len (array int i))))", /\| no: it allocates \(line 7\) \| yes$/],
   [

@@ -1,4 +1,4 @@
-import { lineOf, type Span, textOf } from "../../diagnostics/source.ts";
+import { lineOf, quoted, type Span, textOf } from "../../diagnostics/source.ts";
 import { FAULTS, ownEffects } from "../analyse/effects.ts";
 import type { Obstacle } from "../analyse/parallel/accesses.ts";
 import type { ParallelPlan } from "../analyse/parallel/plan.ts";
@@ -23,7 +23,7 @@ export interface LoopExplanation {
 
 type Loop = StatementOf<"loop">;
 
-const MOST_NAMED_CHECKS = 3;
+const MOST_NAMED = 3;
 
 export function explainLoops(unit: Unit): LoopExplanation[] {
   const found = new Map<string, LoopExplanation>();
@@ -56,16 +56,12 @@ function explainLoop(
   const isKernel = definition.kernel?.loop === loop;
   const { hoisted, left } = isKernel && lanes ? lanes.checks : checksOf(loop, unit);
   const named = [
-    ...new Set(
-      left.map(
-        (access) => `\`${textOf(access.span).split("\n")[0]}\` (${at(access.span)}), ${whyChecked(access, loop)}`,
-      ),
-    ),
+    ...new Set(left.map((access) => `${quoted(access.span)} (${at(access.span)}), ${whyChecked(access, loop)}`)),
   ];
-  const more = named.length > MOST_NAMED_CHECKS ? [`${named.length - MOST_NAMED_CHECKS} more`] : [];
+  const more = named.length > MOST_NAMED ? [`${named.length - MOST_NAMED} more`] : [];
   const checks =
     named.length > 0
-      ? `${hoisted ? "hoisted, but for" : "not hoisted:"} ${[...named.slice(0, MOST_NAMED_CHECKS), ...more].join("; ")}`
+      ? `${hoisted ? "hoisted, but for" : "not hoisted:"} ${[...named.slice(0, MOST_NAMED), ...more].join("; ")}`
       : hoisted
         ? "hoisted"
         : "none of its own";
@@ -92,13 +88,14 @@ function explainLoop(
 }
 
 function proviso({ pairs }: ParallelPlan, lanes?: Lanes): string {
-  const written = [...new Set(pairs.map(({ write }) => `\`${textOf(write.span).split("\n")[0]}\``))]
-    .slice(0, MOST_NAMED_CHECKS)
-    .join(", ");
+  const listed = (accesses: { span: Span }[]): string =>
+    [...new Set(accesses.map(({ span }) => quoted(span)))].slice(0, MOST_NAMED).join(", ");
+  const written = listed(pairs.map(({ write }) => write));
   if (pairs.length === 0) return "";
-  return lanes?.needs === "ZPY_REPEATABLE"
-    ? `, if the test before it finds that it never reads ${written}`
-    : `, if the test before it finds that no two iterations meet at ${written}`;
+  if (lanes?.needs === "ZPY_REPEATABLE") return `, if the test before it finds that it never reads ${written}`;
+  // Where an array is also read at another index, that is the likely cause of a test that fails.
+  const read = listed(pairs.flatMap(({ other, sharesBase }) => (sharesBase && !other.isWrite ? [other] : [])));
+  return `, if the test before it finds that no two iterations meet at ${written}${read && `, and that none writes another's ${read}`}`;
 }
 
 /** Those of the loop itself, and not of the loops inside it. */
@@ -191,7 +188,7 @@ function obstacleToVectors(loop: Loop, checks: Expression[]): Obstacle | undefin
       !isIntrinsic(node, "load", "store") &&
       ownEffects(node) & FAULTS
     )
-      obstacle ??= { span: node.span, reason: `\`${textOf(node.span).split("\n")[0]}\` may fault` };
+      obstacle ??= { span: node.span, reason: `${quoted(node.span)} may fault` };
   };
   walk(loop.body, { expression, statement });
   if (checks.length > 0) obstacle ??= { span: checks[0].span, reason: "a check stays in it" };

@@ -106,6 +106,11 @@ export default [
         );
       }
     },
+    "no lane writes past the end of its array"(m) {
+      const all = new Int32Array(128);
+      assert.throws(() => m.unprotected(all.subarray(0, 40), 128), { code: "ZPY_OUT_OF_BOUNDS" });
+      assert.equal(all.indexOf(0), 40);
+    },
     "each thread of a parallel loop checks its own stack"(m) {
       assert.equal(m.deep(300, -1), 600_000);
       for (const at of [0, 150, 299]) assert.throws(() => m.deep(300, at), { code: "ZPY_STACK_OVERFLOW" });

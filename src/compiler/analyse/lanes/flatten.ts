@@ -1,4 +1,4 @@
-import { type Span, textOf } from "../../../diagnostics/source.ts";
+import { quoted, type Span } from "../../../diagnostics/source.ts";
 import { jumps } from "../../flow.ts";
 import { assignment, constant, define, evaluate, read, temporary, when } from "../../nodes.ts";
 import type {
@@ -119,7 +119,7 @@ class Flattener implements FlatBody {
   }
 
   #endless(span: Span, fill: (loop: Loop) => void): Loop {
-    const loop: Loop = { kind: "loop", span, condition: constant(BOOL, 1n, span), body: [] };
+    const loop: Loop = { kind: "loop", span, condition: constant(BOOL, 1n, span), body: [], endsFromWithin: true };
     [loop.body] = this.#capture(() => fill(loop));
     this.statements.push(loop);
     return loop;
@@ -322,7 +322,7 @@ class Flattener implements FlatBody {
     if (type.kind === "foreign")
       throw new Unsuited(
         span,
-        `only the C compiler knows the type of \`${textOf(span)}\`: give it to a variable of a written type before the loop`,
+        `only the C compiler knows the type of ${quoted(span)}: give it to a variable of a written type before the loop`,
       );
     switch (node.kind) {
       case "constant":
@@ -399,7 +399,7 @@ class Flattener implements FlatBody {
           span,
           /^(alloc|newArray|arrayOf|concat|format|push)$/.test(node.name)
             ? "it allocates"
-            : `lanes cannot do \`${textOf(span).split("\n")[0]}\``,
+            : `lanes cannot do ${quoted(span)}`,
         );
       default:
         throw new Unsuited(span, node.kind === "string" ? "it works with text" : "it uses a function as a value");

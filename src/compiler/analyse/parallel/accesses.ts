@@ -1,6 +1,6 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
 import type { Diagnostic, Note } from "../../../diagnostics/diagnostic.ts";
-import { type Span, textOf } from "../../../diagnostics/source.ts";
+import { quoted, type Span } from "../../../diagnostics/source.ts";
 import type { Expression, FunctionDefinition } from "../../tree.ts";
 import { holdsPointers, type Type } from "../../types.ts";
 import type { Invariant } from "../intervals.ts";
@@ -120,7 +120,7 @@ export class Accesses {
     const hint = "Have each iteration write an element of its own, or reduce a variable and assign it after the loop.";
     const root = rootOf(place.base.invariant).source;
     if (root.kind === "global") this.refuse(span, `change the global \`${root.global.name}\``, hint);
-    else this.refuse(span, `assign to \`${textOf(span)}\``, hint);
+    else this.refuse(span, `assign to ${quoted(span)}`, hint);
   }
 }
 

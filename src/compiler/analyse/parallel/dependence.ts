@@ -1,4 +1,4 @@
-import { textOf } from "../../../diagnostics/source.ts";
+import { quoted } from "../../../diagnostics/source.ts";
 import { LANES } from "../../reductions.ts";
 import { isScalar, type Type } from "../../types.ts";
 import type { Interval } from "../intervals.ts";
@@ -59,7 +59,7 @@ function isOneForEach({ base, index }: Access): boolean {
 }
 
 function certainObstacle({ write, other, sharesBase }: Pair, linears: Linears): Obstacle | undefined {
-  const [written, touched] = [write, other].map(({ span }) => `\`${textOf(span).split("\n")[0]}\``);
+  const [written, touched] = [write, other].map(({ span }) => quoted(span));
   const at = (reason: string): Obstacle => ({
     span: write.span,
     reason,

@@ -1,4 +1,4 @@
-import { textOf } from "../../../diagnostics/source.ts";
+import { quoted } from "../../../diagnostics/source.ts";
 import type { ExpressionOf } from "../../tree.ts";
 import { holdsPointers, type Type } from "../../types.ts";
 import { bytesOf } from "../../widths.ts";
@@ -178,7 +178,7 @@ function onPlace(node: Intrinsic, walk: Evaluator): Value {
   const place = target.kind === "variable" ? "own" : walk.place(target);
   const hint = "Make the array at its full length first, and set its elements.";
   if (place !== "own" && place.base.kind !== "unknown")
-    accesses.refuse(span, `\`${name}\` on \`${textOf(target.span)}\``, hint);
+    accesses.refuse(span, `\`${name}\` on ${quoted(target.span)}`, hint);
   // Copies of an array share the count of its elements, and the room after them.
   else if (place !== "own" || array.kind !== "own")
     accesses.keepInOrder(span, `other iterations may have the array of this \`${name}\` too`);

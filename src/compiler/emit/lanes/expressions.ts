@@ -1,4 +1,4 @@
-import { textOf } from "../../../diagnostics/source.ts";
+import { quoted } from "../../../diagnostics/source.ts";
 import { BRIEF_C_FUNCTIONS } from "../../analyse/lanes/shapes.ts";
 import { Unsuited } from "../../analyse/lanes/unsuited.ts";
 import { constant } from "../../nodes.ts";
@@ -17,10 +17,7 @@ export function laneValue(node: Expression, lanes: LaneState): LaneValue {
   if (hoisted) return lanes.of(hoisted, type, false);
   const value = compute(node, lanes);
   if (value.varies && !isScalar(type))
-    throw new Unsuited(
-      node.span,
-      `\`${textOf(node.span).split("\n")[0]}\` is another array or pointer in each iteration`,
-    );
+    throw new Unsuited(node.span, `${quoted(node.span)} is another array or pointer in each iteration`);
   return value;
 }
 

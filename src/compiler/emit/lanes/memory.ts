@@ -1,4 +1,4 @@
-import { textOf } from "../../../diagnostics/source.ts";
+import { quoted } from "../../../diagnostics/source.ts";
 import { Unsuited } from "../../analyse/lanes/unsuited.ts";
 import { constant } from "../../nodes.ts";
 import type { Expression } from "../../tree.ts";
@@ -59,7 +59,7 @@ function resolve(place: Expression, lanes: LaneState): string | Element {
       "*",
     );
     if (place.type.kind === "fixed")
-      throw new Unsuited(place.span, `\`${textOf(place.span)}\` is another array in each iteration`);
+      throw new Unsuited(place.span, `${quoted(place.span)} is another array in each iteration`);
     return { data, spelledType, length, index, isProven, path: "" };
   }
   lanes.needLiveLane();
@@ -77,7 +77,7 @@ function containerOf(
   if (object.type.kind === "fixed") {
     const data = resolve(object, lanes);
     if (typeof data !== "string")
-      throw new Unsuited(object.span, `\`${textOf(object.span)}\` is another array in each iteration`);
+      throw new Unsuited(object.span, `${quoted(object.span)} is another array in each iteration`);
     return { data, length: String(object.type.length) };
   }
   const holder = lanes.code(lanes.settled(laneValue(object, lanes), "array"));
@@ -142,7 +142,7 @@ function refuseRowWalk(node: Expression, isStore: boolean, { innermost }: LaneSt
   if (!innermost || (!isStore && innermost.sumsFloats)) return;
   throw new Unsuited(
     node.span,
-    `the lanes' \`${textOf(node.span)}\` would lie far apart, so the inner loop is the one to make \`parallel\``,
+    `the lanes' ${quoted(node.span)} would lie far apart, so the inner loop is the one to make \`parallel\``,
   );
 }
 
@@ -150,7 +150,7 @@ function isScattered({ stride }: Progression, node: Expression, isStore: boolean
   const known = signedConstant(stride);
   if (known !== undefined && -LONGEST_SHUFFLED_STRIDE <= known && known <= LONGEST_SHUFFLED_STRIDE) return false;
   refuseRowWalk(node, isStore, lanes);
-  lanes.remark(`the lanes' \`${textOf(node.span)}\` lie far apart`);
+  lanes.remark(`the lanes' ${quoted(node.span)} lie far apart`);
   return true;
 }
 
@@ -212,7 +212,7 @@ export function load(node: Expression, lanes: LaneState): LaneValue {
     lanes.nested(`if (${differs}) {`, gather, "");
     lanes.nested("} else {", () => fill(`(${element.data} + ${first})[zpy_lane]${element.path}`));
   } else {
-    lanes.remark(`\`${textOf(node.span)}\` is gathered`);
+    lanes.remark(`${quoted(node.span)} is gathered`);
     gather();
   }
   return lanes.held(mention, type);

@@ -157,7 +157,7 @@ export class LaneStatements {
     } else if (test.node.kind !== "constant" || !test.node.value) lanes.once(`if (!${lanes.code(test)}) break;`);
     if (this.#flat.polling.has(loop)) lanes.ahead(`zpy_poll(${lanes.body.at(span)});`);
     this.block(body);
-    if (!completes(body, true)) return lanes.once("break;");
+    if (!completes(body)) return lanes.once("break;");
     if (scope.mask && !test.varies) lanes.needLiveLane();
     if (step) this.#statement(step);
   }
