@@ -1,6 +1,6 @@
 import type { Expression, Statement, StatementOf, Variable } from "../../tree.ts";
 import { forEachOperand, forEachPart } from "../../walk.ts";
-import type { FlatBody } from "./flatten.ts";
+import type { FlatBody } from "./flat-body.ts";
 
 /** An `if` or a loop. */
 type Scope = StatementOf<"if" | "loop">;

@@ -1,7 +1,8 @@
 import type { Span } from "../../../diagnostics/source.ts";
 import { canDivideByZero } from "../../analyse/effects.ts";
 import { Divergence } from "../../analyse/lanes/divergence.ts";
-import { type FlatBody, flatten } from "../../analyse/lanes/flatten.ts";
+import type { FlatBody } from "../../analyse/lanes/flat-body.ts";
+import { flatten } from "../../analyse/lanes/flatten.ts";
 import { Unsuited } from "../../analyse/lanes/unsuited.ts";
 import type { Obstacle } from "../../analyse/parallel/accesses.ts";
 import type { ParallelPlan } from "../../analyse/parallel/plan.ts";

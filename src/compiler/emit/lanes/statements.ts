@@ -1,4 +1,4 @@
-import type { FlatBody } from "../../analyse/lanes/flatten.ts";
+import type { FlatBody } from "../../analyse/lanes/flat-body.ts";
 import { Unsuited } from "../../analyse/lanes/unsuited.ts";
 import { completes } from "../../flow.ts";
 import type { Expression, Statement, StatementOf, Variable } from "../../tree.ts";
