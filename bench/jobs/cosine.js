@@ -11,8 +11,7 @@ export default ({ distance }) => [
     title: "Cosine distance of 1,536 floats, as sixteen partial sums",
     rival: "simsimd",
     limit: 0.8,
-    cause:
-      "Half of the time is the call itself, and the rival fuses each product with its sum, which Zippy never does.",
+    cause: "About half of the time is the call and its two typed arrays, which the rival pays for too.",
     ours: () => distance(a, b),
     theirs: () => cosine(a, b),
     check: (ours, theirs) => assert(Math.abs(ours - theirs) < 1e-5),

@@ -17,7 +17,8 @@ export default ({ triangulate }) => [
   {
     title: "Delaunay triangulation of 20,000 points",
     rival: "delaunator",
-    limit: 0.6,
+    limit: 0.56,
+    cause: "Half of the time goes on flipping edges, whose tests are as hard to predict in Zippy as in JavaScript.",
     ours: () => triangulate(xy),
     theirs: () => new Delaunator(xy).triangles,
     check: (ours, theirs) => assert.deepEqual(trianglesOf(ours), trianglesOf(theirs)),

@@ -82,7 +82,7 @@
 #else
 #define ZPY_UNROLLED(rounds)
 #endif
-#if defined(__GNUC__) && defined(__x86_64__)
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__wasm__))
 #define ZPY_KEEP_SCALAR(variable) __asm__("" : "+r"(variable))
 #else
 #define ZPY_KEEP_SCALAR(variable) ((void)0)

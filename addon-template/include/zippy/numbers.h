@@ -63,13 +63,19 @@ ZPY_INLINE int zpy_order(int64_t a, uint64_t b) { return a < 0 || (uint64_t)a < 
     return (T)(x < (F)(most) ? x : (F)(most));                      \
   }
 #else
-/* gcc makes branches of those choices, so the usual case comes first. */
-#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                                           \
-  ZPY_INLINE T zpy_truncate_##name(F x) {                                                    \
-    F limit = (F)(most) + 1;                                                                 \
-    if (ZPY_LIKELY(least ? (F)ZPY_MATH(fabs)(x) < limit : x > -1 && x < limit)) return (T)x; \
-    return x > 0 ? most : x < 0 ? least : 0;                                                 \
+/* gcc makes branches of those choices, so the usual case comes first. The bits of floats from +0 up are in their order.
+ */
+#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                                          \
+  ZPY_INLINE T zpy_truncate_##name(F x) {                                                   \
+    union {                                                                                 \
+      F real;                                                                               \
+      zpy_bits_of_##F bits;                                                                 \
+    } value = {least ? (F)ZPY_MATH(fabs)(x) : x}, limit = {(F)(most) + 1};                  \
+    if (ZPY_LIKELY(least ? value.real < limit.real : value.bits < limit.bits)) return (T)x; \
+    return x > 0 ? most : x < 0 ? least : 0;                                                \
   }
+typedef uint32_t zpy_bits_of_float;
+typedef uint64_t zpy_bits_of_double;
 #endif
 #define ZPY_TRUNCATE(name, T, least, most)             \
   ZPY_TRUNCATE_FROM(f32_##name, float, T, least, most) \
