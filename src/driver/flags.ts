@@ -24,7 +24,9 @@ export function headerFoldersOf({ includeDirs = [], cflags = [] }: Pick<Options,
 
 /** Those of the user's flags that only work if all the code in an addon has them. */
 export function wholeProgramFlags({ cflags }: Settings): string[] {
-  return cflags.filter((flag) => /^(-f(no-)?sanitize|-fno-omit-frame-pointer$|--sysroot=|-mmacos)/.test(flag));
+  return cflags.filter((flag) =>
+    /^(-f(no-)?sanitize|-fno-omit-frame-pointer$|-DZPY_COLLECTS_ALWAYS$|--sysroot=|-mmacos)/.test(flag),
+  );
 }
 
 /** Whoever passes `-g`, or asks for a sanitizer's reports, wants the symbols kept. */
