@@ -38,7 +38,8 @@ export function bulkLoop(loop: StatementOf<"loop">, effectsOfCall: EffectsOfCall
   const [first] = statements;
   const last = tests[tests.length - 1];
   const kind = first?.place.kind === "index" ? "copy" : "compare";
-  const isEquality = last.kind === "comparison" && last.operator === "=";
+  // A negative element, widened to a `u64` on one side only, is not equal to itself.
+  const isEquality = last.kind === "comparison" && last.operator === "=" && last.left.type.key === last.right.type.key;
   const elements =
     kind === "copy" ? pairOf(first.place, first.value) : isEquality ? pairOf(last.left, last.right) : undefined;
   if (!elements) return undefined;
