@@ -31,7 +31,7 @@ export const VALUES = {
   ),
   "char[]": forms(`"" ¦ "a" ¦ "abc" ¦ "abcdefg" ¦ "12 ab 3.5 cd" ¦ "a\\0b" ¦ "%s %d" ¦ {char*} ¦ {char*}
     (format "%d" {int}) ¦ (format "%s,%s" {char*} {char[]}) ¦ (format "%.*s" {width} {char*}) ¦ (format "%*c" {width} {char})
-    (text.trim {char[]}) ¦ (text.repeat {char[]} {width}) ¦ (text.frombytes {u8[]}) ¦ (text.fromutf16 {char16[]}) ¦ (view char {N[]})
+    (text.trim {char[]}) ¦ (text.repeat {char[]} {width}) ¦ (text.frombytes {u8[]}) ¦ (text.fromutf16 {char16[]}) ¦ (view char {N[]}) ¦ (cast char[] {u8[]})
     (text.replace {char[]} {char[]} {char[]}) ¦ (text.join {char[][]} {char[]}) ¦ (text.fromcodepoints {int[]})
     (text.fromradix {wild} {size}) ¦ (text.padend {char[]} {width} {char})`),
   "char*":
@@ -47,7 +47,7 @@ export const VALUES = {
   "char[][]": forms(`(text.split {char[]} {char[]}) ¦ (text.words {char[]})`),
   "char16[]": forms(`(view char16 {u8[]}) ¦ (text.toutf16 {char[]})`),
   char16: forms(`(cast char16 {int})`),
-  "u8[]": forms(`(text.tobytes {char[]}) ¦ (view u8 {N[]})`),
+  "u8[]": forms(`(text.tobytes {char[]}) ¦ (cast u8[] {char[]}) ¦ (view u8 {N[]})`),
   "u8*": forms(`(cast u8* {char*})`),
   "N[]": forms(`(view N {u8[]}) ¦ (view N {i64[]})`),
   "string*": forms(`(String {char*}) ¦ (String {char*}) ¦ (String "a b") ¦ ((String {char*}).split {char})[{index}]`),
@@ -59,7 +59,7 @@ export const VALUES = {
     (new T) ¦ (pair<T> {T} {T}) ¦ (pair<T> {T} {T}) ¦ (cast T* (alloc {size})) ¦ (cast T* (alloc (* {size} (sizeof T)))) ¦ (cast T* (alloc (sizeof T)))
     (? {bool} {pointer} NULL) ¦ (cast T* (memmove {T*} {T*} (* {index} (sizeof T))))
     (cast T* (bsearch {T*} {T*} {size} (sizeof T) (lambda int {+T*} {+T*} {comparison})))`),
-  T: forms(`{call} ¦ {call} ¦ {call} ¦ (? {bool} {T} {T}) ¦ (same<T> {T}) ¦ (pop {=T[]}) ¦ ({=U=>T} {U}) ¦ {part}
+  T: forms(`{call} ¦ {call} ¦ {call} ¦ (? {bool} {T} {T}) ¦ (same<T> {T}) ¦ (pair<T> {T} {T})[1] ¦ (pop {=T[]}) ¦ ({=U=>T} {U}) ¦ {part}
     (Box<T> {T}).item ¦ ((new Box<T> {T}).swap {T})`),
 };
 

@@ -72,7 +72,7 @@ export class Types {
   #member(owner) {
     return this.#choose.weighted(
       [6, () => this.some()],
-      [3, () => this.#choose.pick(["char[3]", "char[8]", "int[3]", "char*", "int"])],
+      [3, () => this.#choose.pick(["char[3]", "char[8]", "u8[8]", "int[3]", "char*", "int"])],
       [2, () => owner + this.#choose.pick(["*", "*", "[]"])],
     );
   }
