@@ -2,9 +2,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { serialize } from "node:v8";
-import { execa } from "execa";
 import { compileFile } from "../../dist/driver/index.js";
-import { inScratchFolder, withEnvironment, writeModule } from "../support/builds.js";
+import { inScratchFolder, runWithin, withEnvironment, writeModule } from "../support/builds.js";
 import { BACK_ENDS } from "./back-ends.js";
 import { describeOutcome, describeValue } from "./describe.js";
 import { judgedCalls } from "./expectations.js";
@@ -110,11 +109,7 @@ async function outcomesOf(batch, root, env) {
   while (outcomes.length < batch.calls.length) {
     writeFileSync(calls, serialize(batch.calls.slice(outcomes.length)));
     writeFileSync(written, "");
-    const child = await execa(process.execPath, [CALLER, module, calls, written], {
-      env,
-      reject: false,
-      timeout: 600_000,
-    });
+    const child = await runWithin(20, [process.execPath, CALLER, module, calls, written], { env });
     outcomes.push(...readFileSync(written, "utf8").split("\n").slice(0, -1));
     printed += child.stdout;
     if (!child.failed) break;

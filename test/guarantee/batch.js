@@ -3,12 +3,12 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { serialize } from "node:v8";
-import { execa } from "execa";
 import { buildExecutable, compileFile } from "../../dist/driver/index.js";
 import {
   COLLECTING,
   inScratchFolder,
   QUICK,
+  runWithin,
   SANITIZERS,
   SHARING,
   sanitizedNode,
@@ -63,20 +63,14 @@ export function runBatch(batch, { compiler = "clang", isOptimised = false, compi
       return { failures: [...failures, `Seed ${batch.seed} does not build: ${error.message}`], counts };
     }
     writeFileSync(join(root, "scratch.txt"), "a line of 25 bytes or so\n12 more\n");
-    const [file, ...args] = built.command;
+    const seconds = batch.output === "addon" ? 30 : 2;
     for (let first = 0; first < batch.programs.length; ) {
-      // The limit is on processor time, which a busy machine does not use up.
-      const { stderr, failed, signal } = await execa(
-        "sh",
-        ["-c", `ulimit -St ${batch.output === "addon" ? 30 : 2} && exec "$@"`, "sh", file, ...args, String(first)],
-        {
-          cwd: root,
-          env: { ...built.env, ASAN_OPTIONS, UBSAN_OPTIONS: "print_stacktrace=1" },
-          stdin: "ignore",
-          stdout: "ignore",
-          reject: false,
-        },
-      );
+      const { stderr, failed, signal } = await runWithin(seconds, [...built.command, String(first)], {
+        cwd: root,
+        env: { ...built.env, ASAN_OPTIONS, UBSAN_OPTIONS: "print_stacktrace=1" },
+        stdin: "ignore",
+        stdout: "ignore",
+      });
       for (const [ending] of stderr.matchAll(ENDINGS)) counts[ending]++;
       const parts = stderr.split(/^program \d+$/m);
       const last = failed ? first + Math.max(parts.length - 2, 0) : batch.programs.length - 1;

@@ -114,11 +114,17 @@ export const LARGE_FORMS = {
   ],
   "loops in a parallel loop": [
     30,
-    (n) => inFunction(`(parallel i (range x) (let v i) ${nested(n, (at) => `(each k${at} (range xs[v]) (+= v k${at})`, "(+= total v)")})`),
+    (n) =>
+      inFunction(
+        `(parallel i (range x) (let v i) ${nested(n, (at) => `(each k${at} (range xs[v]) (+= v k${at})`, "(+= total v)")})`,
+      ),
   ],
   reductions: [
     200,
-    (n) => inFunction(`${many(n, (at) => `(let v${at} 0.0)`)} (parallel i (range x) ${many(n, (at) => `(+= v${at} xs[i])`)})`),
+    (n) =>
+      inFunction(
+        `${many(n, (at) => `(let v${at} 0.0)`)} (parallel i (range x) ${many(n, (at) => `(+= v${at} xs[i])`)})`,
+      ),
   ],
   "places in a parallel loop": [
     1000,
@@ -134,5 +140,8 @@ export const LARGE_FORMS = {
       ${many(n, (at) => `(defun h${at + 1} int xs:int[] i:int (return (+ (h${at} xs i) (h${at} xs (+ i ${2 ** (at % 20)})))))`)}
       ${inFunction(`(parallel i (range x) (+= total (h${n} xs i)))`)}`,
   ],
-  "parallel after parallel": [300, (n) => inFunction(many(n, (at) => `(parallel i (range x) (set xs[i] (+ s[i] ${at})))`))],
+  "parallel after parallel": [
+    300,
+    (n) => inFunction(many(n, (at) => `(parallel i (range x) (set xs[i] (+ s[i] ${at})))`)),
+  ],
 };

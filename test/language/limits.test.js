@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { compile } from "../../dist/compiler/index.js";
+import { runWithin } from "../support/builds.js";
 import { commandPath } from "../support/commands.js";
 import { testInCiWith } from "../support/optional-tools.js";
 import { createProject } from "../support/projects.js";
@@ -36,12 +37,11 @@ test("hopeless files are refused briefly, under a 256 MB heap", async () => {
   expect(stdout.split("\n"), stderr).toEqual(cases.map(([code]) => JSON.stringify([code, true])));
 });
 
-// The limit is on processor time, which a busy machine does not use up. Each needs under a tenth of it.
 for (const [name, [count, sourceOf]] of Object.entries(LARGE_FORMS)) {
   testInCiWith("sh")(`${count} ${name} compile in 512 MB and 40 seconds`, async () => {
-    const { node } = createProject({ "large.zpy": sourceOf(count) });
-    const capped = ["-c", 'ulimit -t 40 && exec "$@"', "sh", process.execPath, "--max-old-space-size=512"];
-    const { exitCode, all } = await node([...capped, commandPath("zpy"), "check", "large.zpy"], { binary: "sh" });
+    const { root } = createProject({ "large.zpy": sourceOf(count) });
+    const command = [process.execPath, "--max-old-space-size=512", commandPath("zpy"), "check", "large.zpy"];
+    const { exitCode, all } = await runWithin(40, command, { cwd: root, all: true });
     expect(exitCode, all).toBe(0);
   });
 }

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { execa } from "execa";
 import { buildAddon, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 
 const CACHE = fileURLToPath(new URL("../../node_modules/.cache/unplugin-zippy", import.meta.url));
@@ -21,6 +22,11 @@ export function sanitizedNode(compiler) {
   const names = [compiler === "clang" ? `libclang_rt.asan-${processor}.so` : "libasan.so", "libstdc++.so"];
   const paths = names.map((name) => execFileSync(compiler, [`-print-file-name=${name}`], { encoding: "utf8" }).trim());
   return { LD_PRELOAD: paths.join(" "), ASAN_OPTIONS: "detect_leaks=0" };
+}
+
+/** Runs a command, and ends it with SIGXCPU after so much processor time, which a busy machine does not use up. */
+export function runWithin(seconds, command, options) {
+  return execa("sh", ["-c", `ulimit -St ${seconds} && exec "$@"`, "sh", ...command], { reject: false, ...options });
 }
 
 export async function withEnvironment(variables, action) {
