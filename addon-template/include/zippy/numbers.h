@@ -54,29 +54,29 @@ ZPY_INLINE int64_t zpy_abs_i64(int64_t a) { return a < 0 ? zpy_neg_i64(a) : a; }
 ZPY_INLINE int zpy_order(int64_t a, uint64_t b) { return a < 0 || (uint64_t)a < b ? -1 : (uint64_t)a > b; }
 
 /* Float to integer truncates and saturates, and NaN gives 0. Only a float that is wider than `T` can hold `most`. */
-#ifdef __clang__
-#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                  \
-  ZPY_INLINE T zpy_truncate_##name(F x) {                           \
-    if (least) x = x == x ? x : 0;                                  \
-    x = x > (F)(least) ? x : (F)(least);                            \
-    if (sizeof(T) >= sizeof(F)) return x < (F)(most) ? (T)x : most; \
-    return (T)(x < (F)(most) ? x : (F)(most));                      \
-  }
-#else
-/* gcc makes branches of those choices, so the usual case comes first. The bits of floats from +0 up are in their order.
- */
-#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                                          \
-  ZPY_INLINE T zpy_truncate_##name(F x) {                                                   \
-    union {                                                                                 \
-      F real;                                                                               \
-      zpy_bits_of_##F bits;                                                                 \
-    } value = {least ? (F)ZPY_MATH(fabs)(x) : x}, limit = {(F)(most) + 1};                  \
-    if (ZPY_LIKELY(least ? value.real < limit.real : value.bits < limit.bits)) return (T)x; \
-    return x > 0 ? most : x < 0 ? least : 0;                                                \
+#define ZPY_TRUNCATE_FROM(name, F, T, least, most)                                                               \
+  ZPY_INLINE T zpy_truncate_##name(F x) {                                                                        \
+    union {                                                                                                      \
+      F real;                                                                                                    \
+      zpy_bits_of_##F bits;                                                                                      \
+    } value = {x}, limit = {(F)(most) + 1};                                                                      \
+    if (!least && ZPY_CHOOSES_BY_BRANCHES) return ZPY_LIKELY(value.bits < limit.bits) ? (T)x : x > 0 ? most : 0; \
+    F raised = x > (F)(least) ? x : (F)(least);                                                                  \
+    T whole = sizeof(T) >= sizeof(F) ? (raised < (F)(most) ? (T)raised : most)                                   \
+                                     : (T)(raised < (F)(most) ? raised : (F)(most));                             \
+    /* The mask also keeps gcc 12 from taking a conversion back to a float for `trunc(x)`, which may be -0. */   \
+    return least ? (T)(whole & -(x == x)) : whole;                                                               \
   }
 typedef uint32_t zpy_bits_of_float;
 typedef uint64_t zpy_bits_of_double;
+/* gcc makes a branch of each choice, so there the usual case is one test: the bits of floats from +0 up are in order.
+ */
+#ifdef __clang__
+#define ZPY_CHOOSES_BY_BRANCHES false
+#else
+#define ZPY_CHOOSES_BY_BRANCHES true
 #endif
+
 #define ZPY_TRUNCATE(name, T, least, most)             \
   ZPY_TRUNCATE_FROM(f32_##name, float, T, least, most) \
   ZPY_TRUNCATE_FROM(f64_##name, double, T, least, most)
