@@ -140,6 +140,24 @@ export const LARGE_FORMS = {
       ${many(n, (at) => `(defun h${at + 1} int xs:int[] i:int (return (+ (h${at} xs i) (h${at} xs (+ i ${2 ** (at % 20)})))))`)}
       ${inFunction(`(parallel i (range x) (+= total (h${n} xs i)))`)}`,
   ],
+  "short loops in a parallel loop": [
+    60,
+    (n) => inFunction(`(parallel i (range x) ${nested(n, (at) => `(each k${at} (range 2)`, "(+= total i)")})`),
+  ],
+  "steps of an index in a parallel loop": [
+    5000,
+    (n) =>
+      inFunction(
+        `(parallel i (range x) (let at i) ${many(n, () => "(set at (+ (/ (* at x) 3) x))")} (set xs[i] s[at]))`,
+      ),
+  ],
+  "helpers in a chain in a parallel loop": [
+    3000,
+    (
+      n,
+    ) => `(export f) (defun h0 int xs:int[] (return xs[0])) ${many(n, (at) => `(defun h${at + 1} int xs:int[] (return (+ (h${at} xs) 1)))`)}
+      ${inFunction(`(parallel i (range x) (+= total (h${n} xs)))`)}`,
+  ],
   "parallel after parallel": [
     300,
     (n) => inFunction(many(n, (at) => `(parallel i (range x) (set xs[i] (+ s[i] ${at})))`)),

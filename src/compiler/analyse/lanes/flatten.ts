@@ -41,7 +41,7 @@ export function flatten(kernel: Kernel, analysis: Analysis): FlatBody {
 class Flattener implements Copier {
   readonly out: FlatBuilder;
   readonly analysis: Analysis;
-  frame: Frame = { values: new Map(), loops: [] };
+  frame: Frame = { values: new Map(), depth: 0, loops: [] };
   readonly #kernel: Kernel;
   #nodes = 0;
 

@@ -12,9 +12,13 @@ import { Unsuited } from "./unsuited.ts";
 
 type Loop = StatementOf<"loop">;
 
+const DEEPEST_CALL = 100;
+
 /** One function being copied. */
 export interface Frame {
   readonly values: Map<Variable, Parts>;
+  /** How many calls lead to it. */
+  readonly depth: number;
   /** The call into a standard module, which takes the blame for what is in it. */
   readonly blame?: Span;
   /** What `return`, `restart`, `break` and `continue` become. */
@@ -51,7 +55,13 @@ export function inlineCall(node: ExpressionOf<"call">, copier: Copier): Parts {
     return { ...node, arguments: copier.singles(node.arguments) };
   const operands = copier.operands(node.arguments);
   const caller = copier.frame;
-  copier.frame = { values: new Map(), blame: caller.blame ?? (callee.isLibrary ? span : undefined), loops: [] };
+  if (caller.depth === DEEPEST_CALL) throw new Unsuited(span, `its helpers are more than ${DEEPEST_CALL} calls deep`);
+  copier.frame = {
+    values: new Map(),
+    depth: caller.depth + 1,
+    blame: caller.blame ?? (callee.isLibrary ? span : undefined),
+    loops: [],
+  };
   for (const [index, parameter] of callee.parameters.entries()) copier.bind(parameter, operands[index], uses.restarts);
   const result = copyBody(callee, uses.restarts, type, span, copier);
   copier.frame = caller;

@@ -39,6 +39,7 @@ import { loosened, OwnMemory } from "./own-memory.ts";
 /** Past these, a function is followed once for each kind of argument rather than once for each call. */
 const MOST_NODES_IN_DETAIL = 20_000;
 const DEEPEST_CALL_IN_DETAIL = 24;
+const DEEPEST_CALL = 200;
 
 export function findAccesses(
   definition: FunctionDefinition,
@@ -148,7 +149,11 @@ class IterationWalk implements Evaluator {
 
   #set(variable: Variable, value: Value): void {
     const isFollowed = !variable.isAddressed && (variable.type.kind === "integer" || !this.#changes(variable));
-    if (isFollowed && variable.type.kind !== "fixed") this.#frame.values.set(variable, value);
+    if (isFollowed && variable.type.kind !== "fixed")
+      this.#frame.values.set(
+        variable,
+        value.kind === "integer" && this.linears.isIntricate(value.linear) ? UNKNOWN : value,
+      );
     else this.#keep(variable, value);
   }
 
@@ -333,6 +338,10 @@ class IterationWalk implements Evaluator {
     if (!(effects & (READS | WRITES | CALLS_UNKNOWN)) && type.kind !== "integer" && !holdsPointers(type))
       return UNKNOWN;
     const { calls } = this.accesses;
+    if (calls.length === DEEPEST_CALL) {
+      this.accesses.keepInOrder(span, `its helpers are more than ${DEEPEST_CALL} calls deep`);
+      return UNKNOWN;
+    }
     const isSummary =
       uses.restarts ||
       (!!cycle && !callee.kernel && !callee.isGuarded) ||

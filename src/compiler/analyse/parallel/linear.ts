@@ -17,6 +17,8 @@ export interface Linear {
 /** `overlap.h` has the same. */
 export const MOST_TERMS = 3;
 
+const LONGEST_CHAIN = 100;
+
 export const ZERO: Linear = { constant: 0, terms: [] };
 export const COUNTER: Linear = { ...ZERO, stride: between(1) };
 
@@ -93,6 +95,7 @@ export function scaled(linear: Linear, factor: Linear): Linear | undefined {
 /** What works with all the values of the loop's counter. */
 export class Linears {
   readonly counter: Interval;
+  readonly #depths = new Map<Interval, number>();
   readonly #numbers = new Map<unknown, number>();
   readonly #keys = new Map<Interval | Invariant, number>();
 
@@ -115,6 +118,19 @@ export class Linears {
   exact(linear: Linear, type: Type): Linear {
     const isPlain = isConstant(linear) && linear.constant >= 0 && linear.constant < 128;
     return isPlain ? linear : this.provided(linear, withinType(this.interval(linear), type));
+  }
+
+  /** Whether it stems from so long a chain of arithmetic that it is better forgotten. */
+  isIntricate({ stride, offset, terms }: Linear): boolean {
+    return [stride, offset, ...terms].some((part) => part && this.#depthOf(part) > LONGEST_CHAIN);
+  }
+
+  #depthOf(interval: Interval): number {
+    if (interval.kind !== "operation") return 0;
+    const depth =
+      this.#depths.get(interval) ?? 1 + Math.max(...interval.operands.map((operand) => this.#depthOf(operand)));
+    this.#depths.set(interval, depth);
+    return depth;
   }
 
   /** Equal for two that are computed alike. */
