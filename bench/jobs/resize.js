@@ -18,6 +18,7 @@ export default ({ resize }) => [
     title: "Bilinear resize, 800 × 600 to 500 × 375",
     rival: "the same in C",
     limit: 1.1,
+    cause: "A cast of a float to an integer saturates, which costs a test that C leaves out.",
     ours: resizingBy(resize),
     theirs: resizingBy(inC),
     check: (ours, theirs) => assert(ours.equals(theirs)),
