@@ -88,7 +88,18 @@ export function generateBatch(seed, size, output) {
       batch.failures.push(`Seed ${seed}: ${error.message}`);
     }
   }
-  return batch;
+  return { ...batch, programs: checkedTogether(batch.programs, output) };
+}
+
+/** One program's use of a type may have a place in another listed. Such programs go, so that the module has none. */
+function checkedTogether(programs, output) {
+  const source = moduleOf(programs, output);
+  const places = compile(source, { output }).program?.unchecked ?? [];
+  const kept = programs.filter((program) => {
+    const start = source.indexOf(program.source);
+    return !places.some(({ span }) => span.start >= start && span.start < start + program.source.length);
+  });
+  return kept.length === programs.length ? programs : checkedTogether(kept, output);
 }
 
 /** With `takesLast`, a call is given what the one before it gave, in the places where that has the right type. */

@@ -1,7 +1,7 @@
 /** The forms for bytes and bits. */
 import * as tree from "../tree.js";
 import { builtin, cast, int } from "../tree.js";
-import { arrayOf, BYTES, I32, INTEGERS, NUMBERS, TEXT, unsignedOf, VOID } from "../types.js";
+import { arrayOf, BYTES, I32, INTEGERS, NUMBERS, TEXT, U16, unsignedOf, VOID } from "../types.js";
 import { number, valueOfType, whole } from "./expressions.js";
 import { position } from "./indexes.js";
 import { isConstant, place } from "./places.js";
@@ -85,6 +85,24 @@ function view(scope) {
   ];
 }
 
+/** Reads a byte beside the call of a helper whose only effect is a `store` to it. */
+function race(scope) {
+  const bytes = someArray(scope, (type) => type === BYTES);
+  if (bytes?.kind !== "variable") return undefined;
+  const [target, value] = [scope.fresh("p", BYTES), scope.fresh("a", I32)];
+  const storing = { ...builtin("store", VOID, [tree.read(target), int(0), tree.read(value)], "u16"), accessed: U16 };
+  const body = [tree.evaluate(storing), tree.give(int(1))];
+  const callee = {
+    name: `helper${scope.id}_store${scope.names.count++}`,
+    parameters: [target, value],
+    result: I32,
+    body,
+  };
+  const byte = () => tree.index(tree.read(bytes.variable), int(0));
+  const difference = tree.arithmetic("-", byte(), tree.call(callee, [bytes, int(scope.choose.between(1, 999))]));
+  return [tree.define(scope.declare("x", I32), tree.arithmetic("+", difference, byte()))];
+}
+
 export function byteStatement(scope) {
   const doing = (value) => value && [tree.evaluate(value)];
   const copying = () => {
@@ -100,6 +118,7 @@ export function byteStatement(scope) {
     [5, () => doing(access(scope, "store", stored))],
     [2, copying],
     [2, filling],
+    [1, () => race(scope)],
     [2, () => view(scope)],
   );
 }

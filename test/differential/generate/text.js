@@ -30,10 +30,11 @@ export function freshText(scope, depth) {
       format,
     );
   };
+  // What a pointer leads to is copied, since that may be a local variable.
   return choose.weighted(
     [4, () => tree.text(choose.pick(SAMPLES))],
     [depth > 0 ? 3 : 0, formatted],
-    [depth > 0 && scope.theme.text ? 3 : 0, () => conversion(TEXT, pointer(scope, depth))],
+    [depth > 0 && scope.theme.text ? 3 : 0, () => tree.concat(conversion(TEXT, pointer(scope, depth)), tree.text(""))],
   );
 }
 
@@ -89,5 +90,17 @@ export function textStatement(scope) {
     const value = pointer(scope, 2);
     return [tree.define(scope.declare("v", C_TEXT), value)];
   };
-  return choose.weighted([2, copying], [3, writing], [2, () => walk(scope)], [3, naming]);
+  // No NUL follows it, and it is not copied, since it is written.
+  const inMiddle = () => {
+    const whole = scope.declare("v", TEXT);
+    const start = scope.declare("v", C_TEXT);
+    const middle = tree.slice(TEXT, read(whole), int(choose.between(0, 2)), int(choose.between(3, 5)));
+    return [
+      tree.define(whole, tree.text("two words")),
+      tree.define(start, conversion(C_TEXT, middle)),
+      tree.set(tree.dereference(read(start)), letter(scope)),
+      ...(scope.hash ? [mixed(scope.hash, builtin("strlen", U64, [read(start)]))] : []),
+    ];
+  };
+  return choose.weighted([1, inMiddle], [2, copying], [3, writing], [2, () => walk(scope)], [3, naming]);
 }
