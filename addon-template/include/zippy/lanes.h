@@ -91,6 +91,16 @@ ZPY_LANE_EXTREME(greater_f64, double, int64_t, >, INT64_MIN)
 ZPY_INLINE float zpy_plain_nan_f32(float x) { return x == x ? x : ZPY_NAN; }
 ZPY_INLINE double zpy_plain_nan_f64(double x) { return x == x ? x : (double)ZPY_NAN; }
 
+/*
+ * No processor divides integers in lanes, but a quotient of two that have 32 bits is exact in a double. The mask keeps
+ * gcc 12 from taking a conversion back to a float for `trunc`, which may be -0.
+ */
+ZPY_INLINE int32_t zpy_quotient_i32(int32_t a, int32_t b) {
+  double quotient = (double)a / (double)b;
+  return (int32_t)quotient & -(quotient == quotient);
+}
+ZPY_INLINE uint32_t zpy_quotient_u32(uint32_t a, uint32_t b) { return (uint32_t)((double)a / (double)b); }
+
 /* Whether the indexes of all lanes are in range. `stride` has at most 32 bits. */
 ZPY_INLINE bool zpy_lanes_fit(int64_t first, int64_t stride, int64_t length) {
   uint64_t limit = (uint64_t)zpy_least(length, INT32_MAX);

@@ -124,7 +124,6 @@ function arithmetic(node: ExpressionOf<"arithmetic">, lanes: LaneState): LaneVal
   return { ...value, isMostlyContiguous: (operator === "+" || operator === "-") && moving?.isMostlyContiguous };
 }
 
-/** No processor divides integers in lanes, but a quotient of two that have 32 bits is exact in an `f64`. */
 function division(
   node: ExpressionOf<"arithmetic">,
   dividend: LaneValue,
@@ -157,7 +156,7 @@ function division(
   if (operator === "**")
     return apart(lanes.of(`zpy_pow_${suffixOf(type)}(${a}, ${b}, NULL)`, type, varies), true, lanes);
   if (!varies || type.bits === 64) return apart(lanes.of(`(${a} ${operator} ${b})`, type, varies), true, lanes);
-  const quotient = `(${lanes.storageOf(type)})((double)${a} / (double)${b})`;
+  const quotient = `zpy_quotient_${suffixOf(type)}(${a}, ${b})`;
   return lanes.of(operator === "/" ? quotient : `(${a} - ${quotient} * ${b})`, type, true);
 }
 
