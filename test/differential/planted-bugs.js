@@ -28,8 +28,12 @@ const THEMES = {
   each: "loops",
   text: "text",
   bytes: "bytes",
+  effects: "bytes",
   parallel: "parallel",
 };
+
+/** Clang evaluates arguments from left to right anyway, so only gcc shows an order that is left to C. */
+const BACK_ENDS = { order: "unoptimised", effects: "unoptimised", parallel: "backwards" };
 
 /** A name, a file in dist/compiler, some text of it, and what replaces that text. */
 const BUGS = [
@@ -139,7 +143,7 @@ const BUGS = [
   ["text: a write goes to a copy", "lower/pointers/origins.js", "? !slot.has(WRITTEN)", "? true"],
   ["bytes: a guard checks a load's first byte alone", "analyse/ranges.js", "bytesOf(word.type) - 1", "0"],
   [
-    "bytes: a store is taken for a read",
+    "effects: a store is taken for a read",
     "analyse/effects.js",
     'case "checkedFormat":',
     'case "store": case "checkedFormat":',
@@ -149,7 +153,7 @@ const BUGS = [
     "parallel: a helper's writes are not seen",
     "analyse/parallel/accesses.js",
     "this.touch(place, type, true, span);",
-    "if (this.calls.length < 2) this.touch(place, type, true, span);",
+    "if (this.calls.length === 0) this.touch(place, type, true, span);",
   ],
   ["parallel: a float's product starts from 2", "reductions.js", 'operator === "*" ? 1 :', 'operator === "*" ? 2 :'],
 ];
@@ -173,14 +177,15 @@ async function withBug(file, from, to, action) {
 
 const batches = {};
 
-async function hunt(compileFile, theme) {
+async function hunt(compileFile, kind) {
+  const [theme, backEnd] = [THEMES[kind], BACK_ENDS[kind] ?? "collecting"];
   batches[theme] ??= [];
   const known = batches[theme];
   let functions = 0;
   for (let at = 0; at < MOST_BATCHES; at++) {
     known[at] ??= generateBatch(at + 1, BATCH_SIZE, theme);
     functions += known[at].functions;
-    const { failures } = await runBatch(known[at], theme === "parallel" ? "backwards" : "collecting", compileFile);
+    const { failures } = await runBatch(known[at], backEnd, compileFile);
     if (failures.length > 0)
       return `caught within ${functions} functions\n${failures[0].report.split("\n", 3).join("\n")}`;
   }
@@ -189,6 +194,6 @@ async function hunt(compileFile, theme) {
 }
 
 for (const [name, ...patch] of BUGS.filter(([name]) => new RegExp(process.argv[2] ?? "").test(name))) {
-  const theme = THEMES[name.split(":")[0]];
-  console.log(`${name}: ${await withBug(...patch, (compileFile) => hunt(compileFile, theme))}\n`);
+  const [kind] = name.split(":");
+  console.log(`${name}: ${await withBug(...patch, (compileFile) => hunt(compileFile, kind))}\n`);
 }
