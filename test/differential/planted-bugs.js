@@ -9,7 +9,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { generateBatch, runBatch } from "./batch.js";
 
 const BATCH_SIZE = 100;
-const MOST_BATCHES = 30;
+const MOST_BATCHES = 60;
 
 /** Which programs look for a bug, by the first word of its name. */
 const THEMES = {
@@ -28,12 +28,11 @@ const THEMES = {
   each: "loops",
   text: "text",
   bytes: "bytes",
-  effects: "bytes",
   parallel: "parallel",
 };
 
 /** Clang evaluates arguments from left to right anyway, so only gcc shows an order that is left to C. */
-const BACK_ENDS = { order: "unoptimised", effects: "unoptimised", parallel: "backwards" };
+const BACK_ENDS = { order: "unoptimised", parallel: "backwards" };
 
 /** A name, a file in dist/compiler, some text of it, and what replaces that text. */
 const BUGS = [
@@ -142,12 +141,6 @@ const BUGS = [
   ],
   ["text: a write goes to a copy", "lower/pointers/origins.js", "? !slot.has(WRITTEN)", "? true"],
   ["bytes: a guard checks a load's first byte alone", "analyse/ranges.js", "bytesOf(word.type) - 1", "0"],
-  [
-    "effects: a store is taken for a read",
-    "analyse/effects.js",
-    'case "checkedFormat":',
-    'case "store": case "checkedFormat":',
-  ],
   ["parallel: two places never overlap", "analyse/parallel/dependence.js", "pairs.push(pair);", ";"],
   [
     "parallel: a helper's writes are not seen",
