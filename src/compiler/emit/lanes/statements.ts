@@ -14,6 +14,7 @@ type Loop = StatementOf<"loop">;
 
 /** A branch with fewer nodes is run sooner than its lanes are counted. */
 const FEWEST_WORTH_SKIPPING = 24;
+const FEWEST_WORTH_ENDING_EARLY = 4 * FEWEST_WORTH_SKIPPING;
 
 /** Control flow in lanes: a jump where all lanes agree, and a mask where they do not. */
 export class LaneStatements {
@@ -153,12 +154,13 @@ export class LaneStatements {
     if (test.varies) {
       lanes.each(`${scope.mask} &= ${lanes.maskOf(test)};`);
       scope.mayBeEmpty = true;
-      lanes.needLiveLane();
+      // A light body shares the condition's loop over the lanes, which is worth a last round with none live.
+      if (costOf(body) >= FEWEST_WORTH_ENDING_EARLY) lanes.needLiveLane();
     } else if (test.node.kind !== "constant" || !test.node.value) lanes.once(`if (!${lanes.code(test)}) break;`);
     if (this.#flat.polling.has(loop)) lanes.ahead(`zpy_poll(${lanes.body.at(span)});`);
     this.block(body);
     if (!completes(body)) return lanes.once("break;");
-    if (scope.mask && !test.varies) lanes.needLiveLane();
+    if (scope.mask) lanes.needLiveLane();
     if (step) this.#statement(step);
   }
 
