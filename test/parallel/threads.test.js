@@ -4,8 +4,9 @@ import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { testWith } from "../support/optional-tools.js";
-import { repository, scratchFolder } from "../support/projects.js";
+import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
+import { testInCiWith, testWith, WASM_TOOLS } from "../support/optional-tools.js";
+import { createProject, repository, scratchFolder } from "../support/projects.js";
 import { buildFixtures } from "../values/fixtures.js";
 import { runCases } from "../values/outcomes.js";
 
@@ -37,6 +38,20 @@ test.for([{ ZIPPY_THREADS: "1" }, { ZIPPY_SIMD: "avx2" }, { ZIPPY_SIMD: "baselin
     const { outcomes, failures } = await runCases(folder, ["--only", "stated order"], { env });
     expect(failures).toEqual([]);
     expect(outcomes).toHaveLength(2);
+  },
+);
+
+// A module with no pointers otherwise gets a runtime with only its faults.
+testInCiWith(...WASM_TOOLS)(
+  "an unoptimised WebAssembly module of only numbers has the runtime for its loop",
+  async () => {
+    const { root, path, write } = createProject({
+      "only.zpy": "(defun run n:int (parallel i (range n) (let _ (/ 1 (- i 50)))))",
+    });
+    const settings = resolveSettings(root, { dts: false, runtime: "wasm", debug: true });
+    write("only.mjs", moduleCode(await buildModule(path("only.zpy"), settings)));
+    const { run } = await import(pathToFileURL(path("only.mjs")).href);
+    expect(() => run(100)).toThrow("division by zero");
   },
 );
 

@@ -54,7 +54,7 @@ export function emitHosted(
     [...traitsByEntry.values()].every(({ isFlat }) => isFlat) &&
     analysis.functions.every((definition) => {
       const { uses, memory, effects } = analysis.of(definition);
-      return !uses.hasPointers && memory.promoted.size === 0 && !(effects & PRINTS);
+      return !uses.hasPointers && !definition.kernel && memory.promoted.size === 0 && !(effects & PRINTS);
     });
   return { c, unit, module, ...writeDeclarations(boundary, traitsByEntry), isNumeric };
 }
