@@ -63,3 +63,8 @@ for (const compiler of ["gcc", "clang"]) {
       expect((await run(executable, { ZIPPY_SIMD })).stdout).toBe(output);
   });
 }
+
+test("a loop with nothing that differs between its lanes builds", async () => {
+  const executable = await build('(defun main int (parallel i (range 99) (let same 1)) (puts "done"))', "cc", []);
+  expect((await execa(executable)).stdout).toBe("done");
+});
