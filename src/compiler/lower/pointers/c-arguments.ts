@@ -1,6 +1,6 @@
 import { constant, intrinsic, sequence } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
-import { CHAR, SIZE, type Type } from "../../types.ts";
+import { CHAR, isScalar, SIZE, type Type } from "../../types.ts";
 import { isIntrinsic, walkExpression } from "../../walk.ts";
 import {
   hasCheckedForm,
@@ -42,7 +42,9 @@ export function asString(operand: Expression, mustEnd: boolean, lowering: Loweri
 /** A pointer that is NULL, or has a whole element behind it. */
 export function asElement(operand: Expression, lowering: Lowering): Expression {
   const { type, span } = operand;
-  const { type: target } = unconverted(operand);
+  const source = unconverted(operand);
+  // A new block has its type only from the cast.
+  const target = isIntrinsic(source, "alloc") && type.kind === "pointer" && isScalar(type.to) ? type : source.type;
   if (target.kind !== "pointer" || target.to.kind === "void" || !lowering.uses.of(operand).has(MAY_BE_AT_END))
     return lowering.lower(operand);
   const { pointer, bounds } = lowering.bounded(operand);
