@@ -85,6 +85,14 @@ export interface Visitor {
 
 /** Visits every node below `statements`, each after its parts. */
 export function walk(statements: Statement[], visitor: Visitor): void {
+  walkerFor(visitor).visitBlock(statements);
+}
+
+export function walkExpression(value: Expression, visitor: Visitor): void {
+  walkerFor(visitor).visit(value);
+}
+
+function walkerFor(visitor: Visitor): { visit(expression: Expression): void; visitBlock(block: Statement[]): void } {
   const visit = (expression: Expression): void => {
     if (expression.kind === "sequence") visitBlock(expression.steps);
     forEachOperand(expression, visit);
@@ -96,11 +104,19 @@ export function walk(statements: Statement[], visitor: Visitor): void {
       visitor.statement?.(statement);
     }
   };
-  visitBlock(statements);
+  return { visit, visitBlock };
 }
 
-export function walkExpression(value: Expression, visitor: Visitor): void {
-  walk([{ kind: "evaluate", span: value.span, value }], visitor);
+/** Whether any node of these, or below them, passes a test. */
+export function contains(root: Expression | Statement[], test: (node: Expression | Statement) => boolean): boolean {
+  let isFound = false;
+  const visit = (node: Expression | Statement): void => {
+    isFound ||= test(node);
+  };
+  const visitor = { expression: visit, statement: visit };
+  if (Array.isArray(root)) walk(root, visitor);
+  else walkExpression(root, visitor);
+  return isFound;
 }
 
 /** Whether an expression names storage, so that it can be assigned and has an address. */
@@ -115,6 +131,11 @@ export function storageRoot(place: Expression): Expression {
   let root = place;
   while (root.kind === "field" || (root.kind === "index" && root.object.type.kind === "fixed")) root = root.object;
   return root;
+}
+
+/** Whether a place is `*p` or `p[i]`, and so may be any variable, field or element whose address was taken. */
+export function isPointedTo(place: Expression): boolean {
+  return place.kind === "dereference" || (place.kind === "index" && place.object.type.kind === "pointer");
 }
 
 /** Within one expression, only a pointer, a `push` or a `pop` can change a variable. */

@@ -1,7 +1,7 @@
 import { variableOf } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { isNumber, type Type } from "../types.ts";
-import { changedPlace, overwrittenArray, storageRoot, walk } from "../walk.ts";
+import { changedPlace, isPointedTo, overwrittenArray, storageRoot, walk } from "../walk.ts";
 import { type Effects, ownEffects, WRITES } from "./effects.ts";
 
 export type EffectsOfCall = (callee: FunctionDefinition) => Effects;
@@ -111,7 +111,7 @@ export class Changes {
     if (this.#anyView && mayBeInView(place)) return false;
     if (place.kind === "field" && this.#fields.has(place.name)) return false;
     if (place.kind === "index" && this.#elements.has(key)) return false;
-    if (place.kind === "dereference" && (this.#elements.has(key) || this.#named.has(key))) return false;
+    if (isPointedTo(place) && (this.#elements.has(key) || this.#named.has(key))) return false;
     if (variable && !variable.isAddressed && (root.kind === "variable" || !variable.isAssigned)) return true;
     return !this.#anyMemory && !this.#pointees.has(key);
   }

@@ -1,11 +1,12 @@
 import { completes } from "../flow.ts";
 import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from "../tree.ts";
 import { isEnum } from "../types.ts";
-import { forEachOperand, forEachPart, isIntrinsic } from "../walk.ts";
+import { contains, forEachOperand, forEachPart, isIntrinsic } from "../walk.ts";
 import { bytesOf } from "../widths.ts";
 import { isCounted, mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
 import { CounterBounds } from "./counter-bounds.ts";
 import { comparisonsOf, conjuncts, variableIn } from "./counters.ts";
+import { FAULTS, ownEffects, WRITES } from "./effects.ts";
 import {
   between,
   boundsOfType,
@@ -21,6 +22,7 @@ import {
   withinType,
 } from "./intervals.ts";
 import { Changes, type EffectsOfCall, isPath, isSamePath, MOST_ARRAYS_APART } from "./invariants.ts";
+import { isPlainVariable } from "./sums.ts";
 
 /**
  * Moves range and null checks out of a nest of loops. It runs through the nest once with an interval for each integer
@@ -332,11 +334,22 @@ class NestWalk {
     else if (source.kind === "dereference") base = this.#invariant(source.pointer, state);
     else if (source.kind === "index" && source.object.type.kind === "array" && !state.isUncertain) {
       index = this.#interval(source.index, state);
-      base = index && isOneValue(index) ? this.#invariant(source.object, state) : undefined;
+      const isOneElement = index && isOneValue(index) && this.#canBeLeftOut(source.index);
+      base = isOneElement ? this.#invariant(source.object, state) : undefined;
     }
     // The guard reads what the loop may never read, so it must not follow an address that it found in C's memory.
     if (base && source.kind !== "field" && this.#setting.hasCMemory && isBehindPointer(base)) return undefined;
     return base && { source, base, index };
+  }
+
+  /** The fast version does not evaluate the index of an element that the guard has read. It may hold a whole helper. */
+  #canBeLeftOut(index: Expression): boolean {
+    return !contains(index, (node) => {
+      if (node.kind === "assign") return !isPlainVariable(node.place);
+      if (!("type" in node)) return false;
+      const isGuarded = this.guard.unchecked.has(node) || this.#setting.proven.has(node);
+      return node.kind === "call" || (ownEffects(node) & (isGuarded ? WRITES : WRITES | FAULTS)) !== 0;
+    });
   }
 }
 

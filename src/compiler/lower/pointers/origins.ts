@@ -15,7 +15,7 @@ import {
   TEXT,
   type Type,
 } from "../../types.ts";
-import { isIntrinsic } from "../../walk.ts";
+import { isIntrinsic, isPointedTo } from "../../walk.ts";
 import type { UncheckedPlace } from "../unchecked.ts";
 import { givesOwnString, isAllocator } from "./c-contracts.ts";
 import {
@@ -239,17 +239,13 @@ function unbounded(start: () => Expression): Expression {
  * What the address of a place may be moved within, as in C: all the rows of a table, or a struct of numbers of one type.
  * A lone `char` stays alone, so that it is not taken for text.
  */
-function wholeOf(place: Expression): Expression {
+export function wholeOf(place: Expression): Expression {
   let whole = place;
   while (whole.kind === "index" && whole.object.type.kind === "fixed") whole = whole.object;
   if (place.kind !== "field" || place.object.type.kind !== "struct" || !isNumber(place.type) || place.type === CHAR)
     return whole;
   const isVector = [...place.object.type.fields.values()].every(({ type }) => type === place.type);
   return isVector && place.object.type.fields.size > 1 && !place.object.type.library ? place.object : whole;
-}
-
-function isPointedTo(place: Expression): boolean {
-  return place.kind === "dereference" || (place.kind === "index" && place.object.type.kind === "pointer");
 }
 
 /** C's way to end a struct in an array of any length. */
