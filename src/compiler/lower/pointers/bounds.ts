@@ -16,6 +16,7 @@ import { forEachOperand, forEachPart, isIntrinsic } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
 import { asElement, asString, type Lowering, lowerCCall, lowerFormat, type Operand } from "./c-arguments.ts";
 import { type Bounded, held, Origins, sizeOf } from "./origins.ts";
+import { unwidened } from "./raw-bytes.ts";
 import { COMPARED, GIVEN_TO_C, MAY_BE_AT_END, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot, STORED } from "./slots.ts";
 import type { PointerUses } from "./uses.ts";
 
@@ -342,7 +343,7 @@ function sizeBlock({ type, value, span }: ExpressionOf<"convert">, slot: Slot): 
   if (type.kind !== "pointer" || !isIntrinsic(value, "alloc") || type.to.kind === "void" || type.to.kind === "foreign")
     return;
   const [bytes] = value.arguments;
-  const size = bytes.kind === "convert" ? bytes.value : bytes;
+  const size = unwidened(bytes);
   const isExact = size.kind === "sizeof" && "key" in size.of && size.of.key === type.to.key;
   if (!isExact) value.arguments = [intrinsic("enoughFor", I64, span, bytes, sizeOf(type.to, span))];
   value.isUnpadded = type.to !== CHAR && !slot.has(NEEDS_BOUNDS);

@@ -23,6 +23,13 @@ export function isPlain(type: Type): boolean {
   return !type.variants && !type.library && [...type.fields.values()].every((field) => isPlain(field.type));
 }
 
+/** A size as it was before conversions to 64 bits. A narrower one may have cut it short. */
+export function unwidened(size: Expression): Expression {
+  return size.kind === "convert" && size.type.kind === "integer" && size.type.bits === 64
+    ? unwidened(size.value)
+    : size;
+}
+
 export function isSizeOf(size: Expression, type: Type): boolean {
   if (size.kind === "convert") {
     const holdsIt = size.type.kind === "integer" && roughBytes(type) < 2 ** (size.type.bits - 1);

@@ -14,6 +14,7 @@ import {
 import { forEachOperand, isIntrinsic, isPlace, walk } from "../../walk.ts";
 import { type Functions, replace } from "../functions.ts";
 import { isAllocator, limitsOf, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
+import { unwidened } from "./raw-bytes.ts";
 import {
   COMPARED,
   FREED,
@@ -396,9 +397,9 @@ export class PointerUses {
 }
 
 /** Whether a size is sure not to be 0. Any other that is too small is a fault where the block gets its type. */
-export function isWholeBlock(bytes: Expression): boolean {
-  if (bytes.kind === "convert") return isWholeBlock(bytes.value);
-  return bytes.kind === "sizeof" || (bytes.kind === "constant" && bytes.value > 0);
+function isWholeBlock(bytes: Expression): boolean {
+  const size = unwidened(bytes);
+  return size.kind === "sizeof" || (size.kind === "constant" && size.value > 0);
 }
 
 /** `&p[i]` may stand just past the end, as `(+ p i)` may, and `&*p` is `p`. */
