@@ -49,6 +49,18 @@ test.for([
     "(parallel i (range n) (+= out[keys[i]] 1))",
     /\| no: several iterations may write `out\[keys\[i\]\]` \(line 7\) \| no: several/,
   ],
+  [
+    "(def grid[64][2]:int) (parallel i (range n) (let p &grid[i][0]) (+= p[keys[i]] 1))",
+    /\| no: several iterations may write `p\[keys\[i\]\]` \(line 7\)$/,
+  ],
+  [
+    "(let add (lambda p:f32* k:int void (+= p[k] 1))) (parallel i (range n) (add (slice out i (+ i 1)) keys[i]))",
+    /\| no: where `p\[k\]` lies cannot be told before the loop starts \(line 7\)$/,
+  ],
+  [
+    "(let table (array f32[][] n)) (parallel i (range n) (let mine (array f32[] 1)) (set table[i] mine) (set table[i][0] out) (+= mine[0][0] 1))",
+    /\| no: where `mine\[0\]\[0\]` lies cannot be told before the loop starts \(line 7\)$/,
+  ],
   ["(each i (range n) (set out[i] xs[i]))", /^hoisted \| left to the C compiler \| no: it is not `parallel`$/],
   ["(let sum 0.0) (each i (range n) (+= sum xs[i]))", /^hoisted \| no: `sum` must take its values in order/],
   [

@@ -46,6 +46,8 @@ const AT_ONCE = [
   "(each k (range n) (+= rows[k][i] 1))",
   "(set ys[i] twice[i][0])",
   "(+= links[i].x links[n-1-i].y)",
+  "(let p &points[i].x) (set *p points[n-1-i].y)",
+  "(let p &points[i].x) (set p[1] points[i].y)",
 ];
 
 const IN_ORDER = [
@@ -73,6 +75,8 @@ const IN_ORDER = [
   "(+= loops[i].x 1)",
   "(set links[i].x points[i].x)",
   "(set (view u8 wide[i])[199] 1)",
+  "(let p &points[i].x) (set p[1] points[n-1-i].y)",
+  "(memset &points[i].x 0 8) (set ys[i] points[n-1-i].y)",
 ];
 
 test("the test before a loop lets it run at once just where its iterations keep apart", async () => {

@@ -12,6 +12,7 @@ import {
   elementTypeOf,
   keyOfLocation,
   type Location,
+  mayBeOwn,
   targetOf,
   UNKNOWN,
   type Value,
@@ -115,6 +116,7 @@ export class Accesses {
   store(place: Place, value: Value, type: Type, span: Span): void {
     if (place === "own") return this.#memory.hold(value, type);
     this.#memory.publish(value, type);
+    if (mayBeOwn(place)) this.#memory.hold(value, type);
     this.touch(place, type, true, span);
     if (place.base.kind !== "object" || place.isElement) return;
     const hint = "Have each iteration write an element of its own, or reduce a variable and assign it after the loop.";

@@ -1,3 +1,4 @@
+import { wholeOf } from "../../lower/pointers/origins.ts";
 import { read } from "../../nodes.ts";
 import type {
   Expression,
@@ -11,7 +12,7 @@ import type {
 import { holdsPointers, type Type } from "../../types.ts";
 import { forEachOperand, forEachPart } from "../../walk.ts";
 import type { Analysis } from "../analysis.ts";
-import { CALLS_UNKNOWN, READS, WRITES } from "../effects.ts";
+import { CALLS_UNKNOWN, READS, TRACES, WRITES } from "../effects.ts";
 import { between, type Interval, operation } from "../intervals.ts";
 import { Changes } from "../invariants.ts";
 import { Accesses, type Evaluator, type Place } from "./accesses.ts";
@@ -22,7 +23,6 @@ import {
   elementAt,
   fieldAt,
   firstOf,
-  type Location,
   linearOf,
   OWN,
   objectAt,
@@ -261,7 +261,7 @@ class IterationWalk implements Evaluator {
       case "index":
         return this.accesses.load(this.place(node), type, node.span);
       case "address":
-        return referenceTo(this.place(node.place));
+        return this.#address(node.place);
       case "unary": {
         const operand = linearOf(this.value(node.operand));
         return (node.operator === "-" && integerOf(minus(ZERO, operand))) || UNKNOWN;
@@ -314,6 +314,18 @@ class IterationWalk implements Evaluator {
     }
   }
 
+  /** The pointer may be moved as far as its bounds allow, which `wholeOf` decides. */
+  #address(place: Expression): Value {
+    if (place.kind === "field" && wholeOf(place) !== place) {
+      const vector = this.place(place.object);
+      return vector === "own" ? OWN : { kind: "reference", at: { ...fieldAt(vector, place), vector } };
+    }
+    const at = this.place(place);
+    if (at === "own") return OWN;
+    const mayLeaveRow = place.kind === "index" && place.object.type.kind === "fixed";
+    return { kind: "reference", at: mayLeaveRow ? { ...at, whole: undefined } : at };
+  }
+
   #callValue(node: ExpressionOf<"callValue">): Value {
     const { analysis, accesses } = this;
     const { type } = node.callee;
@@ -327,9 +339,11 @@ class IterationWalk implements Evaluator {
       );
     if (analysis.hasCFunctionValues || type.kind !== "function")
       accesses.keepInOrder(node.span, "this function may be C's, of which nothing is known");
-    const results = analysis
-      .valuesOf(type)
-      .map((callee) => this.#call(callee, callee.environment ? [UNKNOWN, ...operands] : operands, node));
+    const results = analysis.valuesOf(type).map((callee) => {
+      const findsBounds = analysis.of(callee).effects & TRACES;
+      const given = operands.map((value, index) => (findsBounds ? bare(value, node.arguments[index].type) : value));
+      return this.#call(callee, callee.environment ? [UNKNOWN, ...given] : given, node);
+    });
     return results.every(({ kind }) => kind === "own") ? OWN : UNKNOWN;
   }
 
@@ -369,8 +383,10 @@ class IterationWalk implements Evaluator {
   }
 }
 
-function referenceTo(place: Location | "own"): Value {
-  return place === "own" ? OWN : { kind: "reference", at: place };
+/** A bare pointer reaches all of the block that it points into, which may be more than the array that it was made from. */
+function bare(value: Value, type: Type): Value {
+  if (type.kind !== "pointer" || value.kind !== "reference") return value;
+  return value.at.base.kind === "pointer" && !value.at.whole ? value : UNKNOWN;
 }
 
 function isReferenceVariable({ type, isAddressed }: Variable): boolean {

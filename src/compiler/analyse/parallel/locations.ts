@@ -23,6 +23,8 @@ export interface Location {
   readonly index: Linear | undefined;
   /** All that a slice holds, beyond which no index of it can lead. */
   readonly whole?: Linear;
+  /** For the address of a field in a struct of numbers: that struct, among whose fields the pointer may move. */
+  readonly vector?: Location;
   /** The fields that lead on from the element. */
   readonly path: readonly string[];
   /** It is somewhere within that part, and no index or field says more. */
@@ -130,12 +132,14 @@ export function firstOf(at: Location, type: Type): Location {
 
 /** Somewhere among all that an array or a pointer reaches. */
 export function anywhereIn(at: Location): Location {
+  if (at.vector) return { ...inside(at.vector), isElement: true };
   const isPart = at.isInside || at.path.length > 0;
   return isPart ? inside(at) : { ...at, index: undefined, invariant: undefined, isElement: true };
 }
 
 export function shifted(at: Location, count: Linear | undefined, type: Type): Location {
   if (count && isZero(count)) return at;
+  if (at.vector) return anywhereIn(at);
   if (at.isInside || at.path.length > 0) return { ...inside(at), isElement: true };
   const index = type.key === at.element.key ? plus(at.index, count) : undefined;
   return { ...at, index, invariant: undefined, isElement: true };
@@ -155,6 +159,11 @@ export function elementAt(first: Location, index: Linear | undefined, source: Ex
     return objectAt({ source, base: base.invariant });
   if (base.kind !== "array" || source.kind !== "index") return at;
   return { ...at, invariant: { source, base: base.invariant, index: linears.interval(at.index) } };
+}
+
+/** A row may be memory of the iteration's own, if it has put that in the table. */
+export function mayBeOwn({ base }: Location): boolean {
+  return base.kind === "rows";
 }
 
 /** Whether it is reached as a number among numbers, which JavaScript or `view` may lay over those of any other type. */

@@ -12,6 +12,7 @@ import {
   firstOf,
   inside,
   linearOf,
+  mayBeOwn,
   OWN,
   shifted,
   targetOf,
@@ -145,7 +146,7 @@ export function intrinsicValue(node: Intrinsic, walk: Evaluator): Value {
 function storeElements(target: Value, source: Value, type: Type, { memory }: Evaluator): void {
   const element = elementTypeOf(type);
   if (target.kind !== "own") memory.publish(UNKNOWN, element);
-  if (target.kind !== "reference") memory.hold(source.kind === "own" ? OWN : UNKNOWN, element);
+  if (target.kind !== "reference" || mayBeOwn(target.at)) memory.hold(source.kind === "own" ? OWN : UNKNOWN, element);
 }
 
 function sliceOf({ type, arguments: parts }: Intrinsic, [array, start, end]: Value[], { linears }: Evaluator): Value {
