@@ -1,8 +1,8 @@
 import { rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { statIfPresent } from "../driver/cache/stamps.ts";
 import { type CompiledFile, compileFile } from "../driver/compile-file.ts";
+import { statIfPresent } from "../driver/files.ts";
 import { headerFoldersOf } from "../driver/flags.ts";
 import { type Options, TOOLCHAIN_CHOICES } from "../driver/settings.ts";
 import { executableName } from "../driver/tools/programs.ts";

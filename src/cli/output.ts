@@ -1,8 +1,8 @@
 import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { problems } from "../diagnostics/catalogue/index.ts";
-import { statIfPresent } from "../driver/cache/stamps.ts";
 import { BuildError, isSystemError, reasonOf } from "../driver/error.ts";
+import { statIfPresent } from "../driver/files.ts";
 import { realPath } from "../driver/paths.ts";
 
 /** Compares files, not names: a link or another spelling may lead to a source too. */

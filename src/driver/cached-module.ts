@@ -3,8 +3,9 @@ import { fileURLToPath } from "node:url";
 import type { ModuleBody } from "../compiler/api.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { type Product, productPath, readRecord } from "./cache/records.ts";
-import { type Stamp, statIfPresent, statusOf } from "./cache/stamps.ts";
+import { type Stamp, statusOf } from "./cache/stamps.ts";
 import { writeDeclarations } from "./declarations.ts";
+import { statIfPresent } from "./files.ts";
 import type { Settings } from "./settings.ts";
 import { locateToolchains } from "./toolchains/locate.ts";
 

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { readIfPresent } from "./cache/stamps.ts";
+import { readIfPresent } from "./files.ts";
 import { isInstalled } from "./paths.ts";
 
 /** Writes `fib.d.zpy.ts` beside `fib.zpy`, but only if it changes: watchers must not see a save that was none. */

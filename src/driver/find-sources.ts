@@ -2,8 +2,8 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { problems } from "../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { statIfPresent } from "./cache/stamps.ts";
 import { reasonOf } from "./error.ts";
+import { statIfPresent } from "./files.ts";
 import { realPath } from "./paths.ts";
 
 /** A file itself, or the `.zpy` files under a folder. What goes wrong is added to `found`. */

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
-import { filesUnder } from "./cache/stamps.ts";
+import { filesUnder } from "./files.ts";
 import { TEMPLATE } from "./paths.ts";
 
 /** Yarn and Electron serve a package from an archive or a virtual folder, which only Node can read. */

@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { removeIfUnused } from "../driver/remove.ts";
+import { removeIfUnused } from "../driver/files.ts";
 
 /**
  * Bundlers write their output in place, even if it is unchanged, which crashes a process that has the addon loaded, or

@@ -1,8 +1,7 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { removeIfUnused, statIfPresent } from "../files.ts";
 import { plainTemporaryFolder } from "../paths.ts";
-import { removeIfUnused } from "../remove.ts";
-import { statIfPresent } from "./stamps.ts";
 
 /** Starts the names of the folders in which the host is built. */
 export const SCRATCH_PREFIX = "unplugin-zippy-host-";

@@ -1,7 +1,8 @@
 import { utimesSync } from "node:fs";
 import { join } from "node:path";
+import { readIfPresent, statIfPresent } from "../files.ts";
 import type { Settings } from "../settings.ts";
-import { digest, isCurrent, readIfPresent, type Stamp, statIfPresent } from "./stamps.ts";
+import { digest, isCurrent, type Stamp } from "./stamps.ts";
 
 /**
  * The cache is three flat folders: `products` (libraries, objects and addons, named by their content), `records`

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, type Stats, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import type { Stats } from "node:fs";
+import { resolve } from "node:path";
+import { readIfPresent, statIfPresent } from "../files.ts";
 
 /** What a file held when a build read it. */
 export interface Stamp {
@@ -16,22 +17,6 @@ const SETTLING_MS = 2500;
 
 export function digest(data: string | Uint8Array): string {
   return createHash("sha256").update(data).digest("hex").slice(0, 32);
-}
-
-export function readIfPresent(path: string): Buffer | undefined {
-  try {
-    return readFileSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
-export function statIfPresent(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
 }
 
 /** Reads a file and stamps the very bytes that were read. A relative `path` stays so, and starts at `root`. */
@@ -62,11 +47,4 @@ export function isCurrent(stamp: Stamp, root = ""): boolean {
 
 export function statusOf(stats: Stats): string {
   return `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
-}
-
-/** Every file under a folder, in a fixed order. */
-export function filesUnder(folder: string): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .flatMap((entry) => (entry.isDirectory() ? filesUnder(join(folder, entry.name)) : [join(folder, entry.name)]))
-    .sort();
 }

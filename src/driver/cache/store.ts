@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import lockfile from "proper-lockfile";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { BuildError, isSystemError, reasonOf } from "../error.ts";
+import { statIfPresent } from "../files.ts";
 import { prune } from "./prune.ts";
 import {
   type Cache,
@@ -16,7 +17,7 @@ import {
   readRecord,
   recordPath,
 } from "./records.ts";
-import { digest, stampOf, statIfPresent } from "./stamps.ts";
+import { digest, stampOf } from "./stamps.ts";
 
 /** What a step made in its work folder, and the files outside it that it read or looked for. */
 export interface Made {

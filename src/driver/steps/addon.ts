@@ -1,10 +1,11 @@
 import { basename, join, resolve } from "node:path";
 import { type CacheRecord, type Product, productPath } from "../cache/records.ts";
-import { type Stamp, statIfPresent } from "../cache/stamps.ts";
+import type { Stamp } from "../cache/stamps.ts";
 import { cachedStep, type Made } from "../cache/store.ts";
 import type { Addon } from "../cached-module.ts";
 import type { CompiledFile } from "../compile-file.ts";
 import { allSteps, BuildError, withFiles } from "../error.ts";
+import { statIfPresent } from "../files.ts";
 import { keepsSymbols } from "../flags.ts";
 import { basisOf, buildHost } from "../host/index.ts";
 import { plainPath } from "../paths.ts";

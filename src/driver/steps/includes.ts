@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from "node:path";
-import { readIfPresent } from "../cache/stamps.ts";
+import { readIfPresent } from "../files.ts";
 import { headerFoldersOf } from "../flags.ts";
 import { isSystemFile } from "../paths.ts";
 import type { Settings } from "../settings.ts";

@@ -1,6 +1,6 @@
 // What the user's own arguments give the linker.
 import { basename, join, resolve } from "node:path";
-import { statIfPresent } from "../cache/stamps.ts";
+import { statIfPresent } from "../files.ts";
 import { libraryFlag, valuesOf } from "../flags.ts";
 import type { Job } from "./job.ts";
 

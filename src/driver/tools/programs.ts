@@ -1,5 +1,5 @@
 import { delimiter, join, resolve } from "node:path";
-import { statIfPresent } from "../cache/stamps.ts";
+import { statIfPresent } from "../files.ts";
 import { environmentVariable, realPath } from "../paths.ts";
 
 /** A program's path, then any arguments that always go with it, as in `ccache gcc`. */

@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { productPath } from "../../driver/cache/records.ts";
-import { digest, filesUnder } from "../../driver/cache/stamps.ts";
+import { digest } from "../../driver/cache/stamps.ts";
+import { filesUnder } from "../../driver/files.ts";
 import { projectPath } from "../../driver/paths.ts";
 import type { Settings } from "../../driver/settings.ts";
 import { protectLoadedAddon } from "../output-files.ts";
