@@ -2,12 +2,13 @@ import { lstatSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { problems } from "../diagnostics/catalogue/index.ts";
-import { BuildError, reasonOf } from "../driver/error.ts";
+import { BuildError } from "../driver/error.ts";
 import { readIfPresent } from "../driver/files.ts";
 import { PACKAGE_ROOT } from "../driver/paths.ts";
 import { resolveSettings } from "../driver/settings.ts";
 import { THIS_MACHINE } from "../driver/targets.ts";
 import { locateToolchains } from "../driver/toolchains/locate.ts";
+import { changing } from "../driver/write-output.ts";
 import { runInForeground } from "./processes.ts";
 
 const SOURCE = "main.zpy";
@@ -23,14 +24,6 @@ function template(kind: Kind, name: string): Buffer {
 
 /** A broken link counts as present: writing would go through it. */
 const entryOf = (name: string): ReturnType<typeof lstatSync> => lstatSync(name, { throwIfNoEntry: false });
-
-function changing(name: string, change: () => void): void {
-  try {
-    change();
-  } catch (error) {
-    throw new BuildError([problems.unwritableOutput(name, reasonOf(error))]);
-  }
-}
 
 function requireProject(): void {
   if (!entryOf(SCRIPT)) throw new BuildError([problems.noProject(SCRIPT)]);

@@ -4,13 +4,13 @@ import type { Command } from "commander";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import type { BuiltModule } from "../../driver/cached-module.ts";
-import { BuildError, reasonOf } from "../../driver/error.ts";
+import { BuildError } from "../../driver/error.ts";
 import { readIfPresent, removeIfUnused, statIfPresent } from "../../driver/files.ts";
 import { COPY_LIMIT, copySize, moduleCode, nativeAddons, pathFromUrl } from "../../driver/module-code.ts";
 import { checkOption } from "../../driver/options.ts";
 import { resolveSettings } from "../../driver/settings.ts";
+import { changing, writeOutput } from "../../driver/write-output.ts";
 import { addCompilerFlags, type CompilerFlags, collect } from "../compilation.ts";
-import { writeOutput } from "../output.ts";
 import { interruptibly } from "../processes.ts";
 import { report } from "../program.ts";
 
@@ -76,11 +76,7 @@ function isCommonJsPackage(folder: string): boolean {
 
 /** The new index.js arrives after all that it needs, and the old one's addons go after that. */
 function writeFolder(folder: string, built: BuiltModule): void {
-  try {
-    mkdirSync(folder, { recursive: true });
-  } catch (error) {
-    throw new BuildError([problems.unwritableOutput(folder, reasonOf(error))]);
-  }
+  changing(folder, () => mkdirSync(folder, { recursive: true }));
   const write = (name: string, contents: string | Buffer): void => writeOutput(join(folder, name), contents, 0o666);
   const earlier = readIfPresent(join(folder, "index.js"))?.toString() ?? "";
   const code = moduleCode(built, { locate: ({ name }) => pathFromUrl(JSON.stringify(name)) });

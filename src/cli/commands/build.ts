@@ -1,10 +1,14 @@
 import { existsSync, readFileSync } from "node:fs";
 import { parse } from "node:path";
 import type { Command } from "commander";
+import { problems } from "../../diagnostics/catalogue/index.ts";
 import { suggest } from "../../diagnostics/suggest.ts";
+import { BuildError } from "../../driver/error.ts";
+import { statIfPresent } from "../../driver/files.ts";
+import { realPath } from "../../driver/paths.ts";
 import { executableName } from "../../driver/tools/programs.ts";
+import { writeOutput } from "../../driver/write-output.ts";
 import { addCompilerFlags, type CompilerFlags, compileSource, includeOption, withExecutable } from "../compilation.ts";
-import { refuseToOverwrite, writeOutput } from "../output.ts";
 
 interface BuildFlags extends CompilerFlags {
   output?: string;
@@ -50,4 +54,16 @@ async function build(source: string, flags: BuildFlags): Promise<void> {
     writeOutput(output, readFileSync(path), 0o777);
     return 0;
   });
+}
+
+/** Compares files, not names: a link or another spelling may lead to a source too. */
+function refuseToOverwrite(output: string, sources: readonly string[]): void {
+  const target = statIfPresent(output);
+  if (!target?.isFile()) return;
+  const isTarget = (path: string): boolean => {
+    const source = statIfPresent(path);
+    return source?.dev === target.dev && source.ino === target.ino;
+  };
+  if (realPath(output).endsWith(".zpy") || sources.some(isTarget))
+    throw new BuildError([problems.outputIsSource(output)]);
 }

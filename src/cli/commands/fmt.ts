@@ -9,7 +9,7 @@ import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { BuildError, reasonOf } from "../../driver/error.ts";
 import { sourcesAt } from "../../driver/find-sources.ts";
 import { projectPath, realPath } from "../../driver/paths.ts";
-import { writeOutput } from "../output.ts";
+import { changing, writeOutput } from "../../driver/write-output.ts";
 import { FAILURE, report } from "../program.ts";
 
 export function addFmt(program: Command): void {
@@ -75,13 +75,11 @@ function formatBytes(path: string, bytes: Buffer): Buffer {
 }
 
 function replace(path: string, contents: Buffer): void {
-  try {
+  changing(path, () => {
     // A rename would replace a read-only file too.
     accessSync(path, constants.W_OK);
     const { mode } = statSync(path);
     writeOutput(path, contents, mode);
     chmodSync(path, mode);
-  } catch (error) {
-    throw error instanceof BuildError ? error : new BuildError([problems.unwritableOutput(path, reasonOf(error))]);
-  }
+  });
 }

@@ -1,4 +1,4 @@
-import { copyFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import type { CompiledFile } from "../compile-file.ts";
@@ -11,6 +11,7 @@ import { THIS_MACHINE } from "../targets.ts";
 import { templateFor } from "../template.ts";
 import { chooseToolchain } from "../toolchains/choose.ts";
 import { createTemporaryFolder } from "../tools/temporary-folder.ts";
+import { writeOutput } from "../write-output.ts";
 import { linkOrThrow } from "./job.ts";
 import { fileArguments, libraryArguments } from "./libraries.ts";
 import { baseFlags, lastHeaderFlags } from "./object.ts";
@@ -33,40 +34,26 @@ export async function buildExecutable(
   const toolchain = await chooseToolchain(THIS_MACHINE, settings, { cxx: false });
   const platform = platformOf(THIS_MACHINE);
   const job = { compiled, settings, toolchain, platform, signal: options.signal };
-  const arrival = `${output}.${process.pid}.tmp`;
   const folder = createTemporaryFolder("unplugin-zippy-", plainTemporaryFolder());
   try {
     const [source, program] = [join(folder, "program.c"), join(folder, "program.exe")];
     writeFileSync(source, compiled.program.c);
     const args = [
-      ...[
-        ...(await baseFlags(job, folder)),
-        ...FLAGS.generated,
-        ...platform.trimmingFlags(toolchain.linker, keepsSymbols(settings)),
-      ],
-      ...[
-        `-ffile-prefix-map=${folder}=.`,
-        source,
-        ...fileArguments(job),
-        ...projectFlags(settings),
-        ...libraryArguments(job),
-      ],
-      ...[
-        ...lastHeaderFlags(job, plainPath(settings.root, templateFor(folder))),
-        ...platform.libraries[toolchain.linker],
-        "-o",
-        program,
-      ],
+      ...(await baseFlags(job, folder)),
+      ...FLAGS.generated,
+      ...platform.trimmingFlags(toolchain.linker, keepsSymbols(settings)),
+      `-ffile-prefix-map=${folder}=.`,
+      source,
+      ...fileArguments(job),
+      ...projectFlags(settings),
+      ...libraryArguments(job),
+      ...lastHeaderFlags(job, plainPath(settings.root, templateFor(folder))),
+      ...platform.libraries[toolchain.linker],
+      ...["-o", program],
     ];
     await linkOrThrow(job, { args, activity: `compiling ${compiled.path}`, folder });
     platform.finish?.[toolchain.linker]?.(program, { given: args, rebinds: false });
-    // A rename cannot cross file systems.
-    copyFileSync(program, arrival);
-    try {
-      renameSync(arrival, output);
-    } finally {
-      rmSync(arrival, { force: true });
-    }
+    writeOutput(output, readFileSync(program), statSync(program).mode);
   } catch (error) {
     throw isSystemError(error) ? new BuildError([problems.unwritableOutput(output, reasonOf(error))]) : error;
   } finally {
