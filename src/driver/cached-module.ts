@@ -6,6 +6,7 @@ import { type Product, productPath, readRecord } from "./cache/records.ts";
 import { type Stamp, statusOf } from "./cache/stamps.ts";
 import { writeDeclarations } from "./declarations.ts";
 import { statIfPresent } from "./files.ts";
+import { realPath } from "./paths.ts";
 import type { Settings } from "./settings.ts";
 import { locateToolchains } from "./toolchains/locate.ts";
 
@@ -44,7 +45,7 @@ const installation = stampOfInstallation();
 
 export function moduleKey(file: string, settings: Settings): unknown {
   const toolchains = settings.targets.flatMap((target) => locateToolchains(target, settings));
-  return ["module", installation, file, settings, toolchains.map(({ identity }) => identity)];
+  return ["module", installation, realPath(file), settings, toolchains.map(({ identity }) => identity)];
 }
 
 /** The module as it was last built, if nothing that it depends on has changed. `file` is absolute. */

@@ -1,7 +1,7 @@
-import { createRequire } from "node:module";
 import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import type { SourceFiles } from "../compiler/index.ts";
 import { readStamped, type Stamp } from "./cache/stamps.ts";
+import { isPathSpecifier, resolveInPackage } from "./imports.ts";
 import { ancestors, projectPath, realPath } from "./paths.ts";
 
 /**
@@ -26,6 +26,7 @@ export class DiskFiles implements SourceFiles {
   readonly #root: string;
   readonly #headerFolders: readonly string[];
   readonly #seen = new Map<string, { stamp: Stamp; bytes?: Buffer }>();
+  readonly #imports: Stamp[] = [];
 
   /** `headerFolders` are those that the build gives the C compiler. */
   constructor(root: string, headerFolders: readonly string[] = []) {
@@ -34,7 +35,7 @@ export class DiskFiles implements SourceFiles {
   }
 
   get stamps(): Stamp[] {
-    return [...this.#seen.values()].map(({ stamp }) => stamp);
+    return [...Array.from(this.#seen.values(), ({ stamp }) => stamp), ...this.#imports];
   }
 
   read(path: string): Buffer | undefined {
@@ -45,10 +46,13 @@ export class DiskFiles implements SourceFiles {
 
   load(specifier: string, importer: string): { path: string; source: Buffer } | undefined {
     const from = resolve(this.#root, importer);
-    const isPath = /^\.\.?\//.test(specifier) || isAbsolute(specifier);
-    const path = isPath ? resolve(dirname(from), specifier) : this.#findInPackage(specifier, from);
+    const path = isPathSpecifier(specifier) ? resolve(dirname(from), specifier) : this.#findInPackage(specifier, from);
     const source = path && this.read(path);
-    return source ? { path: projectPath(this.#root, realPath(path)), source } : undefined;
+    if (!source) return undefined;
+    const imported = { specifier, importer: from, realPath: realPath(path) };
+    const stamp = this.#seen.get(path)?.stamp;
+    if (stamp) this.#imports.push({ ...stamp, imported });
+    return { path: projectPath(this.#root, imported.realPath), source };
   }
 
   locate(name: string, importer: string): string | undefined {
@@ -75,12 +79,6 @@ export class DiskFiles implements SourceFiles {
     const folder = ancestors(dirname(from))
       .map((above) => join(above, "node_modules"))
       .find((modules) => this.read(join(modules, name, "package.json")) ?? this.read(join(modules, specifier)));
-    try {
-      const exported = createRequire(from).resolve(specifier);
-      if (exported.endsWith(".zpy")) return exported;
-    } catch {
-      // Many packages export only their JavaScript.
-    }
-    return folder && join(folder, specifier);
+    return resolveInPackage(specifier, from) ?? (folder && join(folder, specifier));
   }
 }

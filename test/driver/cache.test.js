@@ -5,6 +5,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  symlinkSync,
   truncateSync,
   utimesSync,
   writeFileSync,
@@ -13,7 +14,10 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { isCurrent } from "../../dist/driver/cache/stamps.js";
 import { cachedStep } from "../../dist/driver/cache/store.js";
+import { moduleKey } from "../../dist/driver/cached-module.js";
+import { compileFile, resolveSettings } from "../../dist/driver/index.js";
 import {
   createProject,
   eventually,
@@ -159,6 +163,38 @@ test("a header that another one looks for is noticed when it appears", async () 
   expect((await project.run()).stdout).toBe("2");
   project.write("local.h", "");
   expect((await project.run()).stdout).toBe("12");
+});
+
+test("a link that comes to lead to another folder is noticed, though the file behind it reads the same", () => {
+  const library = '(import "./number.zpy")';
+  const { root, path } = createProject({
+    "value.zpy": '(import "./current/library.zpy")',
+    "one/library.zpy": library,
+    "one/number.zpy": returning(1),
+    "two/library.zpy": library,
+    "two/number.zpy": returning(2),
+  });
+  symlinkSync(path("one"), path("current"), "junction");
+  const keyThroughLink = () => moduleKey(path("current/number.zpy"), resolveSettings(root));
+  const [key, { inputs }] = [keyThroughLink(), compileFile(path("value.zpy"), { root })];
+  expect(inputs.every((stamp) => isCurrent(stamp))).toBe(true);
+  rmSync(path("current"));
+  symlinkSync(path("two"), path("current"), "junction");
+  expect(inputs.every((stamp) => isCurrent(stamp))).toBe(false);
+  expect(keyThroughLink()).not.toEqual(key);
+});
+
+test("an import that a package.json comes to send elsewhere is noticed", async () => {
+  const project = createProject({
+    "package.json": '{ "name": "mine", "type": "module", "exports": { "./number.zpy": "./one.zpy" } }',
+    "value.zpy": `(import "mine/number.zpy")\n${returning("(digit)")}`,
+    "one.zpy": "(defun digit int (return 1))",
+    "two.zpy": "(defun digit int (return 2))",
+    "main.js": PRINT_VALUE,
+  });
+  expect((await project.run()).stdout).toBe("1");
+  project.edit("package.json", "one.zpy", "two.zpy");
+  expect((await project.run()).stdout).toBe("2");
 });
 
 test("a changed static library is linked again", async () => {

@@ -2,6 +2,8 @@ import { createHash } from "node:crypto";
 import type { Stats } from "node:fs";
 import { resolve } from "node:path";
 import { readIfPresent, statIfPresent } from "../files.ts";
+import { resolveInPackage } from "../imports.ts";
+import { realPath } from "../paths.ts";
 
 /** What a file held when a build read it. */
 export interface Stamp {
@@ -10,6 +12,8 @@ export interface Stamp {
   digest: string | null;
   /** While this is the same, the file need not be read again. */
   status?: string;
+  /** The import that led here. A link or a package may come to lead elsewhere, while this file stays as it was. */
+  imported?: { specifier: string; importer: string; realPath: string };
 }
 
 /** Some file systems count time in steps of two seconds, so a fresh file may change again and look the same. */
@@ -41,8 +45,14 @@ export function stampOf(path: string, root: string): Stamp {
 }
 
 export function isCurrent(stamp: Stamp, root = ""): boolean {
+  if (importHasMoved(stamp)) return false;
   const stats = stamp.status && statIfPresent(resolve(root, stamp.path));
   return (stats && statusOf(stats) === stamp.status) || readStamped(stamp.path, root).stamp.digest === stamp.digest;
+}
+
+function importHasMoved({ path, imported }: Stamp): boolean {
+  if (!imported) return false;
+  return realPath(resolveInPackage(imported.specifier, imported.importer) ?? path) !== imported.realPath;
 }
 
 export function statusOf(stats: Stats): string {
