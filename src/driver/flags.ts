@@ -22,6 +22,11 @@ export function headerFoldersOf({ includeDirs = [], cflags = [] }: Pick<Options,
   return [...includeDirs, ...valuesOf(/^-(I|isystem|iquote|idirafter)/, cflags)];
 }
 
+/** The files from which the compiler reads more flags, as it does for `@flags.txt`. */
+export function responseFilesIn(flags: readonly string[]): string[] {
+  return flags.filter((flag) => flag.startsWith("@")).map((flag) => flag.slice(1));
+}
+
 /** Those of the user's flags that only work if all the code in an addon has them. */
 export function wholeProgramFlags({ cflags }: Settings): string[] {
   return cflags.filter((flag) =>

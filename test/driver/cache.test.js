@@ -13,11 +13,13 @@ import {
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { isCurrent } from "../../dist/driver/cache/stamps.js";
 import { cachedStep } from "../../dist/driver/cache/store.js";
 import { moduleKey } from "../../dist/driver/cached-module.js";
 import { compileFile, resolveSettings } from "../../dist/driver/index.js";
+import { commandProject } from "../support/commands.js";
+import { testInCiWith, testWithWasm } from "../support/optional-tools.js";
 import {
   createProject,
   eventually,
@@ -184,7 +186,7 @@ test("a link that comes to lead to another folder is noticed, though the file be
   expect(keyThroughLink()).not.toEqual(key);
 });
 
-test("an import that a package.json comes to send elsewhere is noticed", async () => {
+testInCiWith()("an import that a package.json comes to send elsewhere is noticed", async () => {
   const project = createProject({
     "package.json": '{ "name": "mine", "type": "module", "exports": { "./number.zpy": "./one.zpy" } }',
     "value.zpy": `(import "mine/number.zpy")\n${returning("(digit)")}`,
@@ -197,19 +199,60 @@ test("an import that a package.json comes to send elsewhere is noticed", async (
   expect((await project.run()).stdout).toBe("2");
 });
 
+const SPACED_HEADER = "a\u3000b\u00a0c\td/forced.h";
+
+/** Each digit of its value comes from a file that only a flag leads to. */
+async function projectWithFlags() {
+  const project = commandProject({
+    "value.zpy": `(include "stddef.h")\n(link "part")\n(symbol part int)\n(symbol other int)
+      ${returning("(+ (part) (other) FORCED FLAGGED)")}`,
+    [SPACED_HEADER]: "#define FORCED 100\n",
+    flags: "-DFLAGGED=1000\n",
+    "main.js": 'console.log((await import("./out/index.js")).value());',
+  });
+  async function archive(folder, name, result) {
+    project.write(`${folder}/${name}.c`, `int ${name}(void) { return ${result}; }`);
+    await execa("cc", ["-c", "-fPIC", `${name}.c`], { cwd: project.path(folder) });
+    await execa("ar", ["rcs", `lib${name}.a`, `${name}.o`], { cwd: project.path(folder) });
+  }
+  async function value() {
+    const flags = ["-Lfirst", "-Lmy libs", "-Wl,first/libother.a", "-include", SPACED_HEADER, "@flags"];
+    const built = await project.zpy(["addon", "value.zpy", "-o", "out", ...flags.flatMap((flag) => ["-f", flag])]);
+    expect(built.exitCode, built.all).toBe(0);
+    return (await project.node(["main.js"])).stdout;
+  }
+  await archive("my libs", "part", 1);
+  await archive("first", "other", 10);
+  expect(await value()).toBe("1111");
+  return { project, archive, value };
+}
+
 test("a changed static library is linked again", async () => {
-  const project = createProject({ "value.zpy": `(link "part")\n(symbol part int)\n${returning("(part)")}` });
-  project.write(
-    "build.js",
-    `import { buildModule, moduleCode, resolveSettings } from "./node_modules/unplugin-zippy/dist/driver/index.js";
-     const built = await buildModule("value.zpy", resolveSettings(".", { cflags: ["-Lmy libs"] }));
-     console.log((await import("data:text/javascript," + encodeURIComponent(moduleCode(built)))).value());`,
-  );
-  for (const result of ["1", "2"]) {
-    project.write("my libs/part.c", `int part(void) { return ${result}; }`);
-    await execa("cc", ["-c", "-fPIC", "part.c"], { cwd: project.path("my libs") });
-    await execa("ar", ["rcs", "libpart.a", "part.o"], { cwd: project.path("my libs") });
-    expect((await project.node(["build.js"])).stdout).toBe(result);
+  const { archive, value } = await projectWithFlags();
+  await archive("my libs", "part", 2);
+  expect(await value()).toBe("1112");
+});
+
+testInCiWith("ar")("a library in front of another, one behind -Wl, an odd header and @flags are noticed", async () => {
+  const { project, archive, value } = await projectWithFlags();
+  await archive("first", "part", 3);
+  expect(await value()).toBe("1113");
+  await archive("first", "other", 20);
+  expect(await value()).toBe("1123");
+  project.edit(SPACED_HEADER, "100", "200");
+  expect(await value()).toBe("1223");
+  project.edit("flags", "1000", "2000");
+  expect(await value()).toBe("2223");
+});
+
+testWithWasm("another CPATH is another build, for WebAssembly too", () => {
+  onTestFinished(() => vi.unstubAllEnvs());
+  for (const runtime of ["native", "wasm"]) {
+    const [one, other] = ["one", "other"].map((folder) => {
+      vi.stubEnv("CPATH", folder);
+      return moduleKey("value.zpy", resolveSettings(".", { runtime, toolchain: "system" }));
+    });
+    expect(one).not.toEqual(other);
   }
 });
 

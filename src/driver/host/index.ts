@@ -31,8 +31,9 @@ const underWay = new Map<string, Promise<Product[]>>();
 let templateDigest: string | undefined;
 
 function codeThatChoosesFlags(): string[] {
-  const folders = ["host", "platforms", "steps", "toolchains"].map((name) => join(PACKAGE_ROOT, "dist/driver", name));
-  return folders.flatMap(filesUnder).filter((path) => path.endsWith(".js"));
+  const driver = join(PACKAGE_ROOT, "dist/driver");
+  const inFolders = ["host", "platforms", "steps", "toolchains"].flatMap((name) => filesUnder(join(driver, name)));
+  return [join(driver, "flags.js"), ...inFolders.filter((path) => path.endsWith(".js"))];
 }
 
 /** The template, our own flags, the toolchain and the target, as part of a cache key. */

@@ -6,10 +6,10 @@ import type { Settings } from "../settings.ts";
 
 const INCLUDE = /(?:#\s*include|__has_include\s*\()\s*(["<])([^">\n]+)[">]/g;
 
-/** The files of a Make rule, as `-MD` writes one. */
+/** The files of a Make rule, as `-MD` writes one. To Make, a no-break or an ideographic space is part of a name. */
 export function prerequisites(rule: string): string[] {
-  const words = rule.replace(/\\\r?\n/g, " ").match(/(?:\\[ #]|\S)+/g) ?? [];
-  return words.slice(1).map((word) => word.replace(/\\([ #])|\$(\$)/g, "$1$2"));
+  const words = rule.replace(/\\\r?\n/g, " ").match(/(?:\\[ \t#]|[^ \t\r\n])+/g) ?? [];
+  return words.slice(1).map((word) => word.replace(/\\([ \t#])|\$(\$)/g, "$1$2"));
 }
 
 /**

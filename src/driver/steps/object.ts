@@ -3,7 +3,7 @@ import { join, posix, resolve } from "node:path";
 import type { CacheRecord } from "../cache/records.ts";
 import { cachedStep, type Made } from "../cache/store.ts";
 import { withFiles } from "../error.ts";
-import { FLAGS, languageFlags, projectFlags } from "../flags.ts";
+import { FLAGS, languageFlags, projectFlags, responseFilesIn } from "../flags.ts";
 import { basisOf } from "../host/index.ts";
 import { plainPath, TEMPLATE } from "../paths.ts";
 import { templateFor } from "../template.ts";
@@ -52,7 +52,7 @@ async function makeObject(job: Job, source: Source, ownFlags: string[], folder: 
   const isOurs = (path: string): boolean => [folder, TEMPLATE].some((ours) => resolve(root, path).startsWith(ours));
   const inputsOf = (text: string): string[] => {
     const found = prerequisites(text).filter((path) => !isOurs(path));
-    return [...found, ...placesSearched(headers, found, settings)];
+    return [...found, ...placesSearched(headers, found, settings), ...responseFilesIn(ownFlags)];
   };
   const activity = `compiling ${source.kind === "linked" ? posix.normalize(source.path) : compiled.path}`;
   const compile = (words: string[]): Promise<string> => compileOrThrow(job, { args: words, activity, folder });

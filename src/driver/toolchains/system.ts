@@ -7,7 +7,7 @@ import { isThisMachine, type Target, THIS_MACHINE } from "../targets.ts";
 import { firstInstalled } from "../tools/programs.ts";
 import type { Locator } from "./toolchain.ts";
 
-export const SEARCH_VARIABLES = [
+const SEARCH_VARIABLES = [
   "CPATH",
   "C_INCLUDE_PATH",
   "CPLUS_INCLUDE_PATH",
@@ -16,6 +16,9 @@ export const SEARCH_VARIABLES = [
   "DEVELOPER_DIR",
   "MACOSX_DEPLOYMENT_TARGET",
 ];
+
+/** What the environment tells any compiler of where to look, for a toolchain's identity. */
+export const searchPaths = (): unknown => SEARCH_VARIABLES.map(environmentVariable);
 
 /** Whether the compiler that is simply called `cc` builds for it. */
 export const isLocal = (target: Target): boolean =>
@@ -45,7 +48,7 @@ export const locateSystem: Locator = (target) => {
     linker: "system",
     cc: [...cc.command, ...aim],
     cxx: cxx && [...cxx.command, ...aim],
-    identity: [target.name, cc.identity, cxx?.identity, SEARCH_VARIABLES.map(environmentVariable)],
+    identity: [target.name, cc.identity, cxx?.identity, searchPaths()],
     builders: buildersFor(target),
     // On Windows, `clang` usually builds for MSVC.
     isDoubtful: target.platform === "win32",

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { environmentVariable } from "../paths.ts";
 import { WASM } from "../targets.ts";
 import { firstInstalled } from "../tools/programs.ts";
+import { searchPaths } from "./system.ts";
 import type { Locator } from "./toolchain.ts";
 
 export const locateWasi: Locator = (target) => {
@@ -14,7 +15,7 @@ export const locateWasi: Locator = (target) => {
       target,
       linker: "system",
       cc: sdk ? clang.command : [...clang.command, "--target=wasm32-wasi"],
-      identity: [target.name, clang.identity],
+      identity: [target.name, clang.identity, searchPaths()],
       builders: [],
       // Apple's cannot do this at all, and a distribution's needs a linker and a C library from other packages.
       isDoubtful: true,
