@@ -22,6 +22,11 @@ export function headerFoldersOf({ includeDirs = [], cflags = [] }: Pick<Options,
   return [...includeDirs, ...valuesOf(/^-(I|isystem|iquote|idirafter)/, cflags)];
 }
 
+/** Whether one of the user's flags is a C file to compile, and not the value of an option such as `-include`. */
+export function isCFileAmong(flag: string, index: number, flags: readonly string[]): boolean {
+  return /^[^-@].*\.c$/.test(flag) && !/^-(D|i[a-z]+|X[a-z]+)$/.test(flags[index - 1] ?? "");
+}
+
 /** The files from which the compiler reads more flags, as it does for `@flags.txt`. */
 export function responseFilesIn(flags: readonly string[]): string[] {
   return flags.filter((flag) => flag.startsWith("@")).map((flag) => flag.slice(1));

@@ -204,9 +204,10 @@ const SPACED_HEADER = "a\u3000b\u00a0c\td/forced.h";
 /** Each digit of its value comes from a file that only a flag leads to. */
 async function projectWithFlags() {
   const project = commandProject({
-    "value.zpy": `(include "stddef.h")\n(link "part")\n(symbol part int)\n(symbol other int)
-      ${returning("(+ (part) (other) FORCED FLAGGED)")}`,
+    "value.zpy": `(include "stddef.h")\n(link "part")\n(symbol part int)\n(symbol other int)\n(symbol loose int)
+      ${returning("(+ (part) (other) FORCED FLAGGED (loose))")}`,
     [SPACED_HEADER]: "#define FORCED 100\n",
+    "loose.c": "int loose(void) { return 0; }\n",
     flags: "-DFLAGGED=1000\n",
     "main.js": 'console.log((await import("./out/index.js")).value());',
   });
@@ -216,7 +217,7 @@ async function projectWithFlags() {
     await execa("ar", ["rcs", `lib${name}.a`, `${name}.o`], { cwd: project.path(folder) });
   }
   async function value() {
-    const flags = ["-Lfirst", "-Lmy libs", "-Wl,first/libother.a", "-include", SPACED_HEADER, "@flags"];
+    const flags = ["-Lfirst", "-Lmy libs", "-Wl,first/libother.a", "-include", SPACED_HEADER, "@flags", "loose.c"];
     const built = await project.zpy(["addon", "value.zpy", "-o", "out", ...flags.flatMap((flag) => ["-f", flag])]);
     expect(built.exitCode, built.all).toBe(0);
     return (await project.node(["main.js"])).stdout;
@@ -233,7 +234,7 @@ test("a changed static library is linked again", async () => {
   expect(await value()).toBe("1112");
 });
 
-testInCiWith("ar")("a library in front of another, one behind -Wl, an odd header and @flags are noticed", async () => {
+testInCiWith("ar")("every other file that a flag leads to is noticed", async () => {
   const { project, archive, value } = await projectWithFlags();
   await archive("first", "part", 3);
   expect(await value()).toBe("1113");
@@ -243,6 +244,8 @@ testInCiWith("ar")("a library in front of another, one behind -Wl, an odd header
   expect(await value()).toBe("1223");
   project.edit("flags", "1000", "2000");
   expect(await value()).toBe("2223");
+  project.edit("loose.c", "0", "10000");
+  expect(await value()).toBe("12223");
 });
 
 testWithWasm("another CPATH is another build, for WebAssembly too", () => {

@@ -6,7 +6,7 @@ import type { Addon } from "../cached-module.ts";
 import type { CompiledFile } from "../compile-file.ts";
 import { allSteps, BuildError, withFiles } from "../error.ts";
 import { statIfPresent } from "../files.ts";
-import { keepsSymbols } from "../flags.ts";
+import { isCFileAmong, keepsSymbols } from "../flags.ts";
 import { basisOf, buildHost } from "../host/index.ts";
 import { plainPath } from "../paths.ts";
 import { platformOf } from "../platforms/index.ts";
@@ -35,16 +35,19 @@ export async function buildAddon(
 ): Promise<BuiltAddon> {
   const platform = platformOf(target);
   const toolchain = await chooseToolchain(target, settings, { cxx: platform.output === "addon", cached: true });
-  const job = { compiled, settings, toolchain, platform, signal };
+  // A C file among the flags is an object of its own, since the other flags go to every compilation.
+  const cflags = settings.cflags.filter((flag, index, flags) => !isCFileAmong(flag, index, flags));
+  const job = { compiled, settings: { ...settings, cflags }, toolchain, platform, signal };
+  const cFiles = [...fileArguments(job).filter(isCFile), ...settings.cflags.filter(isCFileAmong)];
 
   // The host builds meanwhile. If it fails, that is reported when the link needs it.
   const host = hostOf(job).catch(() => undefined);
-  const objects = await compileObjects(job).catch(async (error: unknown) => {
+  const objects = await compileObjects(job, cFiles).catch(async (error: unknown) => {
     // The process may end on this error, which would waste the host's build and orphan its tools.
     if (!signal?.aborted) await host;
     throw error;
   });
-  const linked = await link(job, objects).catch((error: unknown) => {
+  const linked = await link(job, cFiles, objects).catch((error: unknown) => {
     throw withFiles(
       error,
       objects.flatMap(({ inputs }) => inputs.map(({ path }) => resolve(settings.root, path))),
@@ -65,8 +68,7 @@ function hostOf({ toolchain, settings, compiled }: Job): Promise<Product[]> {
   return buildHost(toolchain, settings, compiled.program.isNumeric);
 }
 
-function compileObjects(job: Job): Promise<CacheRecord[]> {
-  const cFiles = fileArguments(job).filter(isCFile);
+function compileObjects(job: Job, cFiles: string[]): Promise<CacheRecord[]> {
   const sources: Source[] = [
     ...supportOf(job).map((path) => ({ kind: "template", path }) as const),
     { kind: "program" },
@@ -75,7 +77,7 @@ function compileObjects(job: Job): Promise<CacheRecord[]> {
   return allSteps(sources.map((source) => compileObject(job, source)));
 }
 
-function link(job: Job, objects: CacheRecord[]): Promise<CacheRecord> {
+function link(job: Job, cFiles: string[], objects: CacheRecord[]): Promise<CacheRecord> {
   const { compiled, settings, toolchain, platform, signal } = job;
   const extras = [...fileArguments(job).filter((path) => !isCFile(path)), ...libraryArguments(job), ...settings.cflags];
   const stem = basename(compiled.path, ".zpy")
@@ -89,7 +91,7 @@ function link(job: Job, objects: CacheRecord[]): Promise<CacheRecord> {
     const productsOf = (records: CacheRecord[]): Product[] => records.flatMap(({ products }) => products);
     // The cache may have been deleted while the host was building.
     const arePresent = productsOf(objects).every((product) => statIfPresent(productPath(settings, product)));
-    const code = productsOf(arePresent ? objects : await compileObjects(job));
+    const code = productsOf(arePresent ? objects : await compileObjects(job, cFiles));
     const pathOf = (product: Product): string => plainPath(settings.root, productPath(settings, product));
 
     const { linker } = toolchain;
