@@ -123,6 +123,20 @@ test.each([
   expect(text).toContain(`Install it with: ${install}`);
 });
 
+test.each([
+  ["echo the licence has expired; exit 1", /hint: the licence has expired$/],
+  ["echo a warning >&2; kill -9 $$", /a warning\n.*wrapped-cc was ended by SIGKILL\.$/],
+  ["exit 3", /wrapped-cc ended with status 3\.$/],
+])("the cause is given when the compiler does `%s`", async (lines, cause) => {
+  const { text } = await provoke({
+    files: { "main.zpy": "(defun main int (return 0))" },
+    env: () => ({ CC: wrappedCompiler(lines), ZIPPY_TOOLCHAIN: "system" }),
+    act: ({ root, path }) =>
+      buildExecutable(compileFile(path("main.zpy"), { root, output: "executable" }), path("main")),
+  });
+  expect(text).toMatch(cause);
+});
+
 test("a wrong ZIPPY_BUILDER is named", async () => {
   const { text } = await provoke({ env: () => ({ ZIPPY_BUILDER: "gyp" }) });
   expect(text).toContain('`ZIPPY_BUILDER` must be one of "auto", "cmake-js", "node-gyp", but it is "gyp".');

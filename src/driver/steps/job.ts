@@ -44,7 +44,8 @@ export async function linkOrThrow(job: Job, call: Required<Call>): Promise<strin
 }
 
 function outputOf({ compiled }: Job, { activity, folder }: Required<Call>, outcome: Outcome): string {
-  const { failed, stdout, output } = outcome;
-  if (failed) throw translateFailure({ activity, output: output.replace(stdout, ""), folder }, compiled);
+  const { failed, stdout, stderr } = outcome;
+  // Standard output has the linker's trace, which is noise beside an error. But a wrapper may complain there.
+  if (failed) throw translateFailure({ activity, output: stderr.trim() || stdout, folder }, compiled);
   return stdout;
 }

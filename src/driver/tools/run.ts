@@ -19,7 +19,9 @@ export interface Outcome {
   failed: boolean;
   /** Its lines end in `\n` on every system. */
   stdout: string;
-  /** Both streams, or why the tool did not start or finish. */
+  /** With a last line that says how the tool failed, unless it has had its own say. */
+  stderr: string;
+  /** Both of those. */
   output: string;
 }
 
@@ -62,7 +64,8 @@ export async function run(command: Command, options: RunOptions): Promise<Outcom
   } catch (error) {
     // `spawn` throws some reasons for not starting, such as a program for another processor, and emits the others.
     if ((error as NodeJS.ErrnoException)?.syscall !== "spawn") throw error;
-    return { failed: true, stdout: "", output: `${command[0]} ${notStarted(error as Error)}.` };
+    const reason = `${command[0]} ${notStarted(error as Error)}.`;
+    return { failed: true, stdout: "", stderr: reason, output: reason };
   } finally {
     const next = waiting.shift();
     if (next) next();
@@ -92,13 +95,15 @@ async function runNow([program, ...args]: Command, { cwd, activity, env, signal 
   const forget = detached ? undefined : onExit(cancel);
   // A loader's thread may be blocked, and with it process.stderr.
   const notice = activity ? setTimeout(() => announce(activity), PATIENCE_MS) : undefined;
-  const [failure, stdout, stderr] = await Promise.all([failureOf(child), textOf(child.stdout), textOf(child.stderr)]);
+  const [failure, stdout, said] = await Promise.all([failureOf(child), textOf(child.stdout), textOf(child.stderr)]);
   clearTimeout(notice);
   forget?.();
   signal?.removeEventListener("abort", cancel);
   signal?.throwIfAborted();
-  const output = `${stdout}\n${stderr}`.trim() || (failure ? `${program} ${failure}.` : "");
-  return { failed: failure !== undefined, stdout, output };
+  // What a tool said before it was killed, as for want of memory, is not why it failed.
+  const isUnexplained = failure && (child.signalCode || (stdout + said).trim() === "");
+  const stderr = isUnexplained ? `${said}\n${program} ${failure}.`.trim() : said;
+  return { failed: failure !== undefined, stdout, stderr, output: `${stdout}\n${stderr}`.trim() };
 }
 
 function failureOf(child: ChildProcess): Promise<string | undefined> {
