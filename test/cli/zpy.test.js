@@ -79,8 +79,9 @@ describe("building", () => {
 
   test("never overwrites source", async () => {
     const sources = {
-      "main.zpy": `(include "main.h")\n(link "./main.c")\n${HELLO}`,
+      "main.zpy": `(include "main.h")\n(include "far.h")\n(link "./main.c")\n${HELLO}`,
       "main.h": "/* a header */\n",
+      "include/far.h": "/* another */\n",
       "main.c": "int helper;\n",
       "extra.c": "int extra;\n",
       "unrelated.zpy": HELLO,
@@ -89,8 +90,9 @@ describe("building", () => {
     const { zpy, read, path } = commandProject(sources);
     symlinkSync("main.zpy", path("soft"));
     linkSync(path("main.zpy"), path("hard"));
-    const outputs = ["./main.zpy", "main.h", "main.c", "extra.c", "unrelated.zpy", "soft", "hard"];
-    for (const args of [["bare"], ...outputs.map((output) => ["main.zpy", "-c", "-f", "extra.c", "-o", output])]) {
+    const outputs = ["./main.zpy", "main.h", "include/far.h", "main.c", "extra.c", "unrelated.zpy", "soft", "hard"];
+    const command = ["main.zpy", "-c", "-f", "extra.c", "-f", "-Iinclude", "-o"];
+    for (const args of [["bare"], ...outputs.map((output) => [...command, output])]) {
       expect(await zpy(args)).toMatchObject({ exitCode: 1, stderr: expect.stringContaining("output-is-source") });
     }
     for (const [name, text] of Object.entries(sources)) expect(read(name)).toBe(text);

@@ -1,10 +1,12 @@
 import { existsSync, readFileSync } from "node:fs";
-import { parse } from "node:path";
+import { parse, resolve } from "node:path";
 import type { Command } from "commander";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { suggest } from "../../diagnostics/suggest.ts";
+import type { CompiledFile } from "../../driver/compile-file.ts";
 import { BuildError } from "../../driver/error.ts";
 import { statIfPresent } from "../../driver/files.ts";
+import { headerFoldersOf } from "../../driver/flags.ts";
 import { realPath } from "../../driver/paths.ts";
 import { executableName } from "../../driver/tools/programs.ts";
 import { writeOutput } from "../../driver/write-output.ts";
@@ -48,12 +50,19 @@ async function build(source: string, flags: BuildFlags): Promise<void> {
     process.stdout.write(compiled.program.c);
     return;
   }
-  refuseToOverwrite(output, [...compiled.inputs.map(({ path }) => path), ...(flags.flag ?? [])]);
+  refuseToOverwrite(output, namedFiles(compiled, flags.flag));
   if (flags.emitC) return writeOutput(output, compiled.program.c, 0o666);
   process.exitCode = await withExecutable(compiled, flags, (path) => {
     writeOutput(output, readFileSync(path), 0o777);
     return 0;
   });
+}
+
+/** Every path at which the source or the command line may name a file. */
+function namedFiles({ inputs, program }: CompiledFile, cflags: string[] = []): string[] {
+  const folders = [".", ...headerFoldersOf({ cflags })];
+  const headers = program.headers.flatMap(({ name }) => folders.map((folder) => resolve(folder, name)));
+  return [...inputs.map(({ path }) => path), ...headers, ...cflags];
 }
 
 /** Compares files, not names: a link or another spelling may lead to a source too. */
