@@ -1,4 +1,4 @@
-import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, chownSync, lstatSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { commandProject, printed } from "../support/commands.js";
 
@@ -32,7 +32,7 @@ test("a file with a syntax error is left as it is, and the others are formatted"
   expect([exitCode, read("a.zpy"), read("b.zpy")]).toEqual([1, broken, TIDY]);
 });
 
-test("a file keeps its encoding, its line ends, its mode and the links to it", async () => {
+test("a file keeps its encoding, its line ends, its mode, its owner and the links to it", async () => {
   const encodings = {
     crlf: (text) => Buffer.from(text.replaceAll("\n", "\r\n")),
     cr: (text) => Buffer.from(text.replaceAll("\n", "\r")),
@@ -45,10 +45,14 @@ test("a file keeps its encoding, its line ends, its mode and the links to it", a
   const { zpy, path } = commandProject();
   for (const [name, encode] of Object.entries(encodings)) writeFileSync(path(`${name}.zpy`), encode(UNTIDY));
   chmodSync(path("cr.zpy"), 0o777);
+  // Only root can give a file away.
+  if (process.getuid?.() === 0) chownSync(path("cr.zpy"), 1234, 5678);
+  const { uid, gid } = statSync(path("cr.zpy"));
   symlinkSync("big.zpy", path("a-link.zpy"));
   expect((await zpy(["fmt"])).exitCode).toBe(0);
   for (const [name, encode] of Object.entries(encodings))
     expect(readFileSync(path(`${name}.zpy`)), name).toEqual(encode(TIDY));
   expect(statSync(path("cr.zpy")).mode & 0o777).toBe(0o777);
+  expect(statSync(path("cr.zpy"))).toMatchObject({ uid, gid });
   expect(lstatSync(path("a-link.zpy")).isSymbolicLink()).toBe(true);
 });

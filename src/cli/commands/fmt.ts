@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { accessSync, chmodSync, constants, readFileSync, statSync } from "node:fs";
+import { accessSync, chmodSync, chownSync, constants, readFileSync, statSync } from "node:fs";
 import type { Command } from "commander";
 import { formatSource } from "../../compiler/format/format.ts";
 import { encodingOf } from "../../compiler/syntax/decode.ts";
@@ -78,8 +78,19 @@ function replace(path: string, contents: Buffer): void {
   changing(path, () => {
     // A rename would replace a read-only file too.
     accessSync(path, constants.W_OK);
-    const { mode } = statSync(path);
+    const { mode, uid, gid } = statSync(path);
     writeOutput(path, contents, mode);
+    // Or root, as in a container, would leave a file that its author cannot save. Others can keep only the group.
+    if (!tryToGive(path, uid, gid)) tryToGive(path, -1, gid);
     chmodSync(path, mode);
   });
+}
+
+function tryToGive(path: string, uid: number, gid: number): boolean {
+  try {
+    chownSync(path, uid, gid);
+    return true;
+  } catch {
+    return false;
+  }
 }
