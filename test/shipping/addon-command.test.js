@@ -46,6 +46,7 @@ test("it replaces its own files, only on success, and keeps the user's", async (
   expect(contents(project)).toEqual(before);
 
   project.write("value.zpy", returning(2));
+  project.write("out/index.js", before["index.js"].replaceAll("\n", "\r\n"));
   await build();
   expect(await valueIn(project)).toBe("2");
   expect(contents(project)).toMatchObject({ "package.json": manifest, "other.node": "" });

@@ -59,10 +59,11 @@ function sizeWarnings(source: string, built: BuiltModule): Diagnostic[] {
   return size > COPY_LIMIT ? [{ ...problems.addonTooLarge(source, size, COPY_LIMIT), hint }] : [];
 }
 
+/** Git may have changed the line ends of our own. */
 function filesInTheWay(folder: string): string[] {
   return ["index.js", "index.d.ts"]
     .map((name) => join(folder, name))
-    .filter((path) => readIfPresent(path)?.toString().startsWith(BANNER) === false);
+    .filter((path) => readIfPresent(path)?.toString().startsWith(BANNER.trimEnd()) === false);
 }
 
 /** As `npm init` writes. Where a package has no `type`, Node goes by each file's syntax. */
