@@ -63,12 +63,15 @@ export function plainTemporaryFolder(): string {
 
 const SYSTEM_FOLDERS = /^\/(usr|lib\w*|opt|nix|Library|Applications)\//;
 
-/** Whether an absolute path is the system's, rather than the project's or in one of its `includeDirs`. */
+/**
+ * Whether an absolute path is the system's, rather than the project's or in one of its `includeDirs`. A project in
+ * /usr/src or /opt/app, as in a container, has its workspace's other packages there too.
+ */
 export function isSystemFile(
   path: string,
   { root, includeDirs }: { root: string; includeDirs: readonly string[] },
 ): boolean {
-  return (
-    SYSTEM_FOLDERS.test(path) && ![root, ...includeDirs].some((folder) => path.startsWith(resolve(root, folder) + sep))
-  );
+  const workspace = root.split("/", 3).join("/");
+  const own = [workspace, ...includeDirs].map((folder) => resolve(root, folder) + sep);
+  return SYSTEM_FOLDERS.test(path) && !own.some((folder) => path.startsWith(folder));
 }

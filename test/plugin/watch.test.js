@@ -2,6 +2,7 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
+import { watchedFiles } from "../../dist/plugin/watched-files.js";
 import { configs } from "../support/bundlers.js";
 import { createProject, eventually, listen, repository } from "../support/projects.js";
 
@@ -97,3 +98,15 @@ test("Vitest runs a test that imports Zippy, and again after each edit, break an
   project.edit("total.zpy", "oops", "2000");
   await hear(/total 2112/);
 });
+
+test.each(["/usr/src/app", "/opt/app", "/home/app"])(
+  "in a workspace at %s, only the system's files go unwatched",
+  (top) => {
+    const own = [`${top}/web/main.zpy`, `${top}/packages/maths/sums.zpy`];
+    const inputs = [...own, "/usr/include/stdio.h", "/opt/homebrew/include/png.h"].map((path) => ({
+      path,
+      digest: "",
+    }));
+    expect(watchedFiles({ inputs }, { root: `${top}/web`, includeDirs: [] })).toEqual(own);
+  },
+);
