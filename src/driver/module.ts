@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { isCurrent } from "./cache/stamps.ts";
+import { hasChangedSince, isCurrent } from "./cache/stamps.ts";
 import { remember } from "./cache/store.ts";
 import { type BuiltModule, findCachedModule, type ModuleText, moduleKey } from "./cached-module.ts";
 import { type CompiledFile, compileFile } from "./compile-file.ts";
@@ -15,10 +15,16 @@ const ATTEMPTS = 3;
 /** From a `.zpy` file to its JS and its addons, through the cache. Errors are thrown as a `BuildError`. */
 export async function buildModule(path: string, settings: Settings, signal?: AbortSignal): Promise<BuiltModule> {
   const file = resolve(path);
+  // A save during the build makes its result stale, or its error, and a watcher may not have known of that file yet.
   for (let attempt = 1; ; attempt++) {
-    const built = findCachedModule(file, settings) ?? (await buildAfresh(file, settings, signal));
-    // A save during the build makes it stale, and a watcher may not have known of that file yet.
-    if (attempt === ATTEMPTS || built.inputs.every((stamp) => isCurrent(stamp, settings.root))) return built;
+    const started = Date.now();
+    try {
+      const built = findCachedModule(file, settings) ?? (await buildAfresh(file, settings, signal));
+      if (attempt === ATTEMPTS || built.inputs.every((stamp) => isCurrent(stamp, settings.root))) return built;
+    } catch (error) {
+      const mayBeMended = error instanceof BuildError && error.files.some((path) => hasChangedSince(started, path));
+      if (attempt === ATTEMPTS || !mayBeMended) throw error;
+    }
   }
 }
 

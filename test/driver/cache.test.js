@@ -14,6 +14,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { recordPath } from "../../dist/driver/cache/records.js";
 import { isCurrent } from "../../dist/driver/cache/stamps.js";
 import { cachedStep } from "../../dist/driver/cache/store.js";
 import { moduleKey } from "../../dist/driver/cached-module.js";
@@ -112,6 +113,14 @@ test("a build recovers from being killed, from an edit under way, and from losin
   project.edit("include/inner.h", "10", "20");
   rmSync(stall);
   expect((await edited.child).stdout).toBe("1121");
+
+  // The build that is under way fails, for a mistake that has been mended by then.
+  const sound = project.read("native/helper.c");
+  project.write("native/helper.c", "int unrelated;");
+  const mended = await stalledAt("-shared");
+  project.write("native/helper.c", sound);
+  rmSync(stall);
+  expect((await mended.child).stdout).toBe("1121");
 
   project.edit("total.zpy", "1000", "2000");
   const orphaned = await stalledAt("-shared");
@@ -257,6 +266,15 @@ testWithWasm("another CPATH is another build, for WebAssembly too", () => {
     });
     expect(one).not.toEqual(other);
   }
+});
+
+test("a lock from the future, which a killed build left before the clock was set back, is not waited for", async () => {
+  const cache = { cacheDir: scratchFolder(), root: "." };
+  const lock = `${recordPath(cache, "key")}.lock`;
+  mkdirSync(lock, { recursive: true });
+  utimesSync(lock, 0, Date.now() / 1000 + 3600);
+  const make = async () => ({ files: [], inputs: [] });
+  await expect(cachedStep(cache, "key", make, AbortSignal.timeout(30_000))).resolves.toMatchObject({ products: [] });
 });
 
 test("old builds and abandoned work are pruned, and files that are not ours are not", async () => {

@@ -50,6 +50,12 @@ export function isCurrent(stamp: Stamp, root = ""): boolean {
   return (stats && statusOf(stats) === stamp.status) || readStamped(stamp.path, root).stamp.digest === stamp.digest;
 }
 
+/** A time in the future comes from another machine's clock, and says nothing. */
+export function hasChangedSince(time: number, path: string): boolean {
+  const changed = statIfPresent(path)?.ctimeMs ?? 0;
+  return changed > time && Math.floor(changed) <= Date.now();
+}
+
 function importHasMoved({ path, imported }: Stamp): boolean {
   if (!imported) return false;
   return realPath(resolveInPackage(imported.specifier, imported.importer) ?? path) !== imported.realPath;

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import lockfile from "proper-lockfile";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { BuildError, isSystemError, reasonOf } from "../error.ts";
-import { statIfPresent } from "../files.ts";
+import { removeIfUnused, statIfPresent } from "../files.ts";
 import { prune } from "./prune.ts";
 import {
   type Cache,
@@ -17,7 +17,7 @@ import {
   readRecord,
   recordPath,
 } from "./records.ts";
-import { digest, stampOf } from "./stamps.ts";
+import { digest, hasChangedSince, stampOf } from "./stamps.ts";
 
 /** What a step made in its work folder, and the files outside it that it read or looked for. */
 export interface Made {
@@ -93,8 +93,8 @@ async function makeOnce(
     const record = { inputs: stamps, products: files.map((file) => publish(cache, file)), value: undefined };
     // A file that was saved during the step may have been read before or after. Such a stamp must never match.
     for (const stamp of stamps) {
-      const changed = statIfPresent(resolve(cache.root, stamp.path))?.ctimeMs ?? 0;
-      if (changed > started && changed <= Date.now()) Object.assign(stamp, { digest: "unsure", status: undefined });
+      if (hasChangedSince(started, resolve(cache.root, stamp.path)))
+        Object.assign(stamp, { digest: "unsure", status: undefined });
     }
     writeRecord(cache, folder, key, record);
     ifPossible(() => prune(cache.cacheDir));
@@ -119,6 +119,9 @@ async function lock(path: string, signal?: AbortSignal): Promise<() => Promise<v
       return await lockfile.lock(path, { realpath: false, stale: STALE_LOCK_MS, onCompromised: () => undefined });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "ELOCKED") throw error;
+      // One that is dated ahead, as after the clock was set back, would not go stale until then.
+      if ((statIfPresent(`${path}.lock`)?.mtimeMs ?? 0) > Date.now() + STALE_LOCK_MS)
+        removeIfUnused(`${path}.lock`, true);
       await sleep(LOCK_POLL_MS, undefined, { signal });
     }
   }
