@@ -186,13 +186,16 @@ ZPY_INLINE void *zpy_alloc_text(zpy_context *zpy, zpy_region *region, int64_t by
   return zpy_array_new(zpy, region, bytes, 1, holds_pointers, at).data;
 }
 
+/* The element gets a second name, since the parameters below could hide a header's name for it. */
 #define ZPY_ARRAY_TYPE(name, T) \
+  typedef T name##_element;     \
   typedef struct {              \
     T *data;                    \
     int32_t len, capacity;      \
   } name;
 
-#define ZPY_ARRAY_FUNCTIONS(name, T, holds_pointers)                                                                   \
+#define ZPY_ARRAY_FUNCTIONS(name, holds_pointers) ZPY_ARRAY_FUNCTIONS_OF(name, name##_element, holds_pointers)
+#define ZPY_ARRAY_FUNCTIONS_OF(name, T, holds_pointers)                                                                \
   ZPY_INLINE name name##_typed(zpy_array a) { return (name){(T *)a.data, a.len, a.capacity}; }                         \
   ZPY_INLINE zpy_array name##_untyped(name a) { return (zpy_array){a.data, a.len, a.capacity}; }                       \
   ZPY_INLINE name name##_new(zpy_context *zpy, zpy_region *region, int64_t length, zpy_location at) {                  \
@@ -244,7 +247,7 @@ ZPY_INLINE void *zpy_alloc_text(zpy_context *zpy, zpy_region *region, int64_t by
 #endif
 
 ZPY_ARRAY_TYPE(zpy_text, char)
-ZPY_ARRAY_FUNCTIONS(zpy_text, char, false)
+ZPY_ARRAY_FUNCTIONS(zpy_text, false)
 
 #define ZPY_TEXT(literal) ((zpy_text){(char *)literal, sizeof literal - 1, 0})
 

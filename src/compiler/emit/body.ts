@@ -120,7 +120,7 @@ export class Body {
     this.facts = unit.analysis.of(definition);
     const { cycle, uses, memory } = this.facts;
     this.followedCalls = cycle ? followedCalls(definition, cycle) : new Set();
-    this.#names = new NameSet((name) => uses.cNames.has(name) || unit.types.foreignWords.has(name));
+    this.#names = new NameSet((name) => uses.cNames.has(name) || unit.headerNames.has(name));
     for (const region of [...memory.regions.values(), ...memory.keptRegions.values(), ...memory.promoted.values()]) {
       if (region === "heap" || region === "result" || region === "arguments" || this.regions.has(region)) continue;
       const name = region === "scratch" || region === "lent" ? `zpy_${region}` : "zpy_round";

@@ -19,11 +19,10 @@ import { generated, type Line } from "./writer.ts";
 export class CTypes {
   /** The system headers that the types in use come from. */
   readonly headers = new Set<string>();
-  /** The words of foreign types' spellings, which no variable may hide. */
-  readonly foreignWords = new Set<string>();
   /** The fields' names in C. */
   readonly fieldNames = new Set<string>();
   readonly #names: NameSet;
+  readonly #headerNames: ReadonlySet<string>;
   readonly #spellings = new Map<string, string>();
   readonly #aliases: Line[] = [];
   readonly #structs: StructType[] = [];
@@ -33,8 +32,9 @@ export class CTypes {
   /** What is being emitted, so that an error in a type from a header points there. */
   where: Span | undefined;
 
-  constructor(names: NameSet) {
+  constructor(names: NameSet, headerNames: ReadonlySet<string>) {
     this.#names = names;
+    this.#headerNames = headerNames;
   }
 
   /** A declaration of `name`, or the type alone. */
@@ -46,7 +46,8 @@ export class CTypes {
   }
 
   fieldName(owner: Type, name: string): string {
-    return owner.kind === "struct" && !owner.library ? safeName(name) : name;
+    if (owner.kind !== "struct" || owner.library) return name;
+    return this.#headerNames.has(name) ? `${name}_` : safeName(name);
   }
 
   /** An expression that is the type's zero. */
@@ -71,7 +72,6 @@ export class CTypes {
     if (type.kind === "foreign" || (type.kind === "struct" && type.library)) {
       const { header, spelling = "void" } = (type.kind === "struct" ? type.library : type) ?? {};
       if (header) this.headers.add(header);
-      this.foreignWords.add(spelling);
       return spelling;
     }
     if (type.kind === "struct") {
@@ -120,7 +120,7 @@ export class CTypes {
           const path = member + this.fieldName(type, field);
           const same = this.equality(fieldType, `a${path}`, `b${path}`);
           const position = positionOfPayload(type, field);
-          return position === -1 ? same : `(a${member}${ENUM_TAG} != ${position} || ${same})`;
+          return position === -1 ? same : `(a${member}${this.fieldName(type, ENUM_TAG)} != ${position} || ${same})`;
         });
         return `${heading}\n  return ${fields.join(" && ") || "(void)a, (void)b, true"};\n}`;
       }
@@ -150,8 +150,9 @@ export class CTypes {
       else if (type.fields.size === 0) bodies.push({ text: "char zpy_nothing;", indent: 1 });
       for (const { name, type: fieldType, span } of type.fields.values()) {
         this.where = span;
-        this.fieldNames.add(safeName(name));
-        bodies.push({ text: `${this.declare(fieldType, safeName(name))};`, span, indent: 1 });
+        const spelled = this.fieldName(type, name);
+        this.fieldNames.add(spelled);
+        bodies.push({ text: `${this.declare(fieldType, spelled)};`, span, indent: 1 });
         if (hasPayloads && name === ENUM_TAG) bodies.push({ text: "union {", indent: 1 });
       }
       if (hasPayloads) bodies.push({ text: "};", indent: 1 });
@@ -159,9 +160,7 @@ export class CTypes {
     };
     for (const struct of this.#structs) define(struct);
     const arrays = this.#arrays.map((array) =>
-      generated(
-        `ZPY_ARRAY_FUNCTIONS(${this.declare(array)}, ${this.declare(array.element)}, ${holdsPointers(array.element)})`,
-      ),
+      generated(`ZPY_ARRAY_FUNCTIONS(${this.declare(array)}, ${holdsPointers(array.element)})`),
     );
     return [...this.#aliases, ...bodies, ...arrays, ...this.#helperLines];
   }

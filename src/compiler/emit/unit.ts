@@ -8,6 +8,7 @@ import type { Lowered } from "../lower/program.ts";
 import type { CFunction, Expression, FunctionDefinition, Global, Statement } from "../tree.ts";
 import type { FunctionType } from "../types.ts";
 import { CTypes } from "./c-types.ts";
+import { headerNamesIn } from "./header-names.ts";
 import type { Lanes } from "./lanes/function.ts";
 import { pathLiteral, stringLiteral } from "./literals.ts";
 import { identifierOf, NameSet, safeName } from "./names.ts";
@@ -37,7 +38,8 @@ export class Unit {
   /** By their kernels. */
   readonly parallelPlans: ReadonlyMap<FunctionDefinition, ParallelPlan>;
   readonly names = new NameSet();
-  readonly types = new CTypes(this.names);
+  readonly headerNames: ReadonlySet<string>;
+  readonly types: CTypes;
   readonly globals = new Map<Global, string>();
   /** Declarations of C functions, and constant data. */
   readonly statics: Line[] = [];
@@ -51,7 +53,7 @@ export class Unit {
   readonly uncheckedIn = new Map<Statement, ReadonlySet<Expression> | "all">();
   readonly #functionNames = new Map<FunctionDefinition, string>();
   readonly #valueNames = new Map<FunctionDefinition, string>();
-  readonly #globalNames = new NameSet();
+  readonly #globalNames = new NameSet((name) => this.headerNames.has(name));
   readonly #linked = new Map<string, string>();
   #searches = 0;
 
@@ -60,6 +62,8 @@ export class Unit {
     this.analysis = analysis;
     this.lowered = lowered;
     this.isHosted = isHosted;
+    this.headerNames = headerNamesIn(analysis.functions);
+    this.types = new CTypes(this.names, this.headerNames);
   }
 
   functionName(definition: FunctionDefinition): string {
