@@ -1,4 +1,4 @@
-import { ACQUIRES, FAULTS, ORDERED, ownEffects } from "../analyse/effects.ts";
+import { ACQUIRES, FAULTS, ORDERED, ownEffects, READS } from "../analyse/effects.ts";
 import { isSearch, writesArgument } from "../lower/pointers/c-contracts.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
 import { BOOL, C_TEXT, F64, functionType, I32, isSpellable, type Type } from "../types.ts";
@@ -76,10 +76,13 @@ export function emitCCall(expression: ExpressionOf<"callC">, body: Body): Value 
   const { unit } = body;
   const isLibrary = callee.origin === "library";
   const texts = expression.arguments.map((_, index) => textToLend(expression, index, body));
+  const pauses = unit.analysis.safepoints.pausesFor(expression);
+  // A text is copied, and collections stop, ahead of the call: so what writes or collects must have run by then.
+  const isPrepared = pauses || texts.some(Boolean);
   const emitted = emitOperands(
     expression.arguments.map((argument, index) => texts[index] ?? argument),
     body,
-    checks ? FAULTS : 0,
+    (checks ? FAULTS : 0) | (isPrepared ? READS : 0),
   );
   // Some checked forms are macros.
   const operands = checks && !callee.isVariadic ? emitted.map((operand) => body.settle(operand)) : emitted;
@@ -100,7 +103,7 @@ export function emitCCall(expression: ExpressionOf<"callC">, body: Body): Value 
   if (callee.libraryFile) codes.push(body.at(span));
   let plain = isLibrary ? libraryCall(expression, codes, body) : `${name}(${codes.join(", ")})`;
   if (searched) plain = `zpy_text_found(&${searched}, ${plain})`;
-  if (unit.analysis.safepoints.pausesFor(expression)) preparations.push(PAUSE);
+  if (pauses) preparations.push(PAUSE);
   const call = preparations.length > 0 ? `({ ${preparations.join(" ")} ${plain}; })` : plain;
   const effects = effectsOf(operands) | (ownEffects(expression) & ORDERED);
   if (isLibrary && type === BOOL) return { code: `${call} != 0`, type, effects, isLoose: true };

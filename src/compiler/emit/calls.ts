@@ -1,4 +1,4 @@
-import { FAULTS, ORDERED, POLLS } from "../analyse/effects.ts";
+import { FAULTS, ORDERED, POLLS, READS } from "../analyse/effects.ts";
 import type { ExpressionOf } from "../tree.ts";
 import { type Body, effectsOf, tight, type Value } from "./body.ts";
 import { forC, PAUSE } from "./c-calls.ts";
@@ -34,11 +34,11 @@ export function emitCall(expression: ExpressionOf<"call">, body: Body): Value {
 export function emitValueCall(expression: ExpressionOf<"callValue">, body: Body): Value {
   const { type, span } = expression;
   if (body.unit.analysis.polls.has(expression)) body.precede(`zpy_poll_recursion(${body.at(span)});`, 0);
-  const [callee, ...operands] = emitOperands([expression.callee, ...expression.arguments], body);
+  const pauses = body.unit.analysis.safepoints.pausesFor(expression);
+  const [callee, ...operands] = emitOperands([expression.callee, ...expression.arguments], body, pauses ? READS : 0);
   const effects = ORDERED | body.collectionIn(expression);
   if (callee.type.kind !== "function") {
     const code = `${tight(callee)}(${operands.map((operand) => forC(operand, false)).join(", ")})`;
-    const pauses = body.unit.analysis.safepoints.pausesFor(expression);
     return { code: pauses ? `({ ${PAUSE} ${code}; })` : code, type, effects };
   }
   const region = body.region(body.facts.memory.regions.get(expression));
