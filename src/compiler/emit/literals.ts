@@ -62,7 +62,9 @@ function floatLiteral(value: number, isSingle: boolean): string {
   let shortest = value;
   for (let digits = 9; isSingle && digits > 0; digits--) {
     const candidate = Number(value.toPrecision(digits));
-    if (Math.fround(candidate) === value) shortest = candidate;
+    // C rounds the digits once. Rounding them to a double first can give a tie that they are not.
+    const neighbours = [candidate * (1 - Number.EPSILON), candidate * (1 + Number.EPSILON)];
+    if (neighbours.every((near) => Math.fround(near) === value)) shortest = candidate;
   }
   const text = Object.is(value, -0) ? "-0" : String(shortest);
   return `${text}${/[.e]/.test(text) ? "" : ".0"}${isSingle ? "f" : ""}`;
