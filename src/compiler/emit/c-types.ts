@@ -6,6 +6,7 @@ import {
   type FunctionType,
   holdsPointers,
   isLarge,
+  isNumber,
   positionOfPayload,
   SIZE,
   type StructType,
@@ -14,6 +15,11 @@ import {
 } from "../types.ts";
 import { identifierOf, type NameSet, safeName } from "./names.ts";
 import { generated, type Line } from "./writer.ts";
+
+/** Goes before a variable's declaration. Whether a `view` of a fixed array is aligned must not depend on the C compiler. */
+export function alignmentOf(type: Type): string {
+  return type.kind === "fixed" && isNumber(type.element) && type.element.bits < 64 ? "ZPY_WORD_ALIGNED " : "";
+}
 
 /** Spells types in C, and gathers their definitions in an order that C accepts. */
 export class CTypes {
@@ -152,7 +158,9 @@ export class CTypes {
         this.where = span;
         const spelled = this.fieldName(type, name);
         this.fieldNames.add(spelled);
-        bodies.push({ text: `${this.declare(fieldType, spelled)};`, span, indent: 1 });
+        // What a lambda captures is a variable to the program.
+        const alignment = type.isCaptures ? alignmentOf(fieldType) : "";
+        bodies.push({ text: `${alignment}${this.declare(fieldType, spelled)};`, span, indent: 1 });
         if (hasPayloads && name === ENUM_TAG) bodies.push({ text: "union {", indent: 1 });
       }
       if (hasPayloads) bodies.push({ text: "};", indent: 1 });

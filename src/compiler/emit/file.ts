@@ -1,11 +1,11 @@
 import type { Program } from "../tree.ts";
 import { CHAR } from "../types.ts";
+import { alignmentOf } from "./c-types.ts";
 import { emitAdapter, emitFunction } from "./functions.ts";
 import { emitGuardedEntry } from "./guarded-calls.ts";
 import { commentText } from "./literals.ts";
 import { emitKernel } from "./parallel/entry.ts";
 import { runtimeFor, SIMD_SIGN, warningSettings } from "./runtime.ts";
-import { alignmentOf } from "./statements.ts";
 import type { Unit } from "./unit.ts";
 import { generated, type Line, writeLines } from "./writer.ts";
 
@@ -93,7 +93,11 @@ function emitGlobals({ globals, types, isHosted }: Unit): Line[] {
     types.where = span;
     // A `char*` to a full buffer finds a NUL after it.
     const padding = type.kind === "fixed" && type.element === CHAR ? ` char zpy_after_${name}[2];` : "";
-    return { text: `${alignmentOf(global)}${types.declare(type, name)};${padding}`, span, indent: 1 };
+    return {
+      text: `${global.isAddressed ? alignmentOf(type) : ""}${types.declare(type, name)};${padding}`,
+      span,
+      indent: 1,
+    };
   });
   // Each load of an addon has its own.
   return [

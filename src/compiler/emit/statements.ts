@@ -1,9 +1,10 @@
 import type { Span } from "../../diagnostics/source.ts";
 import { FAULTS, WRITES } from "../analyse/effects.ts";
 import { completes } from "../flow.ts";
-import type { Expression, Statement, StatementOf, Variable } from "../tree.ts";
-import { CHAR, holdsPointers, isNumber, isSpellable, pointerTo } from "../types.ts";
+import type { Expression, Statement, StatementOf } from "../tree.ts";
+import { CHAR, holdsPointers, isSpellable, pointerTo } from "../types.ts";
 import { type Body, tight, type Value } from "./body.ts";
+import { alignmentOf } from "./c-types.ts";
 import { emitOperands, emitValue } from "./expressions.ts";
 import { emitLoop } from "./loops.ts";
 import { emitPlace } from "./places.ts";
@@ -73,13 +74,6 @@ function emitStatement(statement: Statement, body: Body): void {
   }
 }
 
-/** Whether a `view` of a fixed array is aligned must not depend on the C compiler. */
-export function alignmentOf({ type, isAddressed }: Variable): string {
-  return isAddressed && type.kind === "fixed" && isNumber(type.element) && type.element.bits < 64
-    ? "ZPY_WORD_ALIGNED "
-    : "";
-}
-
 export function definitionOf({ variable, value: initial, span }: StatementOf<"define">, body: Body): string {
   const { types } = body.unit;
   const { type } = variable;
@@ -103,7 +97,9 @@ export function definitionOf({ variable, value: initial, span }: StatementOf<"de
     const isZeroed =
       initial.kind === "zero" && !isHoisted && ["fixed", "struct", "array", "foreign"].includes(type.kind);
     const code = isZeroed && !frame?.plan.copied.has(variable) ? "{0}" : rooted(emitValue(initial, body).code);
-    return isHoisted ? `${name} = ${code}` : alignmentOf(variable) + unused + body.definitionOf(type, name, code);
+    return isHoisted
+      ? `${name} = ${code}`
+      : (variable.isAddressed ? alignmentOf(type) : "") + unused + body.definitionOf(type, name, code);
   }
   const emitted = initial.kind === "zero" ? undefined : emitValue(initial, body);
   const value = emitted && (!spelled || emitted.effects & (FAULTS | WRITES)) ? body.spill(emitted) : emitted;
