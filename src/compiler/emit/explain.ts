@@ -139,25 +139,27 @@ function whyChecked(access: Expression, loop: Loop): string {
     if (node.kind === "define") sources.set(node.variable, node.value);
   };
   walk([loop], { expression: visit, statement: visit });
-  const has = (value: Expression | undefined, test: (node: Expression) => boolean): boolean => {
-    let found = false;
-    const expression = (node: Expression): void => {
-      found ||= test(node) || (node.kind === "variable" && has(sources.get(node.variable), test));
-    };
-    if (value) walkExpression(value, { expression });
-    return found;
-  };
-  if (has(array, (node) => node.kind === "variable" && changed.has(node.variable)))
+  if (array && inputsOf(array, sources).some((node) => node.kind === "variable" && changed.has(node.variable)))
     return "whose array changes in the loop";
-  if (
-    has(
-      index,
-      (node) =>
-        node.kind === "index" || node.kind === "call" || node.type.kind === "float" || isIntrinsic(node, "load"),
-    )
-  )
-    return "whose index depends on data";
+  if (index && inputsOf(index, sources).some(isData)) return "whose index depends on data";
   return "whose index cannot be bounded before the loop";
+}
+
+function isData(node: Expression): boolean {
+  return node.kind === "index" || node.kind === "call" || node.type.kind === "float" || isIntrinsic(node, "load");
+}
+
+/** The nodes of a value, and of the definitions of the variables that it leads to. Each definition is read once. */
+function inputsOf(value: Expression, definitions: ReadonlyMap<Variable, Expression>): Expression[] {
+  const nodes: Expression[] = [];
+  const values = new Set([value]);
+  const expression = (node: Expression): void => {
+    nodes.push(node);
+    const definition = node.kind === "variable" && definitions.get(node.variable);
+    if (definition) values.add(definition);
+  };
+  for (const next of values) walkExpression(next, { expression });
+  return nodes;
 }
 
 function obstacleToVectors(loop: Loop, checks: Expression[]): Obstacle | undefined {
