@@ -71,23 +71,7 @@ ZPY_BLEND(u64, uint64_t, int64_t)
 ZPY_BLEND(f32, float, int32_t)
 ZPY_BLEND(f64, double, int64_t)
 
-/*
- * `min` and `max`. The two choices differ only where there is a NaN, whose bits `|` keeps, and in the sign of a zero.
- * The NaN that comes out is made the usual one in a step of its own.
- */
-#define ZPY_LANE_EXTREME(name, F, Bits, beats, sign)                       \
-  ZPY_INLINE F zpy_##name(F a, F b) {                                      \
-    union {                                                                \
-      F value;                                                             \
-      Bits bits;                                                           \
-    } one = {a beats b ? a : b}, other = {b beats a ? b : a};              \
-    one.bits = (one.bits | other.bits) ^ ((one.bits ^ other.bits) & sign); \
-    return one.value;                                                      \
-  }
-ZPY_LANE_EXTREME(lesser_f32, float, int32_t, <, 0)
-ZPY_LANE_EXTREME(lesser_f64, double, int64_t, <, 0)
-ZPY_LANE_EXTREME(greater_f32, float, int32_t, >, INT32_MIN)
-ZPY_LANE_EXTREME(greater_f64, double, int64_t, >, INT64_MIN)
+/* Makes the NaN that `zpy_lesser` or `zpy_greater` gives into the usual one. */
 ZPY_INLINE float zpy_plain_nan_f32(float x) { return x == x ? x : ZPY_NAN; }
 ZPY_INLINE double zpy_plain_nan_f64(double x) { return x == x ? x : (double)ZPY_NAN; }
 

@@ -104,20 +104,34 @@ static inline ZPY_UNUSED double zpy_rem_f64(double a, double b) {
 }
 ZPY_INLINE float zpy_rem_f32(float a, float b) { return (float)zpy_rem_f64(a, b); }
 
-/* As in C, a NaN gives way to a number. The two choices differ only for zeros, of which the negative is the lesser. */
-#define ZPY_EXTREME(name, F, U, beats, merged)                           \
-  ZPY_INLINE F zpy_##name(F a, F b) {                                    \
-    union {                                                              \
-      F real;                                                            \
-      U bits;                                                            \
-    } one = {a beats b ? a : b}, other = {b beats a ? b : a};            \
-    one.bits = one.bits merged other.bits;                               \
-    return ZPY_UNLIKELY(a != a || b != b) ? (a != a ? b : a) : one.real; \
+/*
+ * The lesser or the greater of two floats. The choice is made both ways round, and the two results differ only where
+ * there is a NaN, and for zeros, of which the negative is the lesser. `merge` joins their bits.
+ */
+#define ZPY_EXTREME(name, F, Bits, beats, merge, skips_nan)                           \
+  ZPY_INLINE F zpy_##name(F a, F b) {                                                 \
+    union {                                                                           \
+      F real;                                                                         \
+      Bits bits;                                                                      \
+    } one = {a beats b ? a : b}, other = {b beats a ? b : a};                         \
+    one.bits = merge(one.bits, other.bits);                                           \
+    return skips_nan && ZPY_UNLIKELY(a != a || b != b) ? (a != a ? b : a) : one.real; \
   }
-ZPY_EXTREME(min_f32, float, uint32_t, <, |)
-ZPY_EXTREME(min_f64, double, uint64_t, <, |)
-ZPY_EXTREME(max_f32, float, uint32_t, >, &)
-ZPY_EXTREME(max_f64, double, uint64_t, >, &)
+#define ZPY_EITHER(x, y) (x | y)
+#define ZPY_BOTH(x, y) (x & y)
+#define ZPY_EITHER_BUT_BOTH_SIGNS(x, y) ((x | y) ^ ((x ^ y) & (sizeof x == 4 ? INT32_MIN : INT64_MIN)))
+
+/* C's `fmin` and `fmax`, in which a NaN gives way to a number. */
+ZPY_EXTREME(min_f32, float, uint32_t, <, ZPY_EITHER, true)
+ZPY_EXTREME(min_f64, double, uint64_t, <, ZPY_EITHER, true)
+ZPY_EXTREME(max_f32, float, uint32_t, >, ZPY_BOTH, true)
+ZPY_EXTREME(max_f64, double, uint64_t, >, ZPY_BOTH, true)
+
+/* Zippy's `min` and `max`, in `parallel`. A NaN wins, since `|` keeps its bits, though its payload may change. */
+ZPY_EXTREME(lesser_f32, float, int32_t, <, ZPY_EITHER, false)
+ZPY_EXTREME(lesser_f64, double, int64_t, <, ZPY_EITHER, false)
+ZPY_EXTREME(greater_f32, float, int32_t, >, ZPY_EITHER_BUT_BOTH_SIGNS, false)
+ZPY_EXTREME(greater_f64, double, int64_t, >, ZPY_EITHER_BUT_BOTH_SIGNS, false)
 
 /* gcc 12 takes `0.0 - x` for `-x` where `x` cannot be -0, which gives the wrong zero. It does not through a call. */
 ZPY_INLINE float zpy_add_f32(float a, float b) { return a + b; }

@@ -12,7 +12,7 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   { header: "base.h", sign: /^/, sources: ["faults.c", "threads.c"] },
   {
     header: "numbers.h",
-    sign: /zpy_(add|sub|mul|neg|sh[lr]|div|rem|pow|abs|min|max|truncate)_|zpy_order|ZPY_(NAN|INFINITY)/,
+    sign: /zpy_(add|sub|mul|neg|sh[lr]|div|rem|pow|abs|min|max|lesser|greater|truncate)_|zpy_order|ZPY_(NAN|INFINITY)/,
     sources: [],
   },
   {
@@ -41,7 +41,7 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
     sources: ["locks.c", "processors.c", "helpers.c", "batches.c", "parallel.c"],
   },
   { header: "overlap.h", sign: /zpy_despite_/, sources: ["overlap.c"] },
-  { header: "lanes.h", sign: /ZPY_FOR_LANES|zpy_(lesser|greater)_f/, sources: [] },
+  { header: "lanes.h", sign: /ZPY_FOR_LANES/, sources: [] },
   { header: "bits.h", sign: /zpy_(tested_|(popcount|c[lt]z|bswap|rot[lr]|mulhi|bitcast)_[iuf]\d)/, sources: [] },
   { header: "bytes.h", sign: BYTES_SIGN, sources: [] },
   { header: "simd.h", sign: SIMD_SIGN, sources: ["simd.c"] },
