@@ -32,6 +32,14 @@ export type Entry = {
   | { kind: "getter" | "setter"; struct: StructType; field: Field }
 );
 
+/** The Zippy functions that an entry calls: its own, and for a constructor the one that gives its fields' defaults. */
+export function calleesOf(entry: Entry): FunctionDefinition[] {
+  if (!("definition" in entry)) return [];
+  return entry.kind === "constructor" && entry.struct.defaults
+    ? [entry.definition, entry.struct.defaults]
+    : [entry.definition];
+}
+
 /** An entry, or why there is none. */
 export type Callable = Entry | string;
 
@@ -78,11 +86,7 @@ export class Boundary {
 
   /** The functions that the entries call. */
   roots(): FunctionDefinition[] {
-    const called = this.entries.flatMap((entry) => [
-      ...("definition" in entry ? [entry.definition] : []),
-      ...(entry.kind === "constructor" && entry.struct.defaults ? [entry.struct.defaults] : []),
-    ]);
-    return [...called, ...[...this.#reached.values()].flatMap(functionsToCross)];
+    return [...this.entries.flatMap(calleesOf), ...[...this.#reached.values()].flatMap(functionsToCross)];
   }
 
   /** Gives the reason where the export cannot be used. */

@@ -11,16 +11,18 @@ import {
   holdsPointers,
   I32,
   isEnum,
+  isLarge,
   type PointerType,
   type StructType,
   type Type,
   VOID,
 } from "../types.ts";
 import { type Collection, collectionOf } from "./collections.ts";
+import { mayBeCopied } from "./contents.ts";
 import {
   crossingOf,
   FIRST_SLOT,
-  mayBeCopied,
+  fieldOffsets,
   obstacleTo,
   slotBytes,
   slotOffsets,
@@ -30,6 +32,14 @@ import {
 import type { CWriter } from "./writers.ts";
 
 type Role = "take" | "give";
+
+/** Where a function allocates what its result reaches, and what it stores in its arguments. */
+interface Regions {
+  resultRegion: string;
+  argumentsRegion: string;
+}
+
+const allIn = (region: string): Regions => ({ resultRegion: region, argumentsRegion: region });
 
 /** How a converter starts whose values may hold others of its type without end. */
 const NESTING = ["zpy_context *zpy = call->context;", "zpy_check_stack(zpy->stack_limit, NULL);"];
@@ -71,6 +81,24 @@ export class CConverters implements CWriter {
     return this.#unit.lowered.mayBeAtEnd(type) ? `zpy_whole_or_null(call->context, ${value}, sizeof *${value})` : value;
   }
 
+  /** A variable's declaration, and the variable as a place. A large one is a pointer into `region`. */
+  storage(type: Type, name: string, region: string): [declaration: string, place: string] {
+    if (!isLarge(type)) return [`${this.spell(type, name)};`, name];
+    const memory = `zpy_alloc(zpy, ${region}, sizeof *${name}, ${holdsPointers(type)}, NULL)`;
+    return [`${this.spell(type, `*${name}`)} = ${memory};`, `(*${name})`];
+  }
+
+  /** Calls a Zippy function on variables from `storage`, and puts what it returns in the place `result`. */
+  call(callee: FunctionDefinition, operands: string[], regions: Regions, result = ""): string[] {
+    const isByAddress = isLarge(callee.result);
+    const [checks, code] = this.#unit.callFromOutside(
+      callee.byReference ?? callee,
+      isByAddress ? [...operands, `&${result}`] : operands,
+      { context: "zpy", location: "NULL", ...regions },
+    );
+    return [...checks, `${result && !isByAddress ? `${result} = ` : ""}${code};`];
+  }
+
   #once(role: string, type: Type, heading: (name: string) => string, statements: () => string[]): string {
     const known = this.#names.get(`${role} ${type.key}`);
     if (known) return known;
@@ -101,12 +129,8 @@ export class CConverters implements CWriter {
   }
 
   #fields(role: Role, type: StructType): string[] {
-    const fields = [...type.fields.values()];
-    const offsets = slotOffsets(
-      fields.map((field) => field.type),
-      0,
-    );
-    return fields.map((field, index) =>
+    const offsets = fieldOffsets(type);
+    return [...type.fields.values()].map((field, index) =>
       this[role](field.type, this.member(type, "*value", field.name), `at + ${offsets[index]}`),
     );
   }
@@ -126,16 +150,6 @@ export class CConverters implements CWriter {
     ];
   }
 
-  #call(definition: FunctionDefinition, operands: string[], region: string, lead = ""): string[] {
-    const regions = { resultRegion: region, argumentsRegion: region };
-    const [checks, code] = this.#unit.callFromOutside(definition, operands, {
-      context: "zpy",
-      location: "NULL",
-      ...regions,
-    });
-    return [...checks, `${lead}${code};`];
-  }
-
   #takeEntries({ defaults }: StructType, { parts, insert }: Collection): string[] {
     const offsets = slotOffsets(parts, 0);
     const names = parts.map((_, index) => `a${index}`);
@@ -144,11 +158,11 @@ export class CConverters implements CWriter {
         `${this.spell(part, names[index])};`,
         this.take(part, names[index], `entry + ${offsets[index]}`),
       ]),
-      ...this.#call(insert, ["value", ...names], "call->into"),
+      ...this.call(insert, ["value", ...names], allIn("call->into")),
     ];
     return [
       ...NESTING,
-      ...(defaults ? this.#call(defaults, [], "call->into", "*value = ") : ["ZPY_MEMSET(value, 0, sizeof *value);"]),
+      ...(defaults ? this.call(defaults, [], allIn("call->into"), "*value") : ["ZPY_MEMSET(value, 0, sizeof *value);"]),
       `for (size_t entry = zpy_word(call, at), left = zpy_word(call, at + 4); left--; entry += ${offsets[parts.length]}) {`,
       ...step.map((line) => `  ${line}`),
       "}",
@@ -163,7 +177,7 @@ export class CConverters implements CWriter {
       "zpy_region lists;",
       "zpy_open(zpy, &lists);",
       ...lists.flatMap((list, index) =>
-        this.#call(list, ["value"], "&lists", `${this.spell(list.result, `a${index}`)} = `),
+        this.call(list, ["value"], allIn("&lists"), this.spell(list.result, `a${index}`)),
       ),
       `size_t entry = zpy_reserve(call, (uint64_t)a0.len * ${size});`,
       "zpy_set_word(call, at, (uint32_t)entry);",

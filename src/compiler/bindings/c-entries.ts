@@ -2,11 +2,11 @@ import { cFunction } from "../emit/c-function.ts";
 import { identifierOf } from "../emit/names.ts";
 import { locationLiteral, type Unit } from "../emit/unit.ts";
 import { generated, type Line } from "../emit/writer.ts";
-import type { FunctionDefinition } from "../tree.ts";
-import { holdsPointers, isLarge, type Type, VOID } from "../types.ts";
-import { type Entry, RELEASE_INDEX } from "./boundary.ts";
+import { holdsPointers, VOID } from "../types.ts";
+import { calleesOf, type Entry, RELEASE_INDEX } from "./boundary.ts";
 import type { CConverters } from "./c-converters.ts";
-import { carriesHandles, crossingOf, FIRST_SLOT, isRecord, mayBeCopied, slotBytes, slotOffsets } from "./crossings.ts";
+import { holdsHandles, mayBeCopied } from "./contents.ts";
+import { crossingOf, FIRST_SLOT, isRecord, parameterOffsets, slotBytes } from "./crossings.ts";
 import type { Traits } from "./traits.ts";
 
 const HEAP = "&zpy->lasting";
@@ -43,10 +43,7 @@ export function emitEntries(traitsByEntry: Map<Entry, Traits>, converters: CConv
 
 function statementsOf(entry: Entry, traits: Traits, c: CConverters, unit: Unit): string[] {
   const { parameters, result } = entry;
-  const offsets = slotOffsets(
-    parameters.map(({ type }) => type),
-    FIRST_SLOT,
-  );
+  const offsets = parameterOffsets(parameters);
   const copied = parameters.flatMap(({ type }, index) => (mayBeCopied(type) ? [index] : []));
   const statements = traits.isGuarded ? ["ZPY_UNUSED zpy_context *zpy = call->context;"] : [];
   const givesEnds = traits.usesHeap && unit.lowered.findsBounds;
@@ -59,11 +56,12 @@ function statementsOf(entry: Entry, traits: Traits, c: CConverters, unit: Unit):
   parameters.forEach(({ type }, index) => {
     if (traits.usesHeap && holdsPointers(type))
       statements.push(`call->into = ${traits.isKept[index] ? HEAP : SCRATCH};`);
+    // A setter takes its value straight into the field.
     if (entry.kind === "setter" && index === 1) return;
-    const [declaration, place] = storageFor(type, `a${index}`, c);
+    const [declaration, place] = c.storage(type, `a${index}`, SCRATCH);
     statements.push(declaration, c.take(type, place, offsets[index]));
   });
-  const { actions, value, closing = [] } = actionOf(entry, traits, offsets, c, unit);
+  const { actions, value, closing = [] } = "field" in entry ? accessOf(entry, c, unit) : callOf(entry, traits, c, unit);
   statements.push(...actions);
   if (!traits.isFlat) statements.push(`zpy_begin(call, ${FIRST_SLOT + slotBytes(result)});`);
   for (const index of traits.sources)
@@ -75,64 +73,55 @@ function statementsOf(entry: Entry, traits: Traits, c: CConverters, unit: Unit):
   return [...statements, ...closing];
 }
 
-/** A variable's declaration, and the variable as a place. A large one is a pointer into the call's own memory. */
-function storageFor(type: Type, name: string, c: CConverters): [string, string] {
-  if (!isLarge(type)) return [`${c.spell(type, name)};`, name];
-  const memory = `zpy_alloc(zpy, ${SCRATCH}, sizeof *${name}, ${holdsPointers(type)}, NULL)`;
-  return [`${c.spell(type, `*${name}`)} = ${memory};`, `(*${name})`];
+/** What an entry is for: statements, the value that it then gives, and what must wait until that has been given. */
+interface Action {
+  actions: string[];
+  value: string;
+  closing?: string[];
 }
 
-/** What the entry is for, and the value that it then gives. */
-function actionOf(
-  entry: Entry,
+function accessOf(entry: Entry & { kind: "getter" | "setter" }, c: CConverters, unit: Unit): Action {
+  const { name, type } = entry.field;
+  const field = `a0->${unit.types.fieldName(entry.struct, name)}`;
+  const actions = ["zpy_nonnull(a0, NULL);"];
+  if (entry.kind === "getter") return { actions, value: isRecord(type) ? `(&${field})` : field };
+  actions.push(c.take(type, field, parameterOffsets(entry.parameters)[1]));
+  if (unit.analysis.pinsPointers && holdsPointers(type)) actions.push(`zpy_pin(zpy, &${field}, sizeof ${field});`);
+  return { actions, value: "" };
+}
+
+function callOf(
+  entry: Entry & { kind: "function" | "constructor" },
   traits: Traits,
-  offsets: number[],
   c: CConverters,
   unit: Unit,
-): { actions: string[]; value: string; closing?: string[] } {
-  const operands = entry.parameters.map((_, index) => `a${index}`);
-  const { safepoints } = unit.analysis;
-  const callees =
-    "definition" in entry
-      ? [entry.definition, ...(entry.kind === "constructor" && entry.struct.defaults ? [entry.struct.defaults] : [])]
-      : [];
-  const collecting = callees.filter((callee) => safepoints.collects(callee));
+): Action {
+  const { analysis } = unit;
+  const callees = calleesOf(entry);
+  const collecting = callees.find((callee) => analysis.safepoints.collects(callee));
   // The arguments' region is not collected, so what a call makes goes in one of its own, unless C has seen it.
   const hasOwnRegion =
-    collecting.length > 0 && callees.every((callee) => unit.analysis.summaryOf(callee).exposed.size === 0);
-  const [opening, unlinking] = unit.allowingCollections(collecting.at(0), traits.isStateful && hasOwnRegion);
+    collecting !== undefined && callees.every((callee) => analysis.summaryOf(callee).exposed.size === 0);
+  const [opening, unlinking] = unit.allowingCollections(collecting, traits.isStateful && hasOwnRegion);
   if (hasOwnRegion) opening.push("zpy_region made;", "zpy_open(zpy, &made);");
   const closing = hasOwnRegion ? ["zpy_close(zpy, &made);"] : [];
   const own = hasOwnRegion ? "&made" : SCRATCH;
-  /** `result` is a place, which a large result is written to by its address. */
-  const call = (outer: FunctionDefinition, given: string[], result: string): string[] => {
-    const definition = outer.byReference ?? outer;
-    const [checks, code] = unit.callFromOutside(definition, isLarge(outer.result) ? [...given, `&${result}`] : given, {
-      context: "zpy",
-      resultRegion: carriesHandles(entry.result) ? HEAP : own,
-      argumentsRegion: traits.usesHeap ? HEAP : own,
-      location: "NULL",
-    });
-    return [...checks, `${result && !isLarge(outer.result) ? `${result} = ` : ""}${code};`];
+  const regions = {
+    resultRegion: holdsHandles(entry.result) ? HEAP : own,
+    argumentsRegion: traits.usesHeap ? HEAP : own,
   };
+  const operands = entry.parameters.map((_, index) => `a${index}`);
   if (entry.kind === "function") {
-    const [declaration, value] = entry.result === VOID ? ["", ""] : storageFor(entry.definition.result, "result", c);
-    const actions = [declaration, ...opening, ...call(entry.definition, operands, value), ...unlinking];
+    const [declaration, value] =
+      entry.result === VOID ? ["", ""] : c.storage(entry.definition.result, "result", SCRATCH);
+    const actions = [declaration, ...opening, ...c.call(entry.definition, operands, regions, value), ...unlinking];
     return { actions: actions.filter(Boolean), value, closing };
   }
   const { struct } = entry;
-  if (entry.kind === "constructor") {
-    const made = `${c.spell(entry.result, "self")} = zpy_alloc(zpy, ${HEAP}, sizeof *self, ${holdsPointers(struct)}, NULL);`;
-    const root = opening.length > 0 ? [`*(void **)zpy_alloc(zpy, ${SCRATCH}, sizeof self, true, NULL) = self;`] : [];
-    const defaults = struct.defaults ? call(struct.defaults, [], "*self") : [];
-    const init = call(entry.definition, ["self", ...operands], "");
-    return { actions: [made, ...root, ...opening, ...defaults, ...init, ...unlinking], value: "self", closing };
-  }
-  const { name, type } = entry.field;
-  const field = `a0->${unit.types.fieldName(struct, name)}`;
-  const actions = ["zpy_nonnull(a0, NULL);"];
-  if (entry.kind === "getter") return { actions, value: isRecord(type) ? `(&${field})` : field };
-  actions.push(c.take(type, field, offsets[1]));
-  if (unit.analysis.pinsPointers && holdsPointers(type)) actions.push(`zpy_pin(zpy, &${field}, sizeof ${field});`);
-  return { actions, value: "" };
+  const made = `${c.spell(entry.result, "self")} = zpy_alloc(zpy, ${HEAP}, sizeof *self, ${holdsPointers(struct)}, NULL);`;
+  // No handle holds it yet, so a collection would not find it.
+  const root = collecting ? [`*(void **)zpy_alloc(zpy, ${SCRATCH}, sizeof self, true, NULL) = self;`] : [];
+  const defaults = struct.defaults ? c.call(struct.defaults, [], regions, "*self") : [];
+  const init = c.call(entry.definition, ["self", ...operands], regions);
+  return { actions: [made, ...root, ...opening, ...defaults, ...init, ...unlinking], value: "self", closing };
 }

@@ -11,18 +11,15 @@ import {
 } from "../types.ts";
 import type { Boundary, Entry } from "./boundary.ts";
 import type { CConverters } from "./c-converters.ts";
+import { isCyclic, isFlat, isSelfContained, mayNest } from "./contents.ts";
 import {
   acceptsPlainObject,
   crossingOf,
-  isCyclic,
-  isFlat,
+  fieldOffsets,
   isOptional,
-  isSelfContained,
   isText,
-  mayNest,
   obstacleTo,
   slotBytes,
-  slotOffsets,
   typedArrayOf,
 } from "./crossings.ts";
 import type { CodecWriter } from "./writers.ts";
@@ -149,16 +146,13 @@ export class Codecs implements CodecWriter {
       : [`checkObject("${describeType(type)}", value, where, index, field);`];
     const tag = (indent: string): string => (kind ? `\n${indent}kind: "${kind}",` : "");
     const fields = [...type.fields.values()].map((field) => ({ name: field.name, codec: this.of(field.type) }));
-    const offsets = slotOffsets(
-      [...type.fields.values()].map((field) => field.type),
-      0,
-    );
+    const offsets = fieldOffsets(type);
     const each = (write: (name: string, codec: string, at: string) => string): string =>
       fields
         .map(({ name, codec }, index) => `\n${write(name, codec, offsets[index] ? `at + ${offsets[index]}` : "at")}`)
         .join("");
     return `{
-  size: ${Math.max(8, offsets[fields.length])},
+  size: ${slotBytes(type)},
   fields: [${fields.map(({ name }) => `"${name}"`).join(", ")}],
   check(value, where, index, field = "", references) {${checks.map((check) => `\n    ${check}`).join("")}
     return {

@@ -79,11 +79,8 @@ const BOOLEAN = scalar(
 
 /** The bytes of one character, for a type that is text in an array of its own. */
 export function textUnitOf(type: Type): number | undefined {
-  return (type.kind === "array" || type.kind === "fixed") && isCharacter(type.element)
-    ? type.element === CHAR
-      ? 1
-      : 2
-    : undefined;
+  if ((type.kind !== "array" && type.kind !== "fixed") || !isCharacter(type.element)) return undefined;
+  return type.element === CHAR ? 1 : 2;
 }
 
 const textCodecOf = ({ element }: ArrayType | FixedType): string => (element === CHAR ? "utf8Text" : "utf16Text");
@@ -178,11 +175,7 @@ const FIXED: Crossing<FixedType> = {
 };
 
 const STRUCT: Crossing<StructType> = {
-  slotBytes: ({ fields }) =>
-    Math.max(
-      8,
-      [...fields.values()].reduce((sum, field) => sum + slotBytes(field.type), 0),
-    ),
+  slotBytes: (type) => Math.max(8, fieldOffsets(type)[type.fields.size]),
   parts: ({ fields }, direction) => [...fields.values()].map(({ type }) => [type, direction]),
   // Its fields must agree with each other, which those of a plain object might not.
   obstacle: ({ isString }) => (isString ? "a `string` crosses only as `string*`" : undefined),
@@ -351,63 +344,19 @@ export function isHandle(type: Type): type is PointerType {
   return rowOf(type) === HANDLE;
 }
 
-/** The types that reading a value, and then the fields of its handles, may lead to. Functions are not called. */
-export function reachableFrom(roots: readonly Type[]): Type[] {
-  const types = new Map(roots.map((type) => [type.key, type]));
-  for (const type of types.values()) {
-    const parts = type.kind === "function" ? [] : (rowOf(type)?.parts?.(type as never, "out") ?? []);
-    for (const part of isHandle(type) ? [type.to] : parts.map(([part]) => part)) types.set(part.key, part);
-  }
-  return [...types.values()];
+export function isBox(type: Type): boolean {
+  return rowOf(type) === BOX;
 }
 
-/** Whether JavaScript, given a value of this type, can keep native memory alive through it. */
-export function carriesHandles(type: Type): boolean {
-  return reachableFrom([type]).some((part) => part.kind === "function" || isHandle(part));
-}
-
-/** Whether a value of this type may come as something that is copied in and back. */
-export function mayBeCopied(type: Type): boolean {
-  return reachableFrom([type]).some(
-    (part) => (part.kind === "array" || part.kind === "pointer") && crossingOf(part).shortcut !== "text",
-  );
-}
-
-/** Whether the fields of such a handle may lead back to its object. */
-export function isCyclic({ to }: PointerType): boolean {
-  const fields = to.kind === "struct" ? [...to.fields.values()] : [];
-  return reachableFrom(fields.map(({ type }) => type)).some(({ key }) => key === to.key);
-}
-
-/** Whether it fits in its slots, with nothing after them. */
-export function isFlat(type: Type, seen = new Set<Type>()): boolean {
-  if (seen.has(type)) return true;
-  seen.add(type);
-  const row = crossingOf(type);
-  if (type.kind !== "struct" || !row.parts) return row.shortcut === "flat";
-  return !collectionOf(type) && row.parts(type, "in").every(([part]) => isFlat(part, seen));
-}
-
-/** Whether it takes nothing by reference, so that it can be written as soon as it has been checked. */
-export function isSelfContained(type: Type): boolean {
-  const row = crossingOf(type);
-  if (type.kind !== "struct" || !row.parts) return row.shortcut === "flat" || isText(type);
-  return !collectionOf(type) && row.parts(type, "in").every(([part]) => isSelfContained(part));
+/** The types directly within a value that comes out. Those of a function are not: they cross only when it is called. */
+export function partsOf(type: Type): Type[] {
+  const parts = type.kind === "function" ? undefined : rowOf(type)?.parts?.(type as never, "out");
+  return parts?.map(([part]) => part) ?? [];
 }
 
 /** Whether it crosses as a string of any length. */
 export function isText(type: Type): boolean {
   return rowOf(type)?.shortcut === "text" || rowOf(type) === FIXED_TEXT;
-}
-
-/** Whether a value may hold others without end, or share them. */
-export function mayNest(type: Type): boolean {
-  const parts = reachableFrom([type]);
-  const holdsItself = (part: Type): boolean =>
-    reachableFrom((rowOf(part)?.parts?.(part as never, "out") ?? []).map(([inner]) => inner)).some(
-      ({ key }) => key === part.key,
-    );
-  return parts.some((part) => rowOf(part) === BOX || (part.kind === "struct" && holdsItself(part)));
 }
 
 export function slotBytes(type: Type): number {
@@ -427,4 +376,14 @@ export function slotOffsets(types: readonly Type[], start: number): number[] {
   const offsets = [start];
   for (const type of types) offsets.push(offsets[offsets.length - 1] + slotBytes(type));
   return offsets;
+}
+
+export function fieldOffsets({ fields }: StructType): number[] {
+  const types = [...fields.values()].map(({ type }) => type);
+  return slotOffsets(types, 0);
+}
+
+export function parameterOffsets(parameters: readonly { type: Type }[]): number[] {
+  const types = parameters.map(({ type }) => type);
+  return slotOffsets(types, FIRST_SLOT);
 }

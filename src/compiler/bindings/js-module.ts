@@ -3,7 +3,8 @@ import type { Expression } from "../tree.ts";
 import { CHAR, CHAR16, describeType, SIZE, TEXT, VOID } from "../types.ts";
 import type { Boundary, Callable, Entry, Exported, HandleClass } from "./boundary.ts";
 import { type Codecs, keyOf } from "./codecs.ts";
-import { carriesHandles, crossingOf, FIRST_SLOT, isFlat, isHandle, reachableFrom, slotOffsets } from "./crossings.ts";
+import { holdsHandles, isFlat, reachableFrom } from "./contents.ts";
+import { crossingOf, FIRST_SLOT, isHandle, parameterOffsets } from "./crossings.ts";
 import { runtimeFor } from "./js-runtime.ts";
 import type { ModuleBody } from "./render-module.ts";
 import type { Traits } from "./traits.ts";
@@ -142,10 +143,7 @@ export class ModuleWriter {
     );
     if (hasNoShortcut || views.length > MOST_DIRECT_VIEWS) return [general];
 
-    const offsets = slotOffsets(
-      entry.parameters.map(({ type }) => type),
-      FIRST_SLOT,
-    );
+    const offsets = parameterOffsets(entry.parameters);
     const tests: string[] = [];
     const checks: string[] = [];
     const written = views.map((view, position) => (traits.isWritten[operands.indexOf(view)] ? 2 << position : 0));
@@ -204,7 +202,7 @@ function isTextResult({ result }: Entry): boolean {
 function readerOf(entry: Entry, codec: string): string {
   const isFollowed =
     entry.kind === "getter" &&
-    carriesHandles(entry.result) &&
+    holdsHandles(entry.result) &&
     reachableFrom([entry.result]).some((type) => type.kind === "function" || type.key === entry.struct.key);
   return isFollowed ? `followField(this, ${entry.index}, ${codec})` : `${codec}.get(${FIRST_SLOT})`;
 }

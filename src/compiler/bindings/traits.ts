@@ -1,20 +1,10 @@
 import type { Analysis } from "../analyse/analysis.ts";
 import { CONSULTS_HEAP, CONTEXT, FAULTS, POLLS, PRINTS, STATEFUL, TRACES } from "../analyse/effects.ts";
 import { holdsPointers, type Type, VOID } from "../types.ts";
-import type { Boundary, Entry } from "./boundary.ts";
+import { type Boundary, calleesOf, type Entry } from "./boundary.ts";
 import { functionsToCross } from "./collections.ts";
-import {
-  carriesHandles,
-  crossingOf,
-  FIRST_SLOT,
-  isFlat,
-  isHandle,
-  isText,
-  reachableFrom,
-  slotBytes,
-  slotOffsets,
-  textUnitOf,
-} from "./crossings.ts";
+import { holdsHandles, isFlat, reachableFrom } from "./contents.ts";
+import { FIRST_SLOT, isHandle, isText, parameterOffsets, slotBytes, textUnitOf } from "./crossings.ts";
 
 /** What an entry does with its arguments and with the module, which decides how much its binding must do. */
 export interface Traits {
@@ -52,14 +42,14 @@ export function traitsOfEntries({ entries }: Boundary, analysis: Analysis): Map<
 }
 
 function hasHandles({ parameters, result }: Entry): boolean {
-  return carriesHandles(result) || parameters.some(({ type }) => carriesHandles(type));
+  return holdsHandles(result) || parameters.some(({ type }) => holdsHandles(type));
 }
 
 /** Whether one JavaScript object may lie within arguments of two such parameters, unknown to the analysis. */
 function hasDepth(type: Type): boolean {
   if (type.kind === "array") return holdsPointers(type.element);
   return type.kind === "pointer"
-    ? holdsPointers(type.to) && crossingOf(type).shortcut !== "text"
+    ? holdsPointers(type.to) && !isText(type)
     : type.kind === "struct" && holdsPointers(type);
 }
 
@@ -73,7 +63,8 @@ function keptParameters(entry: Entry, analysis: Analysis): Set<number> {
   const summary = analysis.summaryOf(entry.definition);
   const indexesOf = (test: (type: Type) => boolean): number[] =>
     parameters.flatMap(({ type }, index) => (test(type) ? [index] : []));
-  let kept = summary.keptBy(indexesOf(carriesHandles), carriesHandles(result));
+  let kept = summary.keptBy(indexesOf(holdsHandles), holdsHandles(result));
+  // An object that two arguments share is copied once, so if one keeps it, all must.
   const deep = indexesOf(hasDepth);
   if (deep.some((index) => kept.has(index))) kept = new Set([...kept, ...deep, ...summary.keptBy(deep, false)]);
   return new Set([...kept].map((index) => index - shiftOf(entry)));
@@ -81,14 +72,10 @@ function keptParameters(entry: Entry, analysis: Analysis): Set<number> {
 
 function traitsOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Traits {
   const { parameters, result } = entry;
-  const definition = "definition" in entry ? entry.definition : undefined;
-  const summary = definition && analysis.summaryOf(definition);
-  const defaults = entry.kind === "constructor" ? entry.struct.defaults : undefined;
+  const callees = calleesOf(entry);
+  const summary = "definition" in entry ? analysis.summaryOf(entry.definition) : undefined;
   const crossers = reachableFrom([result, ...parameters.map(({ type }) => type)]).flatMap(functionsToCross);
-  const effects = [definition, defaults, ...crossers].reduce(
-    (all, callee) => all | (callee ? analysis.effectsOfCall(callee) : 0),
-    0,
-  );
+  const effects = [...callees, ...crossers].reduce((all, callee) => all | analysis.effectsOfCall(callee), 0);
   const kept = keptParameters(entry, analysis);
   const writes = parameters.map(
     (_, index) => kept.has(index) || (summary?.writesThrough(index + shiftOf(entry)) ?? entry.kind === "setter"),
@@ -96,11 +83,7 @@ function traitsOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Traits {
   const writesDeep = parameters.some(({ type }, index) => writes[index] && hasDepth(type));
   const usesHeap = hasHandles(entry) || kept.size > 0;
   const isStateful = usesHeap || (effects & (STATEFUL | (hasHeap ? CONSULTS_HEAP : 0))) !== 0;
-  const offsets = slotOffsets(
-    parameters.map(({ type }) => type),
-    FIRST_SLOT,
-  );
-  const end = Math.max(offsets[parameters.length], FIRST_SLOT + slotBytes(result));
+  const end = Math.max(parameterOffsets(parameters)[parameters.length], FIRST_SLOT + slotBytes(result));
   const flat =
     end <= MOST_FLAT_BYTES && parameters.every(({ type }) => isFlat(type)) && (result === VOID || isFlat(result));
   const givesText = reachableFrom([result]).some(isText) && !isHandle(result);
@@ -110,9 +93,7 @@ function traitsOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Traits {
     isWritten: parameters.map(({ type }, index) => writes[index] || (writesDeep && hasDepth(type))),
     usesHeap,
     isStateful,
-    isTraced:
-      (effects & TRACES) !== 0 ||
-      [definition, defaults].some((callee) => callee && analysis.safepoints.collects(callee)),
+    isTraced: (effects & TRACES) !== 0 || callees.some((callee) => analysis.safepoints.collects(callee)),
     prints: (effects & PRINTS) !== 0,
     isFlat: flat,
     isGuarded: !flat || isStateful || (effects & (FAULTS | CONTEXT | PRINTS)) !== 0,
