@@ -44,6 +44,10 @@ const allIn = (region: string): Regions => ({ resultRegion: region, argumentsReg
 /** How a converter starts whose values may hold others of its type without end. */
 const NESTING = ["zpy_context *zpy = call->context;", "zpy_check_stack(zpy->stack_limit, NULL);"];
 
+function inRegion(name: string, statements: string[]): string[] {
+  return [`zpy_region ${name};`, `zpy_open(zpy, &${name});`, ...statements, `zpy_close(zpy, &${name});`];
+}
+
 /** The C functions that move a module's compound values on and off the wire, each written once, when first needed. */
 export class CConverters implements CWriter {
   readonly #unit: Unit;
@@ -153,29 +157,28 @@ export class CConverters implements CWriter {
   #takeEntries({ defaults }: StructType, { parts, insert }: Collection): string[] {
     const offsets = slotOffsets(parts, 0);
     const names = parts.map((_, index) => `a${index}`);
+    const variables = parts.map((part, index) => this.storage(part, names[index], "&parts"));
     const step = [
-      ...parts.flatMap((part, index) => [
-        `${this.spell(part, names[index])};`,
-        this.take(part, names[index], `entry + ${offsets[index]}`),
-      ]),
+      ...parts.map((part, index) => this.take(part, variables[index][1], `entry + ${offsets[index]}`)),
       ...this.call(insert, ["value", ...names], allIn("call->into")),
+    ];
+    const loop = [
+      ...variables.map(([declaration]) => declaration),
+      `for (size_t entry = zpy_word(call, at), left = zpy_word(call, at + 4); left--; entry += ${offsets[parts.length]}) {`,
+      ...step.map((line) => `  ${line}`),
+      "}",
     ];
     return [
       ...NESTING,
       ...(defaults ? this.call(defaults, [], allIn("call->into"), "*value") : ["ZPY_MEMSET(value, 0, sizeof *value);"]),
-      `for (size_t entry = zpy_word(call, at), left = zpy_word(call, at + 4); left--; entry += ${offsets[parts.length]}) {`,
-      ...step.map((line) => `  ${line}`),
-      "}",
+      ...(parts.some(isLarge) ? inRegion("parts", loop) : loop),
     ];
   }
 
   #giveEntries({ parts, lists }: Collection): string[] {
     const offsets = slotOffsets(parts, 0);
     const size = offsets[parts.length];
-    return [
-      ...NESTING,
-      "zpy_region lists;",
-      "zpy_open(zpy, &lists);",
+    const giving = [
       ...lists.flatMap((list, index) =>
         this.call(list, ["value"], allIn("&lists"), this.spell(list.result, `a${index}`)),
       ),
@@ -185,8 +188,8 @@ export class CConverters implements CWriter {
       `for (int32_t i = 0; i < a0.len; i++, entry += ${size}) {`,
       ...parts.map((part, index) => `  ${this.give(part, `a${index}.data[i]`, `entry + ${offsets[index]}`)}`),
       "}",
-      "zpy_close(zpy, &lists);",
     ];
+    return [...NESTING, ...inRegion("lists", giving)];
   }
 
   taker(type: Type): string {
@@ -246,26 +249,27 @@ export class CConverters implements CWriter {
         ...parameters.map((parameter, index) => this.give(parameter, `a${index}`, offsets[index])),
         "zpy_run_callback(call, callback, at);",
       ];
-      if (result === VOID) return call;
-      // The reply has copies of its own, which must not displace those of the call.
-      const reply = holdsPointers(result)
-        ? [
-            "zpy_call reply = *call;",
-            "call = &reply;",
-            `call->scratch = call->into = ${carriesHandles(result) ? "&zpy->lasting" : "region"};`,
-          ]
-        : [];
-      const copies = mayBeCopied(result) ? ["zpy_take_copies(call, call->into);"] : [];
-      return [
-        ...call,
-        ...reply,
-        ...copies,
-        `${this.spell(result, "result")};`,
-        this.take(result, "result", FIRST_SLOT),
-        "return result;",
-      ];
+      return result === VOID ? call : [...call, ...this.#takeReply(result)];
     });
     return `(zpy_code)${name}`;
+  }
+
+  /** The statements that return what a JavaScript function has. */
+  #takeReply(type: Type): string[] {
+    // The reply has copies of its own, which must not displace those of the call. Their region is the one that the
+    // analysis assumes, so this asks its question, `carriesHandles`.
+    const region = carriesHandles(type) ? "&zpy->lasting" : "region";
+    const reply = ["zpy_call reply = *call;", "call = &reply;", `call->scratch = call->into = ${region};`];
+    const preparing = [
+      ...(holdsPointers(type) ? reply : []),
+      ...(mayBeCopied(type) ? ["zpy_take_copies(call, call->into);"] : []),
+    ];
+    const taking = [`${this.spell(type, "result")};`, this.take(type, "result", FIRST_SLOT), "return result;"];
+    if (!isLarge(type)) return [...preparing, ...taking];
+    // The caller has checked the stack for its own copy alone. This one is in a frame that comes after a second check.
+    const heading = (name: string): string => `ZPY_NOINLINE ${this.spell(type, name)}(zpy_call *call)`;
+    const taker = this.#once("take_reply", type, heading, () => taking);
+    return [...preparing, `zpy_need_stack(zpy, sizeof(${this.spell(type)}), at);`, `return ${taker}(call);`];
   }
 
   /** All the converters, and the name of the table of elements. Nothing more may be asked for after this. */

@@ -41,6 +41,11 @@ const anywhere = on("bounds", {
     const bumped = await m.bumpWide.async(m.bumpWide(wide));
     assert.deepEqual([bumped.cells.at(-1), bumped.mark, wide.cells.at(-1)], [2, 3, 0]);
   },
+  "a callback may return a large struct, which faults if the stack has no room for it"(m) {
+    const source = (length) => () => ({ bytes: new Uint8Array(length), mark: 7 });
+    assert.equal(m.markOfPage(source(5000)), 7);
+    assert.throws(() => m.markOfBulky(source(5_000_000)), { code: "ZPY_STACK_OVERFLOW" });
+  },
   async "what a loop last put in a global or a field outlives the collections in its call"(m) {
     assert.deepEqual([m.replaceGlobal(300), await m.replaceGlobal.async(300)], [300, 300]);
     for (const holder of [new m.Holder(), { items: [] }]) {

@@ -66,6 +66,10 @@ export default on("collections", {
     );
     assert.ok(grid.get(cell) === tally);
   },
+  "a Map's values may be larger than the stack"(m) {
+    const vast = { bytes: new Uint8Array(10_000_000), mark: 1 };
+    assert.deepEqual([m.sizeOfVast(new Map()), m.sizeOfVast(new Map().set(1, vast))], [0, 1]);
+  },
   "a Map in a field is copied from a handle, and back to a plain object"(m) {
     const index = Object.assign(new m.Index(), { places: mapOf({ a: [1] }) });
     index.note("a", 2);
