@@ -57,7 +57,8 @@ function hasDepth(type: Type): boolean {
 const shiftOf = (entry: Entry): number => (entry.kind === "constructor" ? 1 : 0);
 
 function keptParameters(entry: Entry, analysis: Analysis): Set<number> {
-  if (!("definition" in entry)) return new Set(entry.kind === "setter" ? [1] : []);
+  // A getter's `this` may be a plain object, whose copy must last as long as a handle into it.
+  if (!("definition" in entry)) return new Set(entry.kind === "setter" ? [1] : holdsHandles(entry.result) ? [0] : []);
   const { parameters, result } = entry.definition;
   if (!parameters.some(({ type }) => holdsPointers(type))) return new Set();
   const summary = analysis.summaryOf(entry.definition);

@@ -151,6 +151,13 @@ export default on("live", {
     m.findInner(finder, { inner: { x: 3, y: 4 } });
     assert.equal(inspect(finder.found), "Point { x: 3, y: 4 }");
   },
+  "a getter that is called on a plain object gives a handle that lasts"(m) {
+    const corner = Reflect.get(m.newBox(), "corner", { corner: { x: 1, y: 2 }, label: "", items: [] });
+    const next = Reflect.get(m.range(1), "next", { value: 1, next: { value: 3 } });
+    m.sumList({ value: -1, next: { value: -1 } });
+    churn(m);
+    assert.deepEqual([corner.x, corner.y, next.value], [1, 2, 3]);
+  },
   "handles and null functions that Zippy leaves in place are not written back"(m) {
     const counters = Object.freeze([new m.Counter(1), new m.Counter(5)]);
     m.advanceAll(counters);
