@@ -9,8 +9,9 @@ const FEWEST_UNZEROED = 4096;
 /** @type {(source: unknown, where: Where) => number} */
 function lengthOf(source, where) {
   const length = Array.isArray(source) ? source.length : typedLength.call(source);
-  if (length <= LONGEST_ARRAY) return length;
-  throw refusal(RangeError, `at most ${LONGEST_ARRAY} elements long`, source, where, undefined, "", length);
+  // A proxy of an Array may give anything for its length.
+  if (Number.isInteger(length) && length >= 0 && length <= LONGEST_ARRAY) return length;
+  throw refusal(RangeError, `from 0 to ${LONGEST_ARRAY} elements long`, length, where);
 }
 
 /**

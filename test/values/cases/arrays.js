@@ -69,6 +69,12 @@ export default on("copied", {
   "a typed array cannot lie about its length"(m) {
     assert.equal(m.countBytes(Object.defineProperty(new Uint8Array(2), "length", { value: 1e6 })), 2);
   },
+  "nor can a proxy of an Array"(m) {
+    const lying = (length) => new Proxy([], { get: (_, key) => (key === "length" ? length : 1) });
+    assert.equal(m.sum(lying(3)), 3);
+    for (const length of [-8, 1.5, "2", { valueOf: () => 1 }, 2 ** 31])
+      refuses(() => m.sum(lying(length)), RangeError, /^sum: argument xs must be from 0 to 2147483647 elements long/);
+  },
   "a bare ArrayBuffer, a DataView and the wrong typed array are refused"(m) {
     const wrong = [
       [new ArrayBuffer(8), "an ArrayBuffer"],
