@@ -31,21 +31,30 @@ export const writerOver = (bytes) => ({
 
 export const wire = writerOver(new Uint8Array(0));
 
-/** @type {(out: Writer, bytes: Uint8Array<ArrayBuffer>) => void} */
+/**
+ * JavaScript's stack may run out in any call. None stands between `attach` and the assignments, so both sides change
+ * buffers or neither does, and one that is still in use never becomes a spare.
+ * @type {(out: Writer, bytes: Uint8Array<ArrayBuffer>) => void}
+ */
 function replaceBuffer(out, bytes) {
+  const outgrown = out.bytes;
+  const { capacity, view, typed } = writerOver(bytes);
   if (out === wire) $addon.attach(bytes.buffer);
-  Object.assign(out, writerOver(bytes), { used: out.used });
+  out.bytes = out.tail = bytes;
+  out.capacity = capacity;
+  out.view = view;
+  out.typed = typed;
+  out.tailStart = 0;
+  if (outgrown.length > MOST_KEPT_BYTES) keepAsSpare(outgrown);
 }
 
 /** @type {(size: number, out?: Writer) => void} */
 export function growWire(size, out = wire) {
   if (size > MOST_BYTES)
     throw new RangeError("The values that one call copies must fit in 2 GiB. Typed arrays are not copied.");
-  const outgrown = out.bytes;
   const bytes = takeBuffer(Math.min(2 ** Math.ceil(Math.log2(size + USUAL_BYTES)), MOST_BYTES));
-  bytes.set(outgrown);
+  bytes.set(out.bytes);
   replaceBuffer(out, bytes);
-  if (outgrown.length > MOST_KEPT_BYTES) keepAsSpare(outgrown);
   markUntidy();
 }
 
@@ -54,9 +63,7 @@ export function growWire(size, out = wire) {
  * @param {Writer} out
  */
 export function shrink(out) {
-  if (out.bytes.length <= MOST_KEPT_BYTES) return;
-  keepAsSpare(out.bytes);
-  replaceBuffer(out, new Uint8Array(USUAL_BYTES));
+  if (out.bytes.length > MOST_KEPT_BYTES) replaceBuffer(out, new Uint8Array(USUAL_BYTES));
 }
 
 /**
