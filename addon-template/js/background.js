@@ -4,44 +4,8 @@ import { NO_LIMITS, newTicket, timedOut, whenAborted } from "./limits.js";
 import { classOf, layOut } from "./overlaps.js";
 import { References, WRITTEN } from "./references.js";
 import { typedBuffer, typedLength } from "./refusals.js";
-import { begin, growWire, run, SLOTS, setWord, wire } from "./wire.js";
-
-const RELEASE = 1;
-
-/**
- * Stateful calls wait their turn here rather than on the thread pool, whose threads others need.
- * @type {Promise<unknown>}
- */
-let turn = Promise.resolve();
-let waiting = 0;
-
-/** @type {<T>(step: () => T | Promise<T>) => Promise<T>} */
-function inTurn(step) {
-  waiting++;
-  const done = turn.then(step).finally(() => waiting--);
-  turn = done.catch(() => {});
-  return done;
-}
-
-/**
- * The heap may be collected after this, so handles that go together are released together.
- * @param {number[]} ids
- */
-function releaseNow(ids) {
-  begin(RELEASE, SLOTS + 8 + 8 * ids.length);
-  setWord(SLOTS, ids.length);
-  for (let i = 0; i < ids.length; i++) setWord(SLOTS + 8 + 8 * i, ids[i]);
-  run();
-}
-
-/**
- * A handle may be among the arguments of a call that has yet to run, so its release waits behind them.
- * @param {number[]} ids
- */
-export function release(ids) {
-  if (waiting > 0) inTurn(() => releaseNow(ids));
-  else releaseNow(ids);
-}
+import { inTurn, releaseNow } from "./turns.js";
+import { growWire, wire } from "./wire.js";
 
 /**
  * Node-API cannot keep a buffer from being transferred, so the thread pool gets copies. Shared memory cannot be

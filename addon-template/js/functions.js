@@ -5,6 +5,7 @@ import { KEPT, References } from "./references.js";
 import { pathOf, refusal } from "./refusals.js";
 import { putText } from "./text.js";
 import { keepThrown, messageOfThrown, thrown } from "./thrown.js";
+import { turns } from "./turns.js";
 import { begin, events, forgetWholes, SLOTS, setWord, wire, wordAt } from "./wire.js";
 
 /** In UTF-16 units, so that it fits in the bytes that `zpy_run_callback` has for it. */
@@ -36,7 +37,7 @@ class Closure extends Handle {
 }
 
 /**
- * Those that native code has let go of. The reply that is on the wire may still name one, so they stay a moment.
+ * Those that native code has let go of. A reply may still name one, so they stay until all that are due have been read.
  * @type {number[]}
  */
 const forgotten = [];
@@ -47,7 +48,7 @@ function dropForgotten() {
 
 /** @param {Callback} callback */
 function register(callback) {
-  if (forgotten.length > 0) dropForgotten();
+  if (forgotten.length > 0 && turns.waiting === 0) dropForgotten();
   do lastCallback = (lastCallback % 0x7fff_ffff) + 1;
   while (callbacks.has(lastCallback));
   callbacks.set(lastCallback, callback);
@@ -60,7 +61,7 @@ around.releaseCallbacks = (references) => {
 };
 
 events.forget = (id) => {
-  if (forgotten.push(id) === 1) Promise.resolve().then(dropForgotten);
+  if (forgotten.push(id) === 1) turns.last.then(dropForgotten);
 };
 
 events.call = (id) => {

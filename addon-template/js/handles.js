@@ -1,8 +1,8 @@
-import { release } from "./background.js";
 import { invoke } from "./calls.js";
 import { HANDLE } from "./refusals.js";
 import { releaseDisposed, releaseWhenCollected } from "./releases.js";
 import { forgetVisit, isFirstRoute, route, visit } from "./routes.js";
+import { release } from "./turns.js";
 import { SLOTS, wire, wordAt } from "./wire.js";
 
 const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");

@@ -1,7 +1,7 @@
 // A handle that is not disposed is released once it has been collected. A FinalizationRegistry tells of that only when the
 // event loop turns, by when a loop may have made gigabytes. So whenever a heavy handle is made, the native host is asked
 // about the others. A registry's own targets outlive V8's quick collections, so a heavy handle is not one: its tag is.
-import { release } from "./background.js";
+import { release } from "./turns.js";
 import { afterReply } from "./wire.js";
 
 /** Older versions of workerd have none. There a handle lasts until it is disposed. */

@@ -81,6 +81,13 @@ const state = on("live", {
     const [failed, next] = await Promise.allSettled([m.advance.async(null), m.range.async(3)]);
     assert.deepEqual([failed.reason.code, m.sumList(next.value)], ["ZPY_NULL_POINTER", 6n]);
   },
+  async "an async call may return a JavaScript function that it lets go of"(m) {
+    for (let round = 0; round < 4; round++) {
+      const listener = (n) => n + round;
+      m.listen(listener);
+      assert.equal(await m.unlisten.async(4 << 20), listener);
+    }
+  },
   async ".async takes Zippy's functions, and not JavaScript's"(m) {
     assert.equal(await m.apply.async(await m.adder.async(2), 1), 3);
     const own = (n) => n;
