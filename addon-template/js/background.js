@@ -1,9 +1,9 @@
 import { checkAll, receive, send } from "./calls.js";
 import { now } from "./clock.js";
 import { NO_LIMITS, newTicket, timedOut, whenAborted } from "./limits.js";
-import { classOf, layOut } from "./overlaps.js";
+import { classOf, isShared, layOut, writeChanges } from "./overlaps.js";
 import { References, WRITTEN } from "./references.js";
-import { typedBuffer, typedLength } from "./refusals.js";
+import { typedLength } from "./refusals.js";
 import { inTurn, releaseNow } from "./turns.js";
 import { growWire, wire } from "./wire.js";
 
@@ -25,28 +25,14 @@ function isolate(views, name) {
     arrays[word - 1] = copy;
     if (mode & WRITTEN) written.push({ source: $source, copy, before: copy.slice() });
   });
-  // Only changes go back, so that calls which fill different parts of one array do not undo each other.
   const copyBack = () => {
     for (const { source, copy, before } of written) {
       if (typedLength.call(source) < copy.length)
         throw new TypeError(`${name}: a buffer was detached or shrunk before the call could write to it`);
-      for (let i = 0; i < copy.length; i++) if (!Object.is(copy[i], before[i])) source[i] = copy[i];
+      writeChanges(source, before, copy);
     }
   };
   return { arrays, copyBack };
-}
-
-/**
- * Unlike `instanceof`, this holds across realms.
- * @param {TypedArray} array
- */
-function isShared(array) {
-  try {
-    Reflect.get(ArrayBuffer.prototype, "byteLength", typedBuffer.call(array));
-    return false;
-  } catch {
-    return true;
-  }
 }
 
 const STOPPERS = Symbol.for("unplugin-zippy.stoppers");

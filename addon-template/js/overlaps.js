@@ -40,3 +40,24 @@ export function layOut(arrays) {
   }
   return { size, parts };
 }
+
+/**
+ * Unlike `instanceof`, this holds across realms.
+ * @param {TypedArray} array
+ */
+export function isShared(array) {
+  try {
+    Reflect.get(ArrayBuffer.prototype, "byteLength", typedBuffer.call(array));
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/**
+ * Only changes go back from a copy, so that calls which fill different parts of one array do not undo each other.
+ * @type {(array: TypedArray, before: TypedArray, after: TypedArray) => void}
+ */
+export function writeChanges(array, before, after) {
+  for (let i = 0; i < after.length; i++) if (!Object.is(before[i], after[i])) array[i] = after[i];
+}

@@ -1,6 +1,6 @@
 import { openDraft, sendDraft } from "./drafts.js";
 import { pathOf } from "./refusals.js";
-import { COPIES, reserve, setWord, wire, wordAt } from "./wire.js";
+import { COPIES, reserve, setWord, wire, wordAt, writtenBit } from "./wire.js";
 
 /** What native code does with an argument's memory. */
 export const WRITTEN = 1;
@@ -159,7 +159,7 @@ export class References {
 
   /** Which views may be written, as `begin` takes it. */
   hints() {
-    return this.views.reduce((bits, { mode }, index) => bits | (mode & WRITTEN ? 2 << Math.min(index, 30) : 0), 0);
+    return this.views.reduce((bits, { mode }, index) => bits | (mode & WRITTEN ? writtenBit(index) : 0), 0);
   }
 
   /** `copies.c` describes the table. */

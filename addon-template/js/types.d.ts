@@ -216,6 +216,16 @@ interface WebAssemblyHost extends Host {
   isWebAssembly: true;
 }
 
+/** A typed array that has been copied into WebAssembly's memory, where it takes `size` bytes from `start`. */
+interface BorrowedArray {
+  array: TypedArray;
+  length: number;
+  start: number;
+  size: number;
+  /** What a shared one held, since other threads may write to it meanwhile. */
+  before?: TypedArray;
+}
+
 /** What `wasm/host.c` exports. */
 type WebAssemblyExports = {
   memory: WebAssembly.Memory;

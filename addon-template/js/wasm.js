@@ -1,9 +1,9 @@
 import { weigh } from "./ballast.js";
 import { now } from "./clock.js";
 import { BUFFER_LOST, STACK_OVERFLOW, THROWN } from "./fault-codes.js";
-import { bytesOf, layOut } from "./overlaps.js";
+import { bytesOf, classOf, isShared, layOut, writeChanges } from "./overlaps.js";
 import { typedLength } from "./refusals.js";
-import { growWire, HINTS, LONGEST_LOOPED_COPY, wire, wordAt } from "./wire.js";
+import { growWire, HINTS, LONGEST_LOOPED_COPY, wire, wordAt, writtenBit } from "./wire.js";
 
 /**
  * Stands in for the Node-API host, so that the rest of the module cannot tell the two apart.
@@ -18,7 +18,7 @@ export function hostWebAssembly(module, systemImports) {
   const unwinding = Symbol("fault");
   /** @type {Listener} */
   let tell;
-  /** @type {{ array: TypedArray, length: number, start: number, size: number }[]} */
+  /** @type {BorrowedArray[]} */
   let borrowed = [];
   /**
    * By ticket, when each call that may be stopped is due: those that are running, and those about to.
@@ -118,7 +118,7 @@ export function hostWebAssembly(module, systemImports) {
       return parts.some(isLost) ? BUFFER_LOST : fault;
     },
   };
-  /** @type {(part: (typeof borrowed)[0]) => boolean} */
+  /** @type {(part: BorrowedArray) => boolean} */
   const isLost = ({ array, length }) => typedLength.call(array) < length;
 
   /** @type {Value} */
@@ -143,34 +143,42 @@ export function hostWebAssembly(module, systemImports) {
     }
   }
 
+  /** @type {(part: BorrowedArray) => TypedArray} */
+  const copyOf = ({ array, start, length }) => new (classOf(array))(memory().buffer, start, length);
+
+  /** @param {BorrowedArray} part */
+  function copyBack(part) {
+    const { array, before, start, size } = part;
+    if (before) writeChanges(array, before, copyOf(part));
+    else if (!isLost(part)) bytesOf(array).set(memory().subarray(start, start + size));
+  }
+
   /**
    * Copies the arrays in, and back those that `hints` says may be written. Arrays that overlap still do.
    * @type {(used: number, arrays: TypedArray[], hints: number) => number}
    */
   function enterWithArrays(used, arrays, hints) {
+    // Another thread may grow a shared array, so its length is read before its bytes are.
+    const lengths = arrays.map((array) => typedLength.call(array));
     const { size, parts } = layOut(arrays);
     const table = Math.ceil(arrays.length / 2) * 16;
     const views = allocated(size < 2 ** 31 ? native.allocate(table + size) : 0);
     const outer = borrowed;
-    borrowed = parts.map(({ bytes, offset }, index) => {
-      const part = {
-        array: arrays[index],
-        length: typedLength.call(arrays[index]),
-        start: views + table + offset,
-        size: bytes.length,
-      };
-      memory().set(bytes, part.start);
-      memoryWords[(views >>> 2) + 2 * index] = part.start;
-      memoryWords[(views >>> 2) + 2 * index + 1] = part.length;
-      return part;
-    });
+    /** @type {BorrowedArray[]} */
+    let written = [];
     try {
+      borrowed = parts.map(({ bytes, offset }, index) => {
+        const start = views + table + offset;
+        memory().set(bytes, start);
+        memoryWords[(views >>> 2) + 2 * index] = start;
+        memoryWords[(views >>> 2) + 2 * index + 1] = lengths[index];
+        return { array: arrays[index], length: lengths[index], start, size: bytes.length };
+      });
+      written = borrowed.filter((_, index) => hints & writtenBit(index));
+      for (const part of written) if (isShared(part.array)) part.before = copyOf(part).slice();
       return enter(used, views, arrays.length);
     } finally {
-      borrowed.forEach((part, index) => {
-        const isWritten = hints & (2 << Math.min(index, 30));
-        if (isWritten && !isLost(part)) bytesOf(part.array).set(memory().subarray(part.start, part.start + part.size));
-      });
+      written.forEach(copyBack);
       borrowed = outer;
       native.release(views);
     }
@@ -223,7 +231,7 @@ export function hostWebAssembly(module, systemImports) {
         try {
           if (message.length > wire.bytes.length) growWire(message.length);
           wire.bytes.set(message);
-          const hasFaulted = runUntil(deadline, ticket, () => run(arrays, message.length, ~1));
+          const hasFaulted = runUntil(deadline, ticket, () => run(arrays, message.length));
           done(wire.bytes.buffer.slice(0, wire.used), hasFaulted === true);
         } catch {
           done();

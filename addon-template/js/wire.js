@@ -91,6 +91,9 @@ export function begin(operation, end, hints = 0) {
   wire.view.setInt32(COPIES, 0, true);
 }
 
+/** @type {(viewIndex: number) => number} */
+export const writtenBit = (viewIndex) => 2 << Math.min(viewIndex, 30);
+
 /**
  * For a call by `runUnguarded`, whose slots the wire always has room for.
  * @type {(operation: number, end: number) => void}

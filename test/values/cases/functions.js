@@ -13,6 +13,11 @@ const anywhere = on("live", {
     assert.deepEqual(seen, ["é", { x: 0, y: 2 }, Float64Array.of(0.5, 1.5)]);
     assert.ok(name === `${"ü".repeat(100_000)}!`);
   },
+  "what is written meanwhile to other elements of shared memory stays"(m) {
+    const xs = new Int32Array(new SharedArrayBuffer(8));
+    m.setFirst(xs, () => Atomics.store(xs, 1, 5) + 1);
+    assert.deepEqual([...xs], [6, 5]);
+  },
   "a callback may return arrays, plain objects and handles"(m) {
     const source = (n) => (n % 2 ? [n] : Int32Array.of(n, 0));
     assert.equal(m.sumSources(source, 4), 16n);
