@@ -88,10 +88,8 @@ int Notify(zpy_call *base, zpy_event event, uint32_t number, const char *text) {
   for (size_t i = 0; event == ZPY_EVENT_CALL && i < call->view_count; i++) {
     zpy_view now, before = call->views[i];
     if (before.length &&
-        (!Borrow(call->env, call->arrays[i], &now) || now.data != before.data || now.length < before.length)) {
-      call->copy_count = 0;
+        (!Borrow(call->env, call->arrays[i], &now) || now.data != before.data || now.length < before.length))
       return ZPY_BUFFER_LOST;
-    }
   }
   return fault;
 }

@@ -121,5 +121,8 @@ void zpy_run_callback(zpy_call *call, const void *callback, zpy_location at) {
       (zpy_fault_code)call->host->notify(call, ZPY_EVENT_CALL, ((const zpy_callback *)callback)->id, NULL);
   if (code == ZPY_STACK_OVERFLOW) zpy_fault_stack(at);
   if (code == ZPY_THROWN) zpy_fault_thrown(call, at);
-  if (code) zpy_fault(code, at, "a callback detached or shrank a buffer that is in use");
+  if (!code) return;
+  /* The copies may point into that buffer. */
+  call->copy_count = 0;
+  zpy_fault(code, at, "a callback detached or shrank a buffer that is in use");
 }

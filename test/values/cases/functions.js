@@ -99,6 +99,14 @@ const anywhere = on("live", {
     }
     assert.deepEqual([...outcomes], ["called", "ZPY_STACK_OVERFLOW"]);
   },
+  "nothing is copied back from a buffer that has been lost"(m) {
+    for (const ending of [() => 0, () => assert.fail("thrown")]) {
+      const row = new Int32Array(new ArrayBuffer(1 << 20, { maxByteLength: 1 << 20 }));
+      const rows = [row];
+      assert.throws(() => m.trimThenCall(rows, () => row.buffer.resize(0) ?? ending()), /shrank|thrown/);
+      assert.equal(rows[0], row);
+    }
+  },
   "a handle that a callback disposes lasts until the call returns"(m) {
     const list = m.range(100);
     const dispose = () => list[Symbol.dispose]() ?? churn(m) ?? 0;
@@ -179,14 +187,6 @@ const borrowing = on(
       const growing = new Int32Array(new ArrayBuffer(4, { maxByteLength: 64 }));
       m.mapInPlace(growing, () => growing.buffer.resize(8) ?? 7);
       assert.deepEqual([...growing], [7, 0]);
-    },
-    "nothing is copied back from a buffer that has been lost"(m) {
-      for (const ending of [() => 0, () => assert.fail("thrown")]) {
-        const row = new Int32Array(new ArrayBuffer(1 << 20, { maxByteLength: 1 << 20 }));
-        const rows = [row];
-        assert.throws(() => m.trimThenCall(rows, () => row.buffer.resize(0) ?? ending()), /shrank|thrown/);
-        assert.equal(rows[0], row);
-      }
     },
   },
   ["borrowing"],
