@@ -42,12 +42,21 @@ function checkText({ isNullable = false, endsAtNul = false, room = Infinity }, f
   };
 }
 
+/**
+ * A lone surrogate comes back as U+FFFD, which is no change of Zippy's.
+ * @type {Restore}
+ */
+function restoreUtf8(holder, key, before, after) {
+  if (before !== after && !(before?.length === after?.length && before.toWellFormed?.() === after)) holder[key] = after;
+}
+
 /** @type {(options: TextOptions) => Codec<string | null>} */
 export const utf8Text = (options) => ({
   size: 8,
   check: checkText(options, fitsInBytes, "bytes"),
   put: putText,
   get: (at) => getSlice(at, decodeBytes, getText),
+  restore: restoreUtf8,
 });
 
 /** @type {(options: TextOptions) => Codec} */

@@ -33,9 +33,10 @@ export function keyOf(name: string): string {
 function updateOf(name: string, codec: string, struct: StructType): string {
   const { type } = struct.fields.get(name) as Field;
   const [before, after] = [`before.${name}`, `after.${name}`];
-  return crossingOf(type).shortcut === "flat" || isText(type)
-    ? `if (!Object.is(${before}, ${after})) before.$source.${name} = ${after};`
-    : `restore(${codec}, before.$source, "${name}", ${before}, ${after}, updated);`;
+  const ifChanged = `if (!Object.is(${before}, ${after}))`;
+  if (crossingOf(type).shortcut === "flat") return `${ifChanged} before.$source.${name} = ${after};`;
+  const restoring = `restore(${codec}, before.$source, "${name}", ${before}, ${after}, updated);`;
+  return isText(type) ? `${ifChanged} ${restoring}` : restoring;
 }
 
 /**

@@ -26,6 +26,10 @@ export default on("copied", {
   },
   "what is not Unicode becomes the replacement character"(m) {
     assert.equal(m.sameText("a\uD800b"), "a\uFFFDb");
+    const [words, label] = [["a", "b", "\uD83D"], { text: "\uD83D", wide: "", initial: 0, code: "", rank: 0 }];
+    m.swapWords(words);
+    m.promote([label]);
+    assert.deepEqual([words, label.text], [["b", "a", "\uD83D"], "\uD83D"]);
     assert.equal(m.firstBytes("aé", 2), "a\uFFFD");
   },
   "text is a copy that Zippy may change and extend"(m) {
