@@ -29,6 +29,9 @@
 #define ZPY_LET(name, ...) ZPY_TYPE_OF(__VA_ARGS__) name = (__VA_ARGS__)
 #endif
 
+/* The type in which a `T` is passed: a pointer where `T` is an array, as GMP's `mpz_t` is, and otherwise `T`. */
+#define ZPY_PASSED(T) __typeof__((void)0, *(T *)0)
+
 /* Drops `const`, but still refuses what is no pointer. */
 ZPY_INLINE void *zpy_pointer(const volatile void *pointer) { return (void *)(uintptr_t)pointer; }
 #define ZPY_POINTING(pointer, at) ((ZPY_TYPE_OF(pointer))zpy_nonnull(zpy_pointer(pointer), at))

@@ -214,7 +214,10 @@ export class Body {
 
   copy({ type, code, effects }: Value): Value {
     const name = this.temporary();
-    this.precede(`${this.definitionOf(type, name, code)};`, effects);
+    const definition = isSpellable(type)
+      ? `${this.unit.types.declarePassed(type, name)} = ${code}`
+      : this.definitionOf(type, name, code);
+    this.precede(`${definition};`, effects);
     return { code: name, type, effects: 0 };
   }
 
@@ -245,7 +248,7 @@ export class Body {
     return pieces.map(({ result, before, effects }, index) => {
       for (const statement of before) this.precede(statement, effects);
       if (roots[index] && this.frame) {
-        const code = this.frame.member(result.type, this.temporary());
+        const code = this.frame.temporary(result.type);
         this.precede(`${code} = ${result.code};`, result.effects);
         return { code, type: result.type, effects: 0, isRooted: true };
       }

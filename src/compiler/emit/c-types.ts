@@ -51,6 +51,12 @@ export class CTypes {
     return name ? `${this.#spell(type)} ${name}` : this.#spell(type);
   }
 
+  /** A declaration for a value that is on its way to a call. A header's type may be an array, which cannot be copied. */
+  declarePassed(type: Type, name: string): string {
+    const mayBeArray = type.kind === "foreign" && !type.header && /^\w+$/.test(type.spelling ?? "");
+    return mayBeArray ? `ZPY_PASSED(${this.declare(type)}) ${name}` : this.declare(type, name);
+  }
+
   fieldName(owner: Type, name: string): string {
     if (owner.kind !== "struct" || owner.library) return name;
     return this.#headerNames.has(name) ? `${name}_` : safeName(name);

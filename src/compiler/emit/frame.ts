@@ -16,15 +16,24 @@ export class Frame {
     this.#body = body;
   }
 
-  member(type: Type, name: string): string {
-    this.#members.set(name, `${this.#body.unit.types.declare(type, name)};`);
+  #member(name: string, declaration: string): string {
+    this.#members.set(name, `${declaration};`);
     return `${FRAME}.${name}`;
+  }
+
+  /** A place for an operand that must outlive a collection in a later one. */
+  temporary(type: Type): string {
+    const name = this.#body.temporary();
+    return this.#member(name, this.#body.unit.types.declarePassed(type, name));
   }
 
   /** Where a variable's copy is, or the variable itself. A promoted variable is a pointer in C. */
   placeOf(variable: Variable): string {
-    const isPromoted = this.#body.facts.memory.promoted.has(variable);
-    return this.member(isPromoted ? pointerTo(variable.type) : variable.type, this.#body.nameOf(variable));
+    const { facts, definition, unit } = this.#body;
+    const name = this.#body.nameOf(variable);
+    const type = facts.memory.promoted.has(variable) ? pointerTo(variable.type) : variable.type;
+    const isPassed = definition.parameters.includes(variable);
+    return this.#member(name, isPassed ? unit.types.declarePassed(type, name) : unit.types.declare(type, name));
   }
 
   /** The value that a variable is about to be given, by way of its copy. */

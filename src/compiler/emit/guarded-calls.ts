@@ -29,7 +29,7 @@ export function emitGuardedCall(expression: ExpressionOf<"call">, body: Body): V
 
 export function emitGuardedEntry(definition: FunctionDefinition, unit: Unit): Line {
   const name = entryName(definition, unit);
-  const fields = definition.parameters.map(({ type }, index) => ` ${unit.types.declare(type, `a${index}`)};`);
+  const fields = definition.parameters.map(({ type }, index) => ` ${unit.types.declarePassed(type, `a${index}`)};`);
   const [context, location] = ["given->zpy_caller.zpy", "given->zpy_caller.zpy_at"];
   const hidden = unit.hiddenArguments(definition, {
     context,

@@ -17,7 +17,7 @@ const PARTS: readonly { header: string; sign: RegExp; sources: string[] }[] = [
   },
   {
     header: "foreign.h",
-    sign: /ZPY_(LET|ADD|SUB|MUL|NEG|CHECKED|SHIFT|COMPARE|TO_INTEGER|FROM_REAL|POINTING|UNSIGNED_BITS)\b|zpy_pointer|CMPLX/,
+    sign: /ZPY_(LET|PASSED|ADD|SUB|MUL|NEG|CHECKED|SHIFT|COMPARE|TO_INTEGER|FROM_REAL|POINTING|UNSIGNED_BITS)\b|zpy_pointer|CMPLX/,
     sources: [],
   },
   {

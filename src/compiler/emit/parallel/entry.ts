@@ -69,7 +69,7 @@ export function emitKernel(
         ]
       : []),
   ];
-  const fields = parameters.map(({ type }, index) => ` ${types.declare(type, `a${index}`)};`);
+  const fields = parameters.map(({ type }, index) => ` ${types.declarePassed(type, `a${index}`)};`);
   const support = [
     `\nstruct ${name} { zpy_loop_caller caller;${fields.join("")} };`,
     ...(partials ? emitReductionFunctions(name, partials, reductions, unit) : []),
