@@ -30,8 +30,7 @@ export class Functions {
           node.kind === "callC" ||
           isIntrinsic(node, "reinterpret") ||
           isLarge(node.type);
-        const exposed = isIntrinsic(node, "reinterpret") ? node.arguments[0] : overwrittenArray(node);
-        this.writesText ||= exposed?.type.key === TEXT.key;
+        this.writesText ||= (overwrittenArray(node) ?? retypedArray(node))?.type.key === TEXT.key;
         if (node.kind === "call") {
           reached.add(node.callee);
           this.noteCall(node);
@@ -82,6 +81,12 @@ export class Functions {
     this.all.add(inner);
     return inner;
   }
+}
+
+/** The array that a `view` or a cast gives other elements, through which it may then be written. */
+function retypedArray(node: Expression): Expression | undefined {
+  if (isIntrinsic(node, "reinterpret")) return node.arguments[0];
+  return node.kind === "convert" && node.type.kind === "array" ? node.value : undefined;
 }
 
 /** Rewrites a node where it stands, since its parent holds this very object. `rewrite` gets a copy to build on. */

@@ -70,7 +70,8 @@ export class PointerUses {
       if (functions.values.has(definition)) this.#meetAsValue(definition);
       if (functions.entries.has(definition) && isHosted) this.#meetJavaScript(definition);
     }
-    const writesText = functions.writesText || this.#texts.some((slot) => slot.has(WRITTEN));
+    const intoText = [...this.#texts, ...(this.#elements.get(CHAR.key) ?? []).map((pointer) => this.of(pointer))];
+    const writesText = functions.writesText || intoText.some((slot) => slot.has(WRITTEN));
     for (const node of this.#measured)
       if (writesText && node.kind === "intrinsic") this.of(node.arguments[0]).add(WRITTEN);
     for (const slot of this.#texts) if (slot.has(WRITTEN)) slot.add(MAY_LACK_NUL);
