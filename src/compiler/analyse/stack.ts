@@ -1,5 +1,5 @@
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
-import { isLarge, roughBytes } from "../types.ts";
+import { isLarge, roughBytes, type Type } from "../types.ts";
 import { forEachPart, isBitIntrinsic, isIntrinsic, walk } from "../walk.ts";
 import type { Uses } from "./call-graph.ts";
 import type { MemoryPlan } from "./escapes.ts";
@@ -12,34 +12,44 @@ export const UNCHECKED_STACK_BYTES = 24 * 1024;
 
 const BYTES_PER_CALL = 64;
 
+/**
+ * How often a large struct may lie on the stack at once in a call of a function value, as gcc and Clang compile it. Both
+ * branches of the helper that makes the call have a copy, and so has the function that it reaches, before its own check.
+ */
+const COPIES_IN_VALUE_CALL = { argument: 4, result: 3 };
+
+/** An estimate that must not be too low by more than the reserve. */
 export function frameBytes(definition: FunctionDefinition, uses: Uses, memory: MemoryPlan): number {
   let bytes = BYTES_PER_CALL;
   for (const variable of definition.parameters) bytes += roughBytes(variable.type);
   for (const variable of uses.variables) bytes += memory.promoted.has(variable) ? 8 : roughBytes(variable.type);
-  // Any operand may be copied to a temporary, and those that are passed by value are copied again.
-  const copies = (node: Expression): void => {
-    if (isBitIntrinsic(node) || isIntrinsic(node, "load", "store")) return;
-    const isCall =
-      node.kind === "call" || node.kind === "callValue" || node.kind === "callC" || node.kind === "intrinsic";
-    // A large struct is copied from place to place, unless it has to keep C's signature.
-    const isPushed = isIntrinsic(node, "push") && isLarge(node.arguments[1].type);
-    if (isPushed || (isLarge(node.type) && (!isCall || isIntrinsic(node, "pop")))) return;
-    if (isCall || node.type.kind === "struct") bytes += roughBytes(node.type);
-    if (node.kind === "comparison" && !isLarge(node.left.type)) bytes += 2 * roughBytes(node.left.type);
-    if (!isCall) return;
-    for (const { type, kind } of node.arguments)
-      if (kind !== "constant" && type.kind !== "fixed") bytes += 2 * roughBytes(type);
-  };
-  const assigned = (node: Statement): void => {
-    if (
-      (node.kind === "assign" || node.kind === "return") &&
-      node.value?.type.kind === "struct" &&
-      (node.kind === "return" || !isLarge(node.value.type))
-    )
-      bytes += roughBytes(node.value.type);
-  };
-  walk(definition.body, { expression: copies, statement: assigned });
+  walk(definition.body, {
+    expression: (node) => (bytes += temporaryBytes(node)),
+    statement: (node) => (bytes += copiedBytes(node)),
+  });
   return bytes;
+}
+
+/** Any operand may be copied to a temporary, and those that are passed by value are copied again. */
+function temporaryBytes(node: Expression): number {
+  if (isBitIntrinsic(node) || isIntrinsic(node, "load", "store")) return 0;
+  // A large struct is copied from place to place, unless it has to keep C's signature.
+  if (isIntrinsic(node, "push") && isLarge(node.arguments[1].type)) return 0;
+  if (isIntrinsic(node, "pop") && isLarge(node.type)) return 0;
+  if (node.kind === "comparison") return isLarge(node.left.type) ? 0 : 2 * roughBytes(node.left.type);
+  if (node.kind !== "call" && node.kind !== "callValue" && node.kind !== "callC" && node.kind !== "intrinsic")
+    return node.type.kind === "struct" && !isLarge(node.type) ? roughBytes(node.type) : 0;
+  const copiesOf = (type: Type): typeof COPIES_IN_VALUE_CALL =>
+    node.kind === "callValue" && isLarge(type) ? COPIES_IN_VALUE_CALL : { argument: 2, result: 1 };
+  let bytes = copiesOf(node.type).result * roughBytes(node.type);
+  for (const { type, kind } of node.arguments)
+    if (kind !== "constant" && type.kind !== "fixed") bytes += copiesOf(type).argument * roughBytes(type);
+  return bytes;
+}
+
+function copiedBytes(node: Statement): number {
+  const type = node.kind === "assign" || node.kind === "return" ? node.value?.type : undefined;
+  return type?.kind === "struct" && (node.kind === "return" || !isLarge(type)) ? roughBytes(type) : 0;
 }
 
 /**
