@@ -1,5 +1,5 @@
 import type { Expression, ExpressionOf, FunctionDefinition, Statement } from "../tree.ts";
-import { roughBytes } from "../types.ts";
+import { isLarge, roughBytes, type Type } from "../types.ts";
 import { forEachOperand, forEachPart, isBitIntrinsic } from "../walk.ts";
 import type { CallGraph } from "./call-graph.ts";
 import { ownEffects } from "./effects.ts";
@@ -14,6 +14,8 @@ const MOST_WORK_BETWEEN_POLLS = 2 ** 19;
 /** What takes as long as its data is large. A loop that has one polls each time round. */
 const BULK_WORK = 2 ** 12;
 const MATH_WORK = 30;
+/** How many bytes are copied or zeroed in the time of one node. */
+const BYTES_FOR_WORK = 32;
 /** A full stack of calls that each do this much is still soon done. */
 const MOST_WORK_IN_LINEAR_RECURSION = 100;
 const BRIEF_INTRINSICS =
@@ -73,7 +75,7 @@ export class Polls {
     const ofBlock = (block: Statement[]): number =>
       block.reduce((sum, statement, index) => {
         const callsBefore = recursiveCalls.length;
-        let work = statement.kind === "define" ? roughBytes(statement.variable.type) >> 5 : 0;
+        let work = workOfCopy(statement);
         forEachPart(
           statement,
           (part) => {
@@ -119,13 +121,23 @@ function ownWork(node: Expression): number {
       if (node.name === "alloc") return workOfZeroing(node.arguments[0]);
       return BRIEF_INTRINSICS.test(node.name) || isBitIntrinsic(node) ? 2 : BULK_WORK;
     default:
-      return 1 + (node.type.kind === "struct" && node.kind !== "dereference" ? roughBytes(node.type) >> 5 : 0);
+      return 1 + (node.type.kind === "struct" && node.kind !== "dereference" ? workOfBytes(node.type) : 0);
   }
+}
+
+/** The value of a large struct is only a place, which costs nothing until it is stored. */
+function workOfCopy(statement: Statement): number {
+  if (statement.kind === "define") return workOfBytes(statement.variable.type);
+  return statement.kind === "assign" && isLarge(statement.place.type) ? workOfBytes(statement.place.type) : 0;
+}
+
+function workOfBytes(type: Type): number {
+  return Math.floor(roughBytes(type) / BYTES_FOR_WORK);
 }
 
 function workOfZeroing(bytes: Expression): number {
   if (bytes.kind === "convert") return workOfZeroing(bytes.value);
-  return bytes.kind === "sizeof" && "key" in bytes.of ? 10 + (roughBytes(bytes.of) >> 5) : BULK_WORK;
+  return bytes.kind === "sizeof" && "key" in bytes.of ? 10 + workOfBytes(bytes.of) : BULK_WORK;
 }
 
 function copiesFewBytes({ callee, checks, arguments: operands }: ExpressionOf<"callC">): boolean {
