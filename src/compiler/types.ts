@@ -134,6 +134,11 @@ export function fixedOf(element: Type, length: number | string): FixedType {
   return { kind: "fixed", key: `${element.key}[${length}]`, element, length };
 }
 
+/** A fixed array is given, as an argument or as the value that fills it, in the form of an array. */
+export function asPassed(type: Type): Type {
+  return type.kind === "fixed" ? arrayOf(type.element) : type;
+}
+
 export function functionType(parameters: Type[], result: Type, parameterNames: string[] = []): FunctionType {
   const key = `(${parameters.map((type) => type.key).join(",")}>${result.key})`;
   return { kind: "function", key, parameters, parameterNames, result };

@@ -1,11 +1,13 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
+import type { Diagnostic } from "../../../diagnostics/diagnostic.ts";
 import type { Span } from "../../../diagnostics/source.ts";
 import { call, define, field, read, synthesise, temporary } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
-import type { Expression, FunctionDefinition, Statement } from "../../tree.ts";
+import type { Expression, Statement } from "../../tree.ts";
 import {
-  arrayOf,
+  asPassed,
   describeType,
+  type Field,
   INVALID,
   identifierOf,
   isEnum,
@@ -26,7 +28,7 @@ export function defaultValue(type: Type, span: Span): Expression {
 
 export type StructSyntax = ast.StatementOf<"struct">;
 
-/** Runs `declare`, which may declare structs that hold each other, and then settles them. */
+/** Runs `declare`, which may declare structs that hold each other, and then completes them. */
 export function declaringStructs(checker: Checker, declare: () => void): void {
   const outer = checker.unsettled;
   const declared: StructDeclaration[] = [];
@@ -34,6 +36,24 @@ export function declaringStructs(checker: Checker, declare: () => void): void {
   declare();
   checker.unsettled = outer;
   for (const struct of declared) struct.settle();
+  // A default may use any struct, so none is checked until all that is written of them is known.
+  for (const struct of declared) struct.inferFields();
+}
+
+/** A field, with its type inferred if that has not had its turn. */
+export function fieldNamed(struct: StructType, name: string, use: Span, scope: Scope): Field | undefined {
+  scope.checker.structs.get(struct)?.inferField(name, use, scope);
+  return struct.fields.get(name);
+}
+
+/** The types that lie within a value of this type, itself included. */
+function typesWithin(type: Type): Set<Type> {
+  const found = new Set([type]);
+  for (const outer of found) {
+    if (outer.kind === "fixed") found.add(outer.element);
+    if (outer.kind === "struct") for (const member of outer.fields.values()) found.add(member.type);
+  }
+  return found;
 }
 
 /** A struct on its way from a name to a complete type. Its steps run for all of a module's structs in turn. */
@@ -43,6 +63,8 @@ export class StructDeclaration {
   readonly #syntax: StructSyntax;
   readonly #scope: Scope;
   readonly #defaults = new Map<string, () => Expression | undefined>();
+  /** The fields whose types are yet to be inferred from their defaults. Until then they are invalid. */
+  readonly #untyped = new Map<string, { member: Declaration; isUnderWay: boolean }>();
 
   #stage: "named" | "declared" | "settling" | "settled" = "named";
 
@@ -70,7 +92,6 @@ export class StructDeclaration {
   declareMembers(): void {
     const { type: struct } = this;
     const scope = this.#scope;
-    if (this.#stage !== "named") return;
     this.#stage = "declared";
     scope.checker.unsettled?.push(this);
     if (isEnum(struct)) declareVariants(struct, this.#syntax.variants ?? [], scope);
@@ -87,29 +108,17 @@ export class StructDeclaration {
         struct.methods.get(name.text)?.nameSpan ??
         this.genericMethods.get(name.text)?.syntax.name.span;
       if (first) scope.report(problems.duplicateName(name.span, first));
-      else if (member.kind === "variable") {
-        const type = this.#fieldType(member);
-        const initial = this.#defaults.has(name.text) ? this.#initialOf(name, type) : undefined;
-        struct.fields.set(name.text, { name: name.text, type, span: name.span, documentation, initial });
-      } else {
+      else if (member.kind === "variable") this.#declareField(member);
+      else {
         const heading = { name: `${struct.name}.${name.text}`, nameSpan: name.span, documentation, self: struct };
         const generic = genericOf(member, scope, struct);
         if (generic) this.genericMethods.set(name.text, generic);
         else struct.methods.set(name.text, declareFunction(heading, member.definition, scope));
       }
     }
-    if (this.#defaults.size > 0) struct.defaults = scope.owner.definition;
   }
 
-  #initialOf({ text, span }: ast.Name, type: Type): FunctionDefinition {
-    const result = type.kind === "fixed" ? arrayOf(type.element) : type;
-    return {
-      ...synthesise(`${this.type.name}_${text}_default`, span, [], result, []),
-      isLibrary: this.#scope.module.isLibrary,
-    };
-  }
-
-  #fieldType(member: Declaration): Type {
+  #declareField(member: Declaration): void {
     const scope = this.#scope;
     const name = member.name.text;
     if (member.keyword === "const") {
@@ -117,16 +126,48 @@ export class StructDeclaration {
         problems.misplacedForm(member.span, "`const`", "in a struct", "A field with a default is made by `let`."),
       );
     }
-    if (hasWrittenType(member, scope)) {
-      const type = resolveStorageType(member.type, scope);
-      if (member.values.length > 0) this.#defaults.set(name, () => checkInitialiser(member, type, scope).value);
-      return type;
+    if (member.values.length > 0) this.type.defaults = scope.owner.definition;
+    if (!hasWrittenType(member, scope)) {
+      this.#untyped.set(name, { member, isUnderWay: false });
+      this.#setField(member, INVALID);
+      return;
     }
-    const { type, value } = checkInitialiser(member, undefined, scope);
+    const type = resolveStorageType(member.type, scope);
+    if (member.values.length > 0) this.#defaults.set(name, () => checkInitialiser(member, type, scope).value);
+    this.#setField(member, type);
+  }
+
+  #setField({ name: { text: name, span }, documentation }: Declaration, type: Type): void {
+    const { isLibrary } = this.#scope.module;
+    const initial = this.#defaults.has(name)
+      ? { ...synthesise(`${this.type.name}_${name}_default`, span, [], asPassed(type), []), isLibrary }
+      : undefined;
+    this.type.fields.set(name, { name, type, span, documentation, initial });
+  }
+
+  inferFields(): void {
+    for (const [name, { member }] of this.#untyped) this.inferField(name, member.name.span, this.#scope);
+  }
+
+  inferField(name: string, use: Span, user: Scope): void {
+    const untyped = this.#untyped.get(name);
+    if (!untyped) return;
+    if (untyped.isUnderWay) {
+      user.report(problems.cannotInfer(use, `\`${name}\``, "Its default needs it, so write its type."));
+      return;
+    }
+    untyped.isUnderWay = true;
+    const { member } = untyped;
+    const { span } = member.name;
+    const { type, value } = checkInitialiser(member, undefined, this.#scope);
+    let problem: Diagnostic | undefined;
+    if (!isSpellable(type))
+      problem = problems.cannotInfer(span, `\`${name}\``, "Its value comes from C, so write its type.");
+    else if (typesWithin(type).has(this.type)) problem = problems.recursiveStruct(span, describeType(this.type));
+    if (problem) this.#scope.report(problem);
+    this.#untyped.delete(name);
     this.#defaults.set(name, () => value);
-    if (isSpellable(type)) return type;
-    scope.report(problems.cannotInfer(member.name.span, `\`${name}\``, "Its value comes from C, so write its type."));
-    return INVALID;
+    this.#setField(member, problem ? INVALID : type);
   }
 
   /** Refuses a struct that holds itself, and passes defaults up from the structs that it holds. */

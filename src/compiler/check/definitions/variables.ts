@@ -6,6 +6,7 @@ import type { Expression, Statement, Variable } from "../../tree.ts";
 import {
   type ArrayType,
   arrayOf,
+  asPassed,
   C_TEXT,
   CHAR16,
   describeType,
@@ -86,7 +87,7 @@ export function store(place: Expression, value: Expression, span: Span, scope: S
 }
 
 export function assign(place: Expression, value: Expression, span: Span, scope: Scope): Statement {
-  const type = place.type.kind === "fixed" ? arrayOf(place.type.element) : place.type;
+  const type = asPassed(place.type);
   return store(
     place,
     convert(value, type, () => `The value of \`${textOf(place.span)}\``, scope),

@@ -17,7 +17,7 @@ import {
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement } from "../../tree.ts";
 import {
-  arrayOf,
+  asPassed,
   BOOL,
   describeType,
   ENUM_TAG,
@@ -66,11 +66,7 @@ export function declareVariants(type: EnumType, variants: ast.Variant[], scope: 
     };
     const payload = fields.length > 0 ? { name: `as_${name}`, type: struct, span } : undefined;
     if (payload) type.fields.set(payload.name, payload);
-    const parameters = fields.map((member) => ({
-      name: member.name,
-      span,
-      type: member.type.kind === "fixed" ? arrayOf(member.type.element) : member.type,
-    }));
+    const parameters = fields.map((member) => ({ name: member.name, span, type: asPassed(member.type) }));
     const value = { ...temporary("value", type, span), isAssigned: true };
     const body: Statement[] = [
       define(value, { kind: "zero", type, span }),

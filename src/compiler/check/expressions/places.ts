@@ -6,6 +6,7 @@ import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
 import { describeType, I64, INVALID, pointerTo, type StructType, type Type, UNKNOWN } from "../../types.ts";
 import { isPlace } from "../../walk.ts";
+import { fieldNamed } from "../definitions/structs.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { conversion, decay, mismatch, toInteger, withPlace } from "./conversions.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
@@ -30,7 +31,7 @@ export function checkMember(object: Expression, syntax: ast.ExpressionOf<"member
   const struct = structOf(object.type);
   const alias = member.text === scope.fieldAlias?.written ? scope.fieldAlias.name : undefined;
   const fields = struct?.variants && !alias ? undefined : struct?.fields;
-  const found = fields?.get(alias ?? member.text);
+  const found = struct && fields && fieldNamed(struct, alias ?? member.text, member.span, scope);
   if (found) return field(owner, found.name, found.type, span);
   if (struct && hasMethod(struct, member.text, scope))
     return scope.refuse(problems.notAValue(span, "a method", "Call it, or wrap it in a `lambda`."));

@@ -4,7 +4,7 @@ import { assignment, call, define, dereference, field, intrinsic, read, sequence
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement } from "../../tree.ts";
 import {
-  arrayOf,
+  asPassed,
   describeType,
   type Field,
   I64,
@@ -15,7 +15,7 @@ import {
   type Type,
   VOID_POINTER,
 } from "../../types.ts";
-import { defaultValue } from "../definitions/structs.ts";
+import { defaultValue, fieldNamed } from "../definitions/structs.ts";
 import { store } from "../definitions/variables.ts";
 import { namesEnum } from "../enums/variants.ts";
 import { typeArgument } from "../expressions/builtins.ts";
@@ -30,9 +30,6 @@ import { invalid, isInvalid, type Scope } from "../scope.ts";
 
 export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Expression {
   const { span } = syntax;
-  // A field's default may be a literal of a struct that comes later in the file.
-  scope.checker.structs.get(struct)?.declareMembers();
-  const fields = [...struct.fields.values()];
   const given = syntax.arguments.length;
   if (given === 0) return defaultValue(struct, span);
   if (struct.variants) {
@@ -44,6 +41,7 @@ export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Ex
       scope,
     );
   }
+  const fields = [...struct.fields.keys()].flatMap((name) => fieldNamed(struct, name, span, scope) ?? []);
   if (given > fields.length) {
     const hint = struct.methods.has("init")
       ? `To run its \`init\`, write \`(${textOf(syntax.callee.span)}.init …)\`.`
@@ -61,7 +59,7 @@ export function checkLiteral(struct: StructType, syntax: Call, scope: Scope): Ex
   const steps: Statement[] = [define(result, { kind: "zero", type: struct, span })];
   fields.forEach((member, index) => {
     const { name, type } = member;
-    const wanted = type.kind === "fixed" ? arrayOf(type.element) : type;
+    const wanted = asPassed(type);
     const value =
       index < given
         ? convert(checkValue(syntax.arguments[index], scope, wanted), wanted, argumentRole(syntax, index, name), scope)

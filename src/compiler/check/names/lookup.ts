@@ -1,5 +1,5 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
-import type { Span } from "../../../diagnostics/source.ts";
+import { type Span, textOf } from "../../../diagnostics/source.ts";
 import { suggest } from "../../../diagnostics/suggest.ts";
 import { dereference, field, intrinsic, read, typeOfFunction } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
@@ -99,7 +99,11 @@ function meaningOf(entry: TopLevel, span: Span, scope: Scope): Meaning {
   if (entry.constant) return { kind: "value", value: { ...entry.constant, span }, entry };
   const { global } = entry;
   const isTooEarly = !entry.isComputed && scope.owner.definition === scope.checker.initialiser;
-  if (!global || isTooEarly) return asValue(scope.refuse(problems.usedBeforeDefinition(span, entry.span)));
+  if (isTooEarly) return asValue(scope.refuse(problems.usedBeforeDefinition(span, entry.span)));
+  if (!global) {
+    const hint = "It is needed here before top-level values are computed, so write its type where it is defined.";
+    return asValue(scope.refuse(problems.cannotInfer(span, `\`${textOf(span)}\``, hint)));
+  }
   return { kind: "value", value: { kind: "global", type: global.type, span, global }, entry };
 }
 
