@@ -80,6 +80,78 @@ export const LARGE_FORMS = {
       ),
   ],
   "defer after defer": [100, (n) => inFunction(many(n, (at) => `(let v${at} xs[${at}]) (defer (+= total v${at}))`))],
+  "defer in defer": [100, (n) => inFunction(nested(n, () => "(defer (+= total 1)", "(+= total 1)"))],
+  "try in catch": [
+    150,
+    (n) => inFunction(nested(n, (at) => `(try (+= total xs[${at}])) (catch problem`, "(error problem)")),
+  ],
+  "variables that one try changes": [
+    2000,
+    (n) => inFunction(`${many(n, (at) => `(let v${at} x)`)} (try ${many(n, (at) => `(+= v${at} xs[0])`)}) (catch)`),
+  ],
+  "jumps out of a try": [
+    1000,
+    (n) => inFunction(`(each i (range x) ${many(n, (at) => `(try (if xs[${at}] (continue))) (catch (break))`)})`),
+  ],
+  "casts to an enum of as many variants": [
+    200,
+    (n) =>
+      `(enum E ${many(n, (at) => `(v${at} a:int)`)}) ${inFunction(many(n, () => "(+= total (cast int (cast E x)))"))}`,
+  ],
+  "literals of a struct of as many defaults": [
+    200,
+    (n) => `(struct S ${many(n, (at) => `(let a${at} 1)`)}) ${inFunction(many(n, () => "(+= total (S x).a1)"))}`,
+  ],
+  "new in new": [
+    150,
+    (n) => `(struct N (def v:int) (def next:N*)) ${inFunction(`(set total ${nested(n, () => "(new N x", "NULL")}.v)`)}`,
+  ],
+  "calls in one path": [
+    90,
+    (n) => `(struct N (def v:int) (defun m N (return *self)))
+      ${inFunction(`(def n:N) (set total ${"(".repeat(n)}n${".m)".repeat(n)}.v)`)}`,
+  ],
+  "or in or": [150, (n) => inFunction(`(match x (${nested(n, (at) => `(or ${at}`, "-1")} (return 1)))`)],
+  "methods of as many instances of a struct": [
+    200,
+    (n) => `(export f) (struct Box<T> (def item:T) ${many(n, (at) => `(defun m${at} T (return self.item))`)})
+      ${many(n, (at) => `(struct S${at} (def a:int))`)}
+      ${inFunction(many(n, (at) => `(def b${at}:Box<S${at}>) (+= total (b${at}.m${at}).a)`))}`,
+  ],
+  "generic variants in one another": [
+    50,
+    (n) =>
+      `(export f) (enum Option<T> none (some value:T)) ${inFunction(`(let o ${nested(n, () => "(Option.some", "x")})`)}`,
+  ],
+  "lambdas for a generic in one another": [
+    60,
+    (n) => `(defun apply int x:int f:function (return (f x)))
+      ${inFunction(`(set total ${nested(n, (at) => `(apply x (lambda y${at}:int int (return`, "(+ x y0)", ")))")})`)}`,
+  ],
+  "each after each": [
+    500,
+    (n) => inFunction(many(n, () => "(each v xs (+= total v)) (each i (range 0 x total) (+= total xs[i]))")),
+  ],
+  "views in one another": [
+    150,
+    (n) => inFunction(`(set total (len ${nested(n, (at) => `(view ${at % 2 ? "u8" : "u32"}`, "xs")}))`),
+  ],
+  "stores in one loop": [
+    2000,
+    (n) => inFunction(`(each i (range x) ${many(n, (at) => `(store u32 s (+ i ${at}) x)`)})`),
+  ],
+  "mismatches of floats": [
+    1000,
+    (n) => inFunction(`(let fs (array f64 x)) ${many(n, () => "(+= total (mismatch fs fs))")}`),
+  ],
+  "units of a UTF-16 literal": [500_000, (n) => `(const text:char16[] "${"é".repeat(n)}")`],
+  "continues among as many reductions": [
+    60,
+    (n) =>
+      inFunction(
+        `${many(n, (at) => `(let v${at} 0.0)`)} (parallel i (range x) ${many(n, (at) => `(if (= xs[i] ${at}) (continue)) (+= v${at} xs[i])`)})`,
+      ),
+  ],
   "match in match": [
     90,
     (n) => inFunction(nested(n, (at) => `(match xs[${at}] (0 (return 1)) (1`, "(+= total 1)", "))")),

@@ -58,6 +58,12 @@ test.each([
   expect(codesOf(nested(201))).toEqual(["nested-too-deeply"]);
 });
 
+test("200 defers may wait at once, and no more", () => {
+  const deferring = (count) => many(count, () => "(defer (+= x 1))");
+  expect(codesOf(`(defun f x:int (${deferring(200)}) (${deferring(200)}))`)).toEqual([]);
+  expect(codesOf(`(defun f x:int ${deferring(201)})`)).toEqual(["nested-too-deeply"]);
+});
+
 // At these sizes, a pass that recursed along the chain would run out of stack, and an exponential one would not end.
 test.each([
   [

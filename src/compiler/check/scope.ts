@@ -135,6 +135,8 @@ export interface FunctionState {
   appendsInLoop?: boolean;
   /** The statements of a `defer` are being checked. */
   isDeferred?: boolean;
+  /** How many `defer`s have yet to run at this point. Each makes the tree one deeper. */
+  waitingDefers?: number;
   /** From its first `parallel` on: the offsets at which a name stands as the variable of a reduction would. */
   reducingMentions?: Map<number, ReductionOperator>;
   /** Lowers each `try`, `defer` and `parallel`, inner ones first, once the whole body is checked. */

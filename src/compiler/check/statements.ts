@@ -27,8 +27,9 @@ export function checkBlock(statements: ast.Statement[], scope: Scope): Statement
   const out: Statement[] = [];
   for (const [index, statement] of statements.entries()) {
     if (statement.kind === "defer") {
+      // The rest is checked as a block of the same scope, which has then ended.
       out.push(checkDefer(statement, statements.slice(index + 1), scope));
-      break;
+      return out;
     }
     if (statement.kind === "variable") checkLocal(statement, scope, out);
     else if (statement.kind === "function") checkLocal(asVariable(statement, scope), scope, out);

@@ -12,10 +12,10 @@ export const syntaxEntries = {
     message: `${path} is larger than ${mebibytes} MiB, the limit for a source file.`,
     hint: "Split it into files that import each other, or pass the data in as an argument.",
   }),
-  nestedTooDeeply: (span: Span, limit: number): Wording => ({
+  nestedTooDeeply: (span: Span, limit: number, hint?: string): Wording => ({
     span,
     message: `This is nested more than ${limit} deep.`,
-    hint: "Move the inner part into a function or a variable of its own.",
+    hint: hint ?? "Move the inner part into a function or a variable of its own.",
   }),
   notText: (path: string): Wording => ({
     message: `${path} is not UTF-8 or UTF-16 text: it holds NUL bytes.`,

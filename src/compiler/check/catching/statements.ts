@@ -1,5 +1,6 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../../diagnostics/source.ts";
+import { DEEPEST_NESTING } from "../../limits.ts";
 import { assignment, block, call, constant, define, evaluate, intrinsic, read, temporary, when } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../../tree.ts";
@@ -54,7 +55,14 @@ export function checkDefer(syntax: ast.StatementOf<"defer">, rest: ast.Statement
   Object.assign(owner, { loopDepth: 0, isDeferred: true });
   const deferred = block(checkBlock(syntax.body, scope.child()), span);
   Object.assign(owner, { loopDepth, isDeferred });
+  const { waitingDefers = 0 } = owner;
+  if (waitingDefers === DEEPEST_NESTING) {
+    const hint = "What follows a `defer` lies inside it. One `defer` may hold several statements.";
+    scope.checker.reporter.abandon(problems.nestedTooDeeply(span, DEEPEST_NESTING, hint));
+  }
+  owner.waitingDefers = waitingDefers + 1;
   const body = checkBlock(rest, scope);
+  owner.waitingDefers = waitingDefers;
   const standIn = block([when(constant(BOOL, 0n, span), [deferred]), block(body, span)], span);
   owner.rewrites ??= [];
   owner.rewrites.push(() => {
