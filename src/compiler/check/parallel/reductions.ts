@@ -60,6 +60,8 @@ export function takeReductions(body: Statement[], scope: Scope): FoundReduction[
     const variable = storageRoot(place).kind === "variable" ? variableOf(place) : undefined;
     if (!variable || own.has(variable) || (node.kind === "assign" && isElement(place))) continue;
     const operator = place.kind === "variable" && isScalar(place.type) ? operatorAt(place.span) : undefined;
+    const hint = operator && node.kind === "assign" ? orderHint(operator, node.value) : undefined;
+    if (hint) refuse(node.span, `reduce \`${variable.name}\` in a way that depends on the order`, hint);
     const subtotal = { name: variable.name, type: variable.type, span: variable.span, isAssigned: true };
     if (operator && !found.has(variable)) found.set(variable, { operator, subtotal, variable, span: place.span });
     if (operator) continue;
@@ -95,6 +97,16 @@ export function takeReductions(body: Statement[], scope: Scope): FoundReduction[
     else refuse(span, `read \`${variable.name}\`, which it also reduces`, "It has its value once the loop has ended.");
   }
   return [...found.values()];
+}
+
+/** Where each step is cut down to the variable's type, subtotals do not give what the steps in order would. */
+function orderHint(operator: ReductionOperator, step: Expression): string | undefined {
+  if (step.kind !== "convert" || step.type.kind === "float" || operator === "min" || operator === "max")
+    return undefined;
+  if (step.value.type.kind === "float")
+    return "Each step would lose its fraction. Make the variable a float, or `cast` the value to an integer.";
+  const dropsCount = step.type.kind === "bool" && (operator === "+" || operator === "^");
+  return dropsCount ? "Each step would be cut down to a `bool`. Use `|=`, or `^=` with a `bool`." : undefined;
 }
 
 function isElement(place: Expression): boolean {
