@@ -119,7 +119,8 @@ export const F64: FloatType = { kind: "float", key: "f64", bits: 64 };
 export const BOOL: SimpleType = { kind: "bool", key: "bool" };
 export const VOID: SimpleType = { kind: "void", key: "void" };
 export const INVALID: SimpleType = { kind: "invalid", key: "?" };
-export const UNKNOWN: ForeignType = { kind: "foreign", key: "<C>" };
+/** The type of an expression that only C knows. No type that a header names can have its key. */
+export const UNKNOWN: ForeignType = { kind: "foreign", key: "<>" };
 
 export const pointerTo = (to: Type): PointerType => ({ kind: "pointer", key: `${to.key}*`, to });
 export const arrayOf = (element: Type): ArrayType => ({ kind: "array", key: `${element.key}[]`, element });

@@ -57,6 +57,7 @@ const MODULES = {
 };
 
 const MIXED = `
+// A comment defines nothing: (symbol each int)
 (struct pattern (def each:int[]) (defun match int (return 2)) (defun size int (each x self.each (return x)) (return 0)))
 (defun apply int each:unary (return (each 1)))
 (defunptr unary int n:int)
@@ -85,6 +86,17 @@ test("a program's own names keep their meanings", async () => {
       (defun main int ${names.map((name) => `(printf "${name} %d\\n" (${name}.run))`).join(" ")})`,
   });
   expect(output).toBe(names.map((name) => `${name} ${modules[name][1]}`).join("\n"));
+});
+
+test("a constant takes the module's own function before an imported one", () => {
+  const files = { load: () => ({ path: "other.zpy", source: "(const pick 1)" }) };
+  const source =
+    "(import ./other.zpy) (const chosen pick) (defun pick int (return 2)) (defun run int (return (chosen)))";
+  expect(compile(source, { files }).diagnostics).toEqual([]);
+});
+
+test("a header's type may be named C", () => {
+  expect(compile('(include "types.h") (def kept:C)').diagnostics).toEqual([]);
 });
 
 test("a header's names keep their meanings, as functions and as macros", async () => {

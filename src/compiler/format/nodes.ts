@@ -44,7 +44,7 @@ export function readNodes(code: Span, closing: Closing, outline: Outline): Node 
     const inner = contents(list.items, list.start + 1, list.isLeftOpen ? list.end : list.end - 1);
     const [, condition] = list.items;
     // A failed assertion quotes its condition, so that stays as it is written.
-    if (headOf(list) === "assert" && condition?.kind === "list" && !condition.isLeftOpen)
+    if (headOf(list) === "assert" && condition && !(condition.kind === "list" && condition.isLeftOpen))
       inner.items[1] = { before: inner.items[1].before, text: textOf(condition) };
     return { ...place, ...inner, head: headOf(list), text: `)${text.slice(list.end, form.end)}` };
   };

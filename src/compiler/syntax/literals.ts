@@ -99,7 +99,22 @@ export function utf8Bytes(text: string): string {
 
 export function textOfBytes(bytes: string): string {
   if (!/[\x80-\xff]/.test(bytes)) return bytes;
-  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
+  return decoded(bytes, false);
+}
+
+export function isUtf8(bytes: string): boolean {
+  try {
+    decoded(bytes, true);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function decoded(bytes: string, fatal: boolean): string {
+  return new TextDecoder("utf-8", { ignoreBOM: true, fatal }).decode(
+    Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)),
+  );
 }
 
 /** The same text as UTF-16, two bytes to a unit and the low one first. */

@@ -67,14 +67,13 @@ export class SoftKeywords {
 
   /** Order in a file is free, so what it defines must be known before any function of it is parsed. */
   #readTopLevel(): { names: Set<string>; preamble: List[] } {
-    const { text } = this.#text.file;
-    // A `symbol` belongs to the module wherever it is written.
-    const names = new Set(Array.from(text.matchAll(/\(\s*symbol\s+(\w+)/g), ([, name]) => name));
+    const names = new Set<string>();
     const preamble: List[] = [];
     const reader = new Reader(this.#text, this.#closing);
     const closers: string[] = [];
     for (let form = reader.next(); form; form = reader.next()) {
       if (form.kind !== "list") continue;
+      addSymbols(form, names);
       const head = headOf(form) ?? "";
       const [, name] = form.items;
       const isTopLevel = closers.length === 0;
@@ -87,6 +86,15 @@ export class SoftKeywords {
     }
     return { names, preamble };
   }
+}
+
+/** A `symbol` belongs to the module wherever it is written. */
+function addSymbols(form: Form | undefined, names: Set<string>): void {
+  if (form?.kind === "word") addSymbols(form.call, names);
+  if (form?.kind !== "list") return;
+  const [, name] = form.items;
+  if (headOf(form) === "symbol" && name?.kind === "word") names.add(name.text);
+  for (const item of form.items) addSymbols(item, names);
 }
 
 /** Whether a form holds what no value can: a statement, or an arm of a `match`. */

@@ -27,12 +27,18 @@ export const nameEntries = {
     message: `\`${type}\` has no field or method named \`${textOf(span)}\`.`,
     hint: didYouMean(suggestion) ?? hint,
   }),
-  unknownVariant: (span: Span, type: string, variants: string[], suggestion: string | undefined): Wording => ({
+  unknownVariant: (
+    span: Span,
+    type: string,
+    variants: string[],
+    suggestion: string | undefined,
+    hint?: string,
+  ): Wording => ({
     span,
     message: `\`${type}\` has no variant \`${textOf(span)}\`.`,
     hint: ["_", "default"].includes(textOf(span))
       ? "The arm for all the others is `(else …)`."
-      : (didYouMean(suggestion) ?? `It has ${listed(variants)}.`),
+      : (didYouMean(suggestion) ?? hint ?? `It has ${listed(variants)}.`),
   }),
   undeclaredCall: (span: Span, suggestion: string | undefined): Wording => ({
     span,

@@ -169,9 +169,10 @@ export const typeEntries = {
     notes: definition && [{ span: definition, label: "defined here" }],
     hint: definition ? undefined : hint,
   }),
-  notGeneric: (span: Span): Wording => ({
+  notGeneric: (span: Span, hint?: string): Wording => ({
     span,
     message: `\`${textOf(span)}\` is not generic, so it takes no types between \`<\` and \`>\`.`,
+    hint,
   }),
   unsupportedType: (span: Span, type: string, need: string): Wording => ({
     span,
@@ -200,7 +201,11 @@ export const typeEntries = {
         ? `Write \`(${[variant, ...fields].join(" ")})\`, with \`_\` for any that is not needed.`
         : `Write \`${variant}\` alone.`,
   }),
-  badPattern: (span: Span, reason: string): Wording => ({ span, message: `This pattern ${reason}.` }),
+  badPattern: (span: Span, reason: string, hint?: string): Wording => ({
+    span,
+    message: `This pattern ${reason}.`,
+    hint,
+  }),
   missingReturn: (end: Span, name: string, type: string, definition: Span, hint?: string): Wording => ({
     span: end,
     message: `\`${name}\` can reach its end without returning a value.`,

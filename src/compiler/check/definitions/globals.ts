@@ -18,6 +18,9 @@ import {
   store,
 } from "./variables.ts";
 
+/** The built-in functions that give a constant for constants. */
+const FOLDING_BUILTINS = new Set("min max clamp abs popcount clz ctz bswap rotl rotr mulhi".split(" "));
+
 /** A top-level `let`, `def`, `const` or `defunptr`. Its steps run for all of a module's globals in turn. */
 export class GlobalDeclaration {
   readonly entry: TopLevel & { kind: "global" };
@@ -53,7 +56,7 @@ export class GlobalDeclaration {
         return value.operands.every((operand) => this.#needsNoDeclarations(operand, defined));
       case "name": {
         const own = values.get(value.name);
-        if (own) return own.kind === "global" && own.constant !== undefined;
+        if (defined.has(value.name)) return own?.kind === "global" && own.constant !== undefined;
         return (
           isLibraryConstant(value.name) || [...imports.values()].some(({ module }) => module.exports.has(value.name))
         );
@@ -63,8 +66,8 @@ export class GlobalDeclaration {
       case "call": {
         const [type, ...rest] = value.arguments;
         const { callee } = value;
-        const isExtreme = callee.kind === "name" && ["min", "max", "clamp"].includes(callee.name);
-        if (isExtreme && !defined.has(callee.name) && isLanguageWord(callee.name, callee.span, this.#scope))
+        const folds = callee.kind === "name" && FOLDING_BUILTINS.has(callee.name);
+        if (folds && !defined.has(callee.name) && isLanguageWord(callee.name, callee.span, this.#scope))
           return value.arguments.every((operand) => this.#needsNoDeclarations(operand, defined));
         const isBuiltin = value.callee.kind === "name" && ["cast", "sizeof"].includes(value.callee.name);
         const isPrimitive = type?.kind === "name" && PRIMITIVE_TYPES.has(type.name);

@@ -17,11 +17,11 @@ import {
   type Variant,
 } from "../../types.ts";
 import { store } from "../definitions/variables.ts";
-import { conversion, convert, decay, mismatch, promote } from "../expressions/conversions.ts";
+import { conversion, convert, decay, isWideFor, mismatch, promote } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { comparison } from "../expressions/operators.ts";
 import { evaluatedOnce, type Reading } from "../forms/once.ts";
-import { resolvePath } from "../names/lookup.ts";
+import { lookUp, resolvePath } from "../names/lookup.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { checkBlock } from "../statements.ts";
 import { warnOfTextBuffer } from "../warnings/suspicious.ts";
@@ -73,6 +73,12 @@ function anyOf(tests: Expression[]): Expression {
   const half = tests.length >> 1;
   const [left, right] = [anyOf(tests.slice(0, half)), anyOf(tests.slice(half))];
   return { kind: "logical", type: BOOL, span: left.span, operator: "or", left, right };
+}
+
+/** The fields of a variant named `or` are read as a list of patterns. */
+function hintForOr({ name, generic, variants }: EnumType): string | undefined {
+  if (!variants.some((variant) => variant.name === "or" && variant.payload)) return undefined;
+  return `\`(or …)\` lists patterns. The variant of that name is matched by \`(${generic?.name ?? name}.or …)\`.`;
 }
 
 /** The patterns of one `match`. */
@@ -145,7 +151,7 @@ class Matcher {
       value.kind === "member" && this.#namesType(value.object, type)
         ? value.member
         : { text: textOf(value.span), span: value.span };
-    const variant = value.kind === "invalid" ? undefined : variantNamed(type, name, scope);
+    const variant = value.kind === "invalid" ? undefined : variantNamed(type, name, scope, hintForOr(type));
     if (!variant) return invalid(span);
     const fields = [...(variant.payload?.type.fields.keys() ?? [])];
     if (bindings && bindings.length !== fields.length)
@@ -165,8 +171,11 @@ class Matcher {
     const [scope, type] = [this.#scope, this.#type];
     const refuse = (reason: string): Expression => scope.refuse(problems.badPattern(span, reason));
     if (bindings) return refuse(`names a variant's fields, and \`${describeType(type)}\` is no enum`);
+    if (syntax.kind === "name" && syntax.name === "_" && !lookUp("_", span, scope))
+      return scope.refuse(problems.badPattern(span, "is not a constant", "The arm for all the others is `(else …)`."));
     const value = checkValue(syntax, scope);
     if (isInvalid(value)) return value;
+    if (isWideFor(value, type)) return scope.refuse(problems.badCharacter(span));
     if (!["constant", "string", "cName"].includes(value.kind) && !(value.kind === "global" && value.global.isConstant))
       return refuse("is not a constant");
     const isText = type.key === TEXT.key || type.key === TEXT16.key;

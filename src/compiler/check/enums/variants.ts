@@ -117,11 +117,16 @@ export function partsOf(value: () => Expression, payload: NonNullable<Variant["p
   );
 }
 
-export function variantNamed(type: EnumType, { text, span }: ast.Name, scope: Scope): Variant | undefined {
+export function variantNamed(
+  type: EnumType,
+  { text, span }: ast.Name,
+  scope: Scope,
+  hint?: string,
+): Variant | undefined {
   scope.checker.observer?.member({ text, span }, type, "type", scope);
   const variant = type.variants.find(({ name }) => name === text);
   const names = variant ? [] : type.variants.map(({ name }) => name);
-  if (!variant) scope.report(problems.unknownVariant(span, describeType(type), names, suggest(text, names)));
+  if (!variant) scope.report(problems.unknownVariant(span, describeType(type), names, suggest(text, names), hint));
   return variant;
 }
 

@@ -27,6 +27,7 @@ import { checkBitcast, checkCount, checkHighProduct, checkReordering } from "../
 import { checkCopy, checkFill, checkLoad, checkMismatch, checkStore, checkView } from "../forms/bytes.ts";
 import { checkAbs, checkExtremes } from "../forms/extremes.ts";
 import { checkNew } from "../forms/literals.ts";
+import { isRepeatable } from "../forms/once.ts";
 import { lookUpLocal } from "../names/lookup.ts";
 import { asTypeExpression, knownType, resolvePassedType, resolveStorageType } from "../names/type-names.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
@@ -35,7 +36,7 @@ import { warnOfTextBuffer } from "../warnings/suspicious.ts";
 import { argumentRole, type Call, hasArgumentCount } from "./calls.ts";
 import { cast, convert, mismatch, toCondition, toInteger } from "./conversions.ts";
 import { checkExpression, checkValue, usable } from "./expressions.ts";
-import { checkTarget } from "./places.ts";
+import { checkTarget, startOfTable } from "./places.ts";
 
 /** Functions that need more than a signature can say. A program's own definition of any of them wins. */
 export type Builtin = (syntax: Call, scope: Scope, expected?: Type) => Expression;
@@ -133,6 +134,20 @@ function isIndexed(place: Expression): boolean {
   return place.kind === "field" ? isIndexed(place.object) : place.kind === "index";
 }
 
+function lengthOf(syntax: Call, scope: Scope): Expression {
+  const { span } = syntax;
+  const value = checkExpression(syntax.arguments[0], scope);
+  const { type } = value;
+  if (type.kind === "fixed" && typeof type.length === "number") {
+    const length = constant(I32, BigInt(type.length), span);
+    // An index on the way may fault, so it is evaluated. A table of rows cannot be a value, but has an address.
+    if (isRepeatable(value) && (!isIndexed(value) || type.element.kind === "fixed")) return length;
+    const table = startOfTable(value, span, VOID_POINTER);
+    if (table) return sequence([evaluate(table)], length);
+  }
+  return intrinsic("length", I32, span, arrayArgument(usable(value, scope), syntax, 0, scope));
+}
+
 function raise(message: string, syntax: Call): Expression {
   const { span } = syntax;
   return intrinsic("error", VOID, span, { kind: "string", type: TEXT, span, bytes: utf8Bytes(message.slice(0, 200)) });
@@ -164,18 +179,7 @@ const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
       if (element === INVALID) return invalid(syntax.span);
       return intrinsic("newArray", arrayOf(element), syntax.span, integerArgument(syntax, 1, scope));
     }),
-    len: taking(1, 1, (syntax, scope) => {
-      const value = checkExpression(syntax.arguments[0], scope);
-      const { type } = value;
-      // An index on the way may fault or have effects, so it is evaluated. A table of rows cannot be a value.
-      if (
-        type.kind === "fixed" &&
-        typeof type.length === "number" &&
-        (!isIndexed(value) || type.element.kind === "fixed")
-      )
-        return constant(I32, BigInt(type.length), syntax.span);
-      return intrinsic("length", I32, syntax.span, arrayArgument(usable(value, scope), syntax, 0, scope));
-    }),
+    len: taking(1, 1, lengthOf),
     slice: taking(3, 3, (syntax, scope) => {
       const array = arrayArgument(checkValue(syntax.arguments[0], scope), syntax, 0, scope);
       return intrinsic(

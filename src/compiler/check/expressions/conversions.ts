@@ -1,7 +1,7 @@
 import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
 import { constant, define, intrinsic, markAddressed, read, sequence, temporary } from "../../nodes.ts";
-import { utf16Bytes } from "../../syntax/literals.ts";
+import { isUtf8, utf16Bytes } from "../../syntax/literals.ts";
 import type { Expression } from "../../tree.ts";
 import {
   type ArrayType,
@@ -56,7 +56,8 @@ export function isWideFor(value: Expression, type: Type): boolean {
 
 /** A string literal is UTF-16 where its place requires, and so is a choice between literals. */
 function asUtf16(value: Expression): Expression | undefined {
-  if (value.kind === "string") return { ...value, type: TEXT16, bytes: utf16Bytes(value.bytes) };
+  if (value.kind === "string")
+    return isUtf8(value.bytes) ? { ...value, type: TEXT16, bytes: utf16Bytes(value.bytes) } : undefined;
   if (value.kind !== "conditional") return undefined;
   const [whenTrue, whenFalse] = [value.whenTrue, value.whenFalse].map(asUtf16);
   return whenTrue && whenFalse && { ...value, type: TEXT16, whenTrue, whenFalse };
@@ -228,6 +229,10 @@ function mismatchHint(value: Expression, to: Type): string | undefined {
   const from = value.type;
   const text = textOf(value.span);
   if (value.kind === "string" && to === CHAR) return "A character is written in single quotes.";
+  if (value.kind === "string" && to.key === TEXT16.key)
+    return "Its escapes give bytes that are not UTF-8. Write a character by its code point, as in `\\u00e9`.";
+  if (describeType(from) === describeType(to))
+    return "These are two types of one name, from different files. An imported one is written `module.Name`.";
   if ([from.key, to.key].includes(TEXT.key) && [from.key, to.key].includes(TEXT16.key))
     return "A `char[]` is UTF-8 and a `char16[]` is UTF-16. Only a literal can be either.";
   if (isStringPointer(from) && (to.key === C_TEXT.key || to.key === TEXT.key)) return `Its text is \`${text}->_str\`.`;

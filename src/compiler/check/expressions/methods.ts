@@ -7,7 +7,7 @@ import { describeType, isEnum, isSpellable, type StructType, type Type, VOID } f
 import { isIntrinsic, storageRoot, walkExpression } from "../../walk.ts";
 import { defaultValue } from "../definitions/structs.ts";
 import { variantNamed } from "../enums/variants.ts";
-import { snapshotOf, withSettledParts } from "../forms/once.ts";
+import { isRepeatable, snapshotOf, withSettledParts } from "../forms/once.ts";
 import { type GenericType, isGenericFunction } from "../generics/instances.ts";
 import { specialiseCall, specialiseType } from "../generics/uses.ts";
 import { resolvePath } from "../names/lookup.ts";
@@ -62,9 +62,9 @@ export function callMember(
     if (given.length > 0 && !isInvalid(object)) return scope.refuse(problems.notGeneric(callee.span));
     if (!struct || name !== "deinit" || struct.fields.has(name))
       return callValue(checkMember(object, callee, scope), written, scope);
-    return hasArgumentCount(written, 0, 0, scope)
-      ? { kind: "zero", type: VOID, span: written.span }
-      : invalid(written.span);
+    if (!hasArgumentCount(written, 0, 0, scope)) return invalid(written.span);
+    const nothing: Expression = { kind: "zero", type: VOID, span: written.span };
+    return isRepeatable(object) ? nothing : sequence([evaluate(object)], nothing);
   }
   const [method, syntax = written] = methodFor(struct, name, given, written, scope, expected) ?? [];
   if (!method) return invalid(syntax.span);
@@ -85,6 +85,10 @@ function callOnType(
 ): Expression {
   const { span } = written;
   scope.checker.observer?.member(member, struct, "type", scope);
+  if (given.length > 0 && !hasMethod(struct, member.text, scope)) {
+    const hint = struct.generic && `They follow the type's name: \`${struct.generic.name}<…>.${member.text}\`.`;
+    return skipArguments(scope.refuse(problems.notGeneric(member.span, hint)), written, scope);
+  }
   if (isEnum(struct)) {
     const variant = variantNamed(struct, member, scope);
     return variant ? callFunction(variant.make, [], written, scope) : skipArguments(invalid(span), written, scope);

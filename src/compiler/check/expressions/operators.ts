@@ -73,6 +73,8 @@ function refuse(operator: string, operands: Expression[], span: Span, scope: Sco
     hint = "Order text with `(strcmp a b)`.";
   else if (types.some(({ key }) => key === TEXT.key) && types.includes(CHAR))
     hint = "Double quotes make text, and single quotes one character.";
+  else if ((operator === "=" || operator === "!=") && types[0].key === types[1].key)
+    hint = "It holds a value from C, or holds itself in an array. Compare its parts.";
   else if (types.some(isEnum))
     hint = "Take an enum apart with `match`. `(cast int value)` gives its variant's position.";
   else if (types.every(isScalar)) hint = "It takes integers. Convert with `(cast int x)`.";

@@ -5,7 +5,7 @@ import { addressOf, dereference, field, intrinsic, markAssigned, variableOf } fr
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
 import { describeType, I64, INVALID, pointerTo, type StructType, type Type, UNKNOWN } from "../../types.ts";
-import { isPlace } from "../../walk.ts";
+import { isIntrinsic, isPlace } from "../../walk.ts";
 import { fieldNamed } from "../definitions/structs.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { conversion, decay, mismatch, toInteger, withPlace } from "./conversions.ts";
@@ -59,8 +59,9 @@ export function checkIndex(syntax: ast.ExpressionOf<"index">, scope: Scope): Exp
     index,
   });
   if (type.kind === "array") return element(object, type.element);
-  if (type.kind === "fixed")
-    return isPlace(object) ? element(object, type.element) : withPlace(object, (place) => element(place, type.element));
+  // A row cannot be a value, so a table that has no place is given one only when the row is used.
+  if (type.kind === "fixed" && type.element.kind === "fixed") return element(object, type.element);
+  if (type.kind === "fixed") return withPlace(object, (place) => element(place, type.element));
   if (type.kind === "pointer" && type.to.kind !== "void") return element(object, type.to);
   if (type.kind === "foreign") return element(object, UNKNOWN);
   return mismatch(object, "What is indexed", "an array or a typed pointer", scope);
@@ -116,16 +117,22 @@ export function checkTarget(syntax: ast.Expression, action: string, scope: Scope
     return scope.refuse(problems.readOnly(place.span, definitionOf(syntax.name, scope)));
   }
   if (!isPlace(place)) return scope.refuse(problems.notAPlace(place.span, action));
-  // A constant's fields and elements are constant too, but not what it points to.
-  for (let part = place; ; part = part.object) {
+  const target = writable(place, scope);
+  markAssigned(target);
+  return target;
+}
+
+/** Refuses a constant, with its fields, its elements and the views of those, but not what it points to. */
+export function writable(target: Expression, scope: Scope): Expression {
+  for (let part = target; ; ) {
     const variable = part.kind === "variable" || part.kind === "global" ? variableOf(part) : undefined;
-    if (variable?.isConstant || scope.checker.capturedConstants.has(part)) {
+    if (variable?.isConstant || scope.checker.capturedConstants.has(part))
       return scope.refuse(problems.readOnly(part.span, variable?.span));
-    }
-    if (part.kind !== "field" && (part.kind !== "index" || part.object.type.kind === "pointer")) break;
+    if (isIntrinsic(part, "decay", "slice", "reinterpret")) [part] = part.arguments;
+    else if (part.kind === "field" || (part.kind === "index" && part.object.type.kind !== "pointer"))
+      part = part.object;
+    else return target;
   }
-  markAssigned(place);
-  return place;
 }
 
 function definitionOf(name: string, scope: Scope): Span | undefined {

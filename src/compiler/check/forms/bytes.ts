@@ -1,4 +1,3 @@
-import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { type Span, textOf } from "../../../diagnostics/source.ts";
 import { assignment, constant, define, intrinsic, read, sequence, temporary } from "../../nodes.ts";
 import type { Expression, Statement } from "../../tree.ts";
@@ -13,12 +12,12 @@ import {
   isNumber,
   VOID,
 } from "../../types.ts";
-import { isIntrinsic } from "../../walk.ts";
 import { areAlike, bytesOf, isByteArray } from "../../widths.ts";
 import { argumentRole, type Call } from "../expressions/calls.ts";
 import { convert, mismatch, toInteger, tryConvert } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { binary, comparison } from "../expressions/operators.ts";
+import { writable } from "../expressions/places.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { counting } from "./each.ts";
 import { type Reading, snapshotOf } from "./once.ts";
@@ -32,19 +31,6 @@ function arrayOperand(syntax: Call, index: number, scope: Scope): Expression {
   if (value.type.kind === "array") return value.type.key.includes("?") ? invalid(value.span) : value;
   const hint = value.type.kind === "pointer" ? "A pointer does not know its length." : undefined;
   return mismatch(value, argumentRole(syntax, index)(), "an array", scope, hint);
-}
-
-/** As with `set`, a constant's elements are constant too. */
-function writable(array: Expression, scope: Scope): Expression {
-  for (let part = array; ; ) {
-    const variable = part.kind === "variable" ? part.variable : part.kind === "global" ? part.global : undefined;
-    if (variable?.isConstant || scope.checker.capturedConstants.has(part))
-      return scope.refuse(problems.readOnly(part.span, variable?.span));
-    if (isIntrinsic(part, "decay", "slice", "reinterpret")) [part] = part.arguments;
-    else if (part.kind === "field" || (part.kind === "index" && part.object.type.kind !== "pointer"))
-      part = part.object;
-    else return array;
-  }
 }
 
 function wordOperands(syntax: Call, scope: Scope): Expression[] {

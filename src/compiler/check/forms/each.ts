@@ -166,7 +166,8 @@ export function overRange(
   const from = snapshotOf(conversion(first, type), "from", steps);
   const to = snapshotOf(conversion(end, type), "to", steps);
   const item = declareItem(syntax, written ?? type, scope);
-  const itemFrom = (value: Expression): Statement => define(item, convert(value, item.type, "Each number", scope));
+  const itemFrom = (value: Expression): Statement =>
+    define(item, convert({ ...value, span: item.span }, item.type, "Each number", scope));
 
   if (step.kind === "constant" && (step.value === 1n || (step.value === -1n && !syntax.isParallel))) {
     const counter = item.type === type ? item : temporary("at", type, span);

@@ -22,7 +22,7 @@ import { typeArgument } from "../expressions/builtins.ts";
 import { argumentRole, type Call, skipArguments } from "../expressions/calls.ts";
 import { conversion, convert } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
-import { lookUp, resolvePath } from "../names/lookup.ts";
+import { lookUp, type Meaning, resolvePath } from "../names/lookup.ts";
 import { asTypeExpression, genericTypeNamed } from "../names/type-names.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 
@@ -77,7 +77,16 @@ export function checkNew(syntax: Call, scope: Scope, expected?: Type): Expressio
   const { span } = syntax;
   const [callee, ...operands] = syntax.arguments;
   const literal = { ...syntax, callee, arguments: operands };
-  const isVariant = callee.kind === "member" && isEnumPath(callee.object, scope);
+  const owner = callee.kind === "member" ? meaningBeforeDot(callee.object, scope) : undefined;
+  const isVariant = namesEnum(owner);
+  if (!isVariant && (owner?.kind === "type" || owner?.kind === "generic") && textOf(callee.span).endsWith(".init")) {
+    const hint = "Make it first, with `(let made (new …))`, and then call `(made.init …)`.";
+    return skipArguments(
+      scope.refuse(problems.misplacedForm(callee.span, "`init`", "after `new`", hint)),
+      literal,
+      scope,
+    );
+  }
   const isInferred = isVariant || (callee.kind !== "instance" && genericTypeNamed(asTypeExpression(callee), scope));
   const value = isInferred
     ? checkValue(literal, scope, expected?.kind === "pointer" ? expected.to : undefined)
@@ -96,9 +105,9 @@ export function checkNew(syntax: Call, scope: Scope, expected?: Type): Expressio
   return sequence(steps, read(made), span);
 }
 
-/** `Shape` in `(new Shape.circle 2)`, but not `struct` in `(new struct.stat)`. */
-function isEnumPath(path: ast.Expression, scope: Scope): boolean {
-  return namesEnum(path.kind === "name" ? lookUp(path.name, path.span, scope) : resolvePath(path, scope));
+/** What `Shape` is in `(new Shape.circle 2)`. An unknown name is no error, since `(new struct.stat)` has one. */
+function meaningBeforeDot(path: ast.Expression, scope: Scope): Meaning | undefined {
+  return path.kind === "name" ? lookUp(path.name, path.span, scope) : resolvePath(path, scope);
 }
 
 function newValue(type: Type, syntax: Call, scope: Scope): Expression {
