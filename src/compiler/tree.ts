@@ -37,6 +37,8 @@ export interface FunctionDefinition {
   readonly isLibrary: boolean;
   /** A lambda's captured values. With no fields, it is a plain C function. */
   environment?: StructType;
+  /** A lambda that sets, pushes to or pops one of those values, and so has a state between its calls. */
+  assignsCaptures?: boolean;
   /** The body of a `try`, or what follows a `defer`. It returns an `int`, which a fault inside it makes negative. */
   readonly isGuarded?: boolean;
   /** Set for the function that a `parallel` loop becomes. */

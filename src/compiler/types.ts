@@ -179,6 +179,11 @@ export function isCharacter(type: Type): boolean {
   return type === CHAR || type === CHAR16;
 }
 
+/** A fixed array of fixed arrays. Unlike one of its rows, it cannot be used as a value. */
+export function isTable(type: Type): boolean {
+  return type.kind === "fixed" && type.element.kind === "fixed";
+}
+
 export function isScalar(type: Type): boolean {
   return isNumber(type) || type.kind === "bool";
 }

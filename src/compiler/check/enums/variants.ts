@@ -25,8 +25,10 @@ import {
   type Field,
   I32,
   I64,
+  INVALID,
   isEnum,
   isScalar,
+  isTable,
   type StructType,
   type Type,
   type Variant,
@@ -52,7 +54,7 @@ export function declareVariants(type: EnumType, variants: ast.Variant[], scope: 
     const fields = withoutRepeats(syntax.fields, scope).map(
       (member): Field => ({
         name: member.name.text,
-        type: resolveStorageType(member.type, scope),
+        type: fieldType(member.type, scope),
         span: member.name.span,
       }),
     );
@@ -82,6 +84,14 @@ export function declareVariants(type: EnumType, variants: ast.Variant[], scope: 
     };
     type.variants.push({ name, span, documentation, payload, make });
   }
+}
+
+/** A variant's fields are only ever copied whole, in and out. */
+function fieldType(syntax: ast.TypeExpression, scope: Scope): Type {
+  const type = resolveStorageType(syntax, scope);
+  if (!isTable(type)) return type;
+  scope.report(problems.badType(syntax.span, "A variant's field cannot be a table of rows.", "Put it in a struct."));
+  return INVALID;
 }
 
 function withoutRepeats<Item extends { name: ast.Name }>(items: Item[], scope: Scope): Item[] {

@@ -13,6 +13,7 @@ import {
   INVALID,
   type IntegerType,
   isNumber,
+  isTable,
   SIZE,
   TEXT,
   TEXT16,
@@ -141,7 +142,7 @@ function lengthOf(syntax: Call, scope: Scope): Expression {
   if (type.kind === "fixed" && typeof type.length === "number") {
     const length = constant(I32, BigInt(type.length), span);
     // An index on the way may fault, so it is evaluated. A table of rows cannot be a value, but has an address.
-    if (isRepeatable(value) && (!isIndexed(value) || type.element.kind === "fixed")) return length;
+    if (isRepeatable(value) && (!isIndexed(value) || isTable(type))) return length;
     const table = startOfTable(value, span, VOID_POINTER);
     if (table) return sequence([evaluate(table)], length);
   }

@@ -4,9 +4,10 @@ import { suggest } from "../../../diagnostics/suggest.ts";
 import { addressOf, dereference, field, intrinsic, markAssigned, variableOf } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
-import { describeType, I64, INVALID, pointerTo, type StructType, type Type, UNKNOWN } from "../../types.ts";
+import { describeType, I64, INVALID, isTable, pointerTo, type StructType, type Type, UNKNOWN } from "../../types.ts";
 import { isIntrinsic, isPlace } from "../../walk.ts";
 import { fieldNamed } from "../definitions/structs.ts";
+import { captureAround } from "../names/lookup.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { conversion, decay, mismatch, toInteger, withPlace } from "./conversions.ts";
 import { checkExpression, checkValue } from "./expressions.ts";
@@ -105,7 +106,7 @@ export function checkAddress(syntax: ast.ExpressionOf<"address">, scope: Scope):
 
 /** The address of a fixed array of rows, as a pointer of the given type. Gives nothing for any other value. */
 export function startOfTable(table: Expression, span: Span, type: Type): Expression | undefined {
-  if (table.type.kind !== "fixed" || table.type.element.kind !== "fixed") return undefined;
+  if (!isTable(table.type)) return undefined;
   return withPlace(table, (place) => conversion(addressOf(place, span), type));
 }
 
@@ -119,6 +120,7 @@ export function checkTarget(syntax: ast.Expression, action: string, scope: Scope
   if (!isPlace(place)) return scope.refuse(problems.notAPlace(place.span, action));
   const target = writable(place, scope);
   markAssigned(target);
+  if (captureAround(target, scope)) scope.owner.definition.assignsCaptures = true;
   return target;
 }
 

@@ -11,7 +11,7 @@ import {
   typeOfFunction,
 } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Variable } from "../../tree.ts";
-import { pointerTo, VOID_POINTER } from "../../types.ts";
+import { isTable, pointerTo, VOID_POINTER } from "../../types.ts";
 import { store } from "../definitions/variables.ts";
 import { decay } from "../expressions/conversions.ts";
 import type { Scope } from "../scope.ts";
@@ -21,8 +21,21 @@ import type { Scope } from "../scope.ts";
  * it directly. All that is passed is a pointer to what it captures, and that lies on the caller's stack.
  */
 
-export function passFunction(value: Expression, scope: Scope): Expression {
-  if (value.kind !== "closure") return value;
+/** What to pass for `value`, and the function that the instance is made for, if it is made for one. */
+export function passFunction(value: Expression, scope: Scope): { passed: Expression; callee?: FunctionDefinition } {
+  if (value.kind !== "closure" || !mayBeCopied(value)) return { passed: value };
+  return { passed: capturesOnStack(value, scope), callee: value.definition };
+}
+
+/**
+ * An instance that keeps the function or hands it on makes a new closure, from a copy of what was captured. That would
+ * part a lambda from its own changes, and a table of rows is no value to copy.
+ */
+function mayBeCopied({ definition, captures }: ExpressionOf<"closure">): boolean {
+  return !definition.assignsCaptures && !captures.some(({ type }) => isTable(type));
+}
+
+function capturesOnStack(value: ExpressionOf<"closure">, scope: Scope): Expression {
   const { span, captures } = value;
   const { environment } = value.definition;
   const lent = capturesPointer(value);

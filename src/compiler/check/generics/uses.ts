@@ -84,8 +84,8 @@ export function specialiseCall(
     if (value.type.kind !== "function")
       value = mismatch(value, argumentRole(syntax, index, text)(), "a function", scope);
     inference.fromFunction(value);
-    const passed = passFunction(value, scope);
-    functions.set(text, { type: passed.type, callee: value.kind === "closure" ? value.definition : undefined });
+    const { passed, callee } = passFunction(value, scope);
+    functions.set(text, { type: passed.type, callee });
     call.arguments[index] = { kind: "checked", span: value.span, value: passed };
   });
   inference.fromExpected(result, expected);

@@ -5,6 +5,7 @@ import { dereference, field, intrinsic, read, typeOfFunction } from "../../nodes
 import type * as ast from "../../syntax/ast.ts";
 import type { CFunction, Expression, FunctionDefinition } from "../../tree.ts";
 import { isSpellable, type Type } from "../../types.ts";
+import { storageRoot } from "../../walk.ts";
 import { mayBeCName } from "../c/contested-names.ts";
 import { type Builtin, builtinNamed } from "../expressions/builtins.ts";
 import { hasMethod } from "../expressions/methods.ts";
@@ -133,6 +134,16 @@ export function lookUpLocal(name: string, span: Span, scope: Scope): Expression 
   if ((outer.kind === "variable" && outer.variable.isConstant) || capturedConstants.has(outer))
     capturedConstants.add(copy);
   return copy;
+}
+
+/** The name of the captured variable whose copy this place is, or is a part of. */
+export function captureAround(place: Expression, { owner }: Scope): string | undefined {
+  const root = storageRoot(place);
+  if (root.kind !== "dereference" || root.pointer.kind !== "variable") return undefined;
+  if (!owner.lambda || root.pointer.variable !== owner.definition.parameters[0]) return undefined;
+  let copy = place;
+  while ((copy.kind === "field" || copy.kind === "index") && copy.object !== root) copy = copy.object;
+  return copy.kind === "field" ? copy.name : undefined;
 }
 
 /** Resolves `name` and `module.name`, each perhaps with types, and reports a name that is unknown. Anything else gives nothing. */

@@ -2,19 +2,16 @@ import { problems } from "../../../diagnostics/catalogue/index.ts";
 import type { Span } from "../../../diagnostics/source.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Variable } from "../../tree.ts";
-import { storageRoot, walkExpression } from "../../walk.ts";
+import { walkExpression } from "../../walk.ts";
+import { captureAround } from "../names/lookup.ts";
 import type { FunctionState, Local, Scope } from "../scope.ts";
 
 /** Warns where a program seems to change a variable, but changes only another of the same name. */
 
 /** Notes a statement that changes a lambda's copy of a variable, or a part of that copy. */
-export function noteChange(place: Expression, statement: Span, { owner }: Scope): void {
-  const root = storageRoot(place);
-  if (root.kind !== "dereference" || root.pointer.kind !== "variable") return;
-  if (!owner.lambda || root.pointer.variable !== owner.definition.parameters[0]) return;
-  let copy = place;
-  while ((copy.kind === "field" || copy.kind === "index") && copy.object !== root) copy = copy.object;
-  if (copy.kind === "field") owner.lambda.changes.push({ name: copy.name, place: place.span, statement });
+export function noteChange(place: Expression, statement: Span, scope: Scope): void {
+  const name = captureAround(place, scope);
+  if (name) scope.owner.lambda?.changes.push({ name, place: place.span, statement });
 }
 
 export function warnOfUnreadCopies({ lambda }: FunctionState, scope: Scope): void {
