@@ -203,6 +203,11 @@ export function isStringPointer(type: Type): boolean {
   return type.kind === "pointer" && type.to.kind === "struct" && type.to.isString === true;
 }
 
+/** Whether it is, or is made from, a type that had an error. */
+export function hasError(type: Type): boolean {
+  return type.key.includes(INVALID.key);
+}
+
 /** Whether C can be told the type by name. */
 export function isSpellable(type: Type): boolean {
   return !type.key.includes(UNKNOWN.key);

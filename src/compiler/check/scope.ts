@@ -196,6 +196,12 @@ export class Scope {
     reporter.report(instance ? withUses(diagnostic, instance, this.module) : diagnostic);
   }
 
+  /** Has `rewrite` run once the whole of this function's body is checked. */
+  rewriteLater(rewrite: () => void): void {
+    this.owner.rewrites ??= [];
+    this.owner.rewrites.push(rewrite);
+  }
+
   /** Reports an error, and gives the expression that stands in for what had it. */
   refuse(diagnostic: Diagnostic): Expression {
     this.report(diagnostic);

@@ -7,8 +7,8 @@ import { isFormName, LITERAL_WORDS } from "./keywords.ts";
 import { parseQuoted, textOfBytes } from "./literals.ts";
 import { mendParameterList, valueMistake } from "./mistakes.ts";
 import type { Parser } from "./parser.ts";
-import { type Cursor, type Form, headOf, type List } from "./reader.ts";
-import { isName, parseBindingWord, parseHeadingWord, parseTypeWord } from "./words.ts";
+import { type Cursor, type Form, headOf, type List, type Word } from "./reader.ts";
+import { type Heading, isName, parseBindingWord, parseHeadingWord, parseTypeWord } from "./words.ts";
 
 const USAGES: Readonly<Record<string, string>> = {
   defun: "`(defun name result parameter:type …)`",
@@ -30,43 +30,38 @@ function malformed(form: List, keyword: string, parser: Parser): Statement {
 
 export function parseDefinition(form: List, keyword: string, cursor: Cursor, parser: Parser): Statement {
   if (keyword === "let" || keyword === "const" || keyword === "def") return parseVariable(form, keyword, parser);
-  const { documentation } = form;
   const word: Form | undefined = form.items[1];
   if (keyword !== "struct") mendParameterList(form, signatureEnd(form), parser);
   const headLength = keyword === "struct" ? 2 : signatureEnd(form);
   if (parser.depth > 0 && !parser.isAmongMembers && word?.kind === "word")
     parser.soft.noteLocal({ name: { text: word.text, span: word } });
   const signature = parseSignature(form.items.slice(2, headLength), parser);
+  // Even a definition with a bad name takes its body and its end marker with it.
   const block = keyword === "defun" || keyword === "struct" ? parseBody(form, headLength, cursor, parser) : undefined;
   if (word?.kind !== "word" || word.text.includes(":")) return malformed(form, keyword, parser);
-  const { name, typeParameters } = parseHeadingWord(word, parser);
-  if (typeParameters && !block) {
-    const hint = "Only `defun`, `struct` and `enum` take them. A parameter of type `function` takes any function.";
-    parser.reporter.report(problems.misplacedForm(word, "Type parameters", `on a \`${keyword}\``, hint));
-  }
-  if (LITERAL_WORDS.has(name.text) || (keyword !== "struct" && parser.depth === 0 && isFormName(name.text))) {
-    parser.reporter.report(problems.reservedName(word));
-  }
-  if (block && keyword === "struct")
-    return { kind: "struct", span: form, documentation, name, typeParameters, members: block.body };
+  const { name, typeParameters } = parseHeading(word, keyword, parser);
+  const common = { span: form, documentation: form.documentation, name };
+  if (block && keyword === "struct") return { ...common, kind: "struct", typeParameters, members: block.body };
+  if (block) return { ...common, kind: "function", typeParameters, definition: defined(form, signature, block) };
 
-  if (block)
-    return {
-      kind: "function",
-      span: form,
-      documentation,
-      name,
-      typeParameters,
-      definition: defined(form, signature, block),
-    };
   const [path, ...rest] = form.items.slice(headLength);
   if (rest.length > 0 || (path && (keyword !== "symbol" || path.kind === "list")))
     return malformed(form, keyword, parser);
-  if (keyword === "defunptr") {
-    const type = { kind: "function", span: form, signature } as const;
-    return { kind: "variable", span: form, documentation, keyword, name, type, values: [] };
+  if (keyword === "defunptr")
+    return { ...common, kind: "variable", keyword, type: { kind: "function", span: form, signature }, values: [] };
+  return { ...common, kind: "symbol", signature, path: path && parseTarget(path, parser) };
+}
+
+function parseHeading(word: Word, keyword: string, parser: Parser): Heading {
+  const heading = parseHeadingWord(word, parser);
+  if (heading.typeParameters && keyword !== "defun" && keyword !== "struct") {
+    const hint = "Only `defun`, `struct` and `enum` take them. A parameter of type `function` takes any function.";
+    parser.reporter.report(problems.misplacedForm(word, "Type parameters", `on a \`${keyword}\``, hint));
   }
-  return { kind: "symbol", span: form, documentation, name, signature, path: path && parseTarget(path, parser) };
+  const { text } = heading.name;
+  if (LITERAL_WORDS.has(text) || (keyword !== "struct" && parser.depth === 0 && isFormName(text)))
+    parser.reporter.report(problems.reservedName(word));
+  return heading;
 }
 
 /** A function that ends where it should keeps a muddle of blocks to itself, so the rest of the file is still checked. */

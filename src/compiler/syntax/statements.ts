@@ -54,12 +54,7 @@ function parseForm(form: List, head: string, cursor: Cursor, parser: Parser): St
       return { kind: "while", span: form, condition, body: parseBlock(form, 2, cursor, parser).body };
     }
     case "set":
-      if (items.length !== 3)
-        return parser.refuse(
-          valueMistake(items.slice(2)) ?? problems.malformedForm(form, head, "`(set place value)`"),
-          form,
-        );
-      return { kind: "set", span: form, place: parser.expression(first), value: parser.expression(second) };
+      return parseAssignment(form, head, parser);
     case "return":
       if (second)
         return parser.refuse(
@@ -72,15 +67,7 @@ function parseForm(form: List, head: string, cursor: Cursor, parser: Parser): St
       if (first) return parser.refuse(problems.malformedForm(form, head, `\`(${head})\``), form);
       return { kind: head, span: form };
   }
-  const operator = UPDATES.get(head);
-  if (operator) {
-    if (items.length !== 3)
-      return parser.refuse(
-        valueMistake(items.slice(2)) ?? problems.malformedForm(form, head, `\`(${head} place value)\``),
-        form,
-      );
-    return { kind: "update", span: form, operator, place: parser.expression(first), value: parser.expression(second) };
-  }
+  if (UPDATES.has(head)) return parseAssignment(form, head, parser);
   if (STATEMENT_KEYWORDS.has(head)) return parseDefinition(form, head, cursor, parser);
   if (parser.soft.startsForm(form, head, cursor)) return SOFT_FORMS[head](form, cursor, parser);
   const assignment = assignmentMistake(form);
@@ -89,6 +76,18 @@ function parseForm(form: List, head: string, cursor: Cursor, parser: Parser): St
     return { kind: "scope", span: form, body: innerBlock(form, 0, parser).body };
   }
   return { kind: "evaluate", span: form, value: parser.expression(form) };
+}
+
+/** `set`, or `+=` and its kin. */
+function parseAssignment(form: List, head: string, parser: Parser): Statement {
+  const { items } = form;
+  if (items.length !== 3) {
+    const mistake = valueMistake(items.slice(2)) ?? problems.malformedForm(form, head, `\`(${head} place value)\``);
+    return parser.refuse(mistake, form);
+  }
+  const parts = { span: form, place: parser.expression(items[1]), value: parser.expression(items[2]) };
+  const operator = UPDATES.get(head);
+  return operator ? { kind: "update", operator, ...parts } : { kind: "set", ...parts };
 }
 
 function parseFor(form: List, cursor: Cursor, parser: Parser): Statement {

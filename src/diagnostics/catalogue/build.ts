@@ -1,8 +1,6 @@
 import type { Wording } from "../diagnostic.ts";
 import type { Span } from "../source.ts";
-
-const didYouMean = (suggestion: string | undefined): string | undefined =>
-  suggestion && `Did you mean \`${suggestion}\`?`;
+import { didYouMean } from "./phrases.ts";
 
 /** The ways to get a missing tool. `install` and `zig` are commands; the others are sentences. */
 export interface WaysOut {

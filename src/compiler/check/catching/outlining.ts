@@ -24,7 +24,7 @@ export interface Guarded {
   resume(onFault: Statement[]): Statement;
 }
 
-export function guard(body: Statement[], keyword: "try" | "defer", span: Span, scope: Scope): Guarded {
+export function outlineGuarded(body: Statement[], keyword: "try" | "defer", span: Span, scope: Scope): Guarded {
   const { definition } = scope.owner;
   const steps: Statement[] = [];
   const ends = completes(body);

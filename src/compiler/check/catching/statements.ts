@@ -7,7 +7,7 @@ import type { Expression, FunctionDefinition, Statement, Variable } from "../../
 import { BOOL, type Type, VOID } from "../../types.ts";
 import type { Scope } from "../scope.ts";
 import { checkBlock } from "../statements.ts";
-import { guard } from "./outlining.ts";
+import { outlineGuarded } from "./outlining.ts";
 
 /**
  * While its function is checked, a `try` stands as an `if` between its two bodies, and a `defer` as the rest of its
@@ -39,9 +39,8 @@ export function checkTry(syntax: ast.StatementOf<"try">, scope: Scope): Statemen
   if (syntax.problem) inside.locals.set(name, { variable: problem });
   const handler = [define(problem, call(helper("caught", scope), [], span)), ...checkBlock(syntax.handler, inside)];
   const standIn = when(constant(BOOL, 0n, span), handler, body);
-  scope.owner.rewrites ??= [];
-  scope.owner.rewrites.push(() => {
-    const { steps, resume } = guard(body, "try", span, scope);
+  scope.rewriteLater(() => {
+    const { steps, resume } = outlineGuarded(body, "try", span, scope);
     Object.assign(standIn, block([...steps, resume(handler)], span));
   });
   return standIn;
@@ -64,9 +63,8 @@ export function checkDefer(syntax: ast.StatementOf<"defer">, rest: ast.Statement
   const body = checkBlock(rest, scope);
   owner.waitingDefers = waitingDefers;
   const standIn = block([when(constant(BOOL, 0n, span), [deferred]), block(body, span)], span);
-  owner.rewrites ??= [];
-  owner.rewrites.push(() => {
-    const { steps, hasFaulted, resume } = guard(body, "defer", span, scope);
+  scope.rewriteLater(() => {
+    const { steps, hasFaulted, resume } = outlineGuarded(body, "defer", span, scope);
     const type = problemType(scope);
     const problem = { ...temporary("problem", type, span), isAssigned: true };
     const keep = [

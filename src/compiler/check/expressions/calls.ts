@@ -5,7 +5,7 @@ import { call } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import { SOFT_KEYWORDS } from "../../syntax/keywords.ts";
 import type { Expression, FunctionDefinition, Variable } from "../../tree.ts";
-import { describeType, type Type, UNKNOWN } from "../../types.ts";
+import { describeType, hasError, I64, type Type, UNKNOWN } from "../../types.ts";
 import { checkCCall, checkForeignArguments } from "../c/calls.ts";
 import { mayBeCName } from "../c/contested-names.ts";
 import { checkFormatted } from "../c/formats.ts";
@@ -20,7 +20,7 @@ import { closestName, unknownName } from "../names/unknown-names.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { warnOfTextBuffer } from "../warnings/suspicious.ts";
 import { softBuiltinNamed } from "./builtins.ts";
-import { convert } from "./conversions.ts";
+import { convert, mismatch, toInteger } from "./conversions.ts";
 import { checkExpression, checkValue, valueOfMeaning } from "./expressions.ts";
 import { callMember } from "./methods.ts";
 
@@ -127,6 +127,22 @@ export function hasArgumentCount(syntax: Call, fewest: number, most: number, sco
 
 export function argumentRole(syntax: Call, index: number, name?: string): () => string {
   return () => `Argument ${index + 1} of \`${textOf(syntax.callee.span)}\`${name ? `, \`${name}\`,` : ""}`;
+}
+
+/** `value` is the call's argument at `index`, where that has been checked already. */
+export function arrayArgument(
+  syntax: Call,
+  index: number,
+  scope: Scope,
+  value = checkValue(syntax.arguments[index], scope),
+): Expression {
+  if (value.type.kind === "array") return hasError(value.type) ? invalid(value.span) : value;
+  const hint = value.type.kind === "pointer" ? "A pointer does not know its length." : undefined;
+  return mismatch(value, argumentRole(syntax, index)(), "an array", scope, hint);
+}
+
+export function integerArgument(syntax: Call, index: number, scope: Scope): Expression {
+  return toInteger(checkValue(syntax.arguments[index], scope), argumentRole(syntax, index)(), I64, scope);
 }
 
 function checkArguments(parameters: Pick<Variable, "name" | "type">[], syntax: Call, scope: Scope): Expression[] {

@@ -13,8 +13,8 @@ import {
   describeType,
   F64,
   type FloatType,
+  hasError,
   I32,
-  INVALID,
   type IntegerType,
   isEnum,
   isScalar,
@@ -77,7 +77,7 @@ export function mismatch(value: Expression, role: string, expected: string, scop
 export function tryConvert(value: Expression, to: Type): Expression | undefined {
   const from = value.type;
   if (from.key === to.key) return value;
-  if (from.key.includes(INVALID.key) || to.key.includes(INVALID.key)) return invalid(value.span);
+  if (hasError(from) || hasError(to)) return invalid(value.span);
   if (from.kind === "void" || to.kind === "void" || to.kind === "fixed") return undefined;
   if (isScalar(from) && isScalar(to)) return conversion(value, to);
   if (from.key === TEXT.key && to.key === TEXT16.key) return asUtf16(value);
@@ -210,6 +210,10 @@ export function cast(value: Expression, to: Type, span: Span, scope: Scope): Exp
     return explicitly(from.kind === "array" ? firstElement(value, false) : value);
   } else if (isAddress(from) && to.kind === "integer") return explicitly(value);
   return scope.refuse(problems.badCast(span, describeType(from), describeType(to)));
+}
+
+export function mayBeNegative(value: Expression): boolean {
+  return value.kind === "constant" ? value.value < 0 : value.type.kind === "integer" && value.type.signed;
 }
 
 export function promote(type: Type): IntegerType | FloatType {

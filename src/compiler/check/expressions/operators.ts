@@ -8,9 +8,9 @@ import {
   CHAR,
   describeType,
   F64,
+  hasError,
   I32,
   I64,
-  INVALID,
   isEnum,
   isScalar,
   pointerTo,
@@ -26,7 +26,7 @@ import { comparedTags } from "../enums/variants.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
 import { isTextBuffer, warnOfDecidedComparison, warnOfShiftCount, warnOfTextBuffer } from "../warnings/suspicious.ts";
 import { foldArithmetic, foldComparison, wrap } from "./constants.ts";
-import { commonType, conversion, isWideFor, promote, toCondition, tryConvert } from "./conversions.ts";
+import { commonType, conversion, isWideFor, mayBeNegative, promote, toCondition, tryConvert } from "./conversions.ts";
 import { checkValue } from "./expressions.ts";
 
 const COMPARISONS = new Set(["=", "!=", "<", ">", "<=", ">="]);
@@ -43,7 +43,7 @@ export function checkOperation(
   const values: Expression[] = [];
   for (const operand of operands)
     values.push(checkValue(operand, scope, operator === "?" ? expected : values[0]?.type));
-  if (values.some(({ type }) => type.key.includes(INVALID.key))) return invalid(span);
+  if (values.some(({ type }) => hasError(type))) return invalid(span);
   if (operator === "?") return conditional(toCondition(values[0], scope), values[1], values[2], span, scope);
   if (values.length === 1) return unary(operator, values[0], span, scope);
   if (COMPARISONS.has(operator)) {
@@ -196,8 +196,6 @@ function comparable(left: Expression, right: Expression, isEquality: boolean): E
   const types = [left.type, right.type];
   if (types.every(isScalar)) {
     const common = commonType(left.type, right.type);
-    const mayBeNegative = (operand: Expression): boolean =>
-      operand.kind === "constant" ? operand.value < 0 : operand.type.kind === "integer" && operand.type.signed;
     if (common.kind === "float" || common.signed || ![left, right].some(mayBeNegative)) return both(common);
     return common.bits === 32
       ? both(I64)

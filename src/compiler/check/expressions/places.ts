@@ -4,7 +4,7 @@ import { suggest } from "../../../diagnostics/suggest.ts";
 import { addressOf, dereference, field, intrinsic, markAssigned, variableOf } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { Expression } from "../../tree.ts";
-import { describeType, I64, INVALID, isTable, pointerTo, type StructType, type Type, UNKNOWN } from "../../types.ts";
+import { describeType, hasError, I64, isTable, pointerTo, type StructType, type Type, UNKNOWN } from "../../types.ts";
 import { isIntrinsic, isPlace } from "../../walk.ts";
 import { fieldNamed } from "../definitions/structs.ts";
 import { captureAround } from "../names/lookup.ts";
@@ -22,7 +22,7 @@ export function structOf(type: Type): StructType | undefined {
 export function checkMember(object: Expression, syntax: ast.ExpressionOf<"member">, scope: Scope): Expression {
   const { span, member, arrow } = syntax;
   scope.checker.observer?.member(member, object.type, "value", scope);
-  if (object.type.key.includes(INVALID.key)) return invalid(span);
+  if (hasError(object.type)) return invalid(span);
   let owner = object;
   if (object.type.kind === "pointer") owner = dereference(object, span);
   else if (object.type.kind === "foreign" && arrow)

@@ -3,9 +3,9 @@ import { constant, intrinsic } from "../../nodes.ts";
 import type { BitIntrinsic, Expression } from "../../tree.ts";
 import { describeType, type FloatType, I32, I64, type IntegerType, isNumber, U32, U64 } from "../../types.ts";
 import { unsignedOf } from "../../widths.ts";
-import { argumentRole, type Call } from "../expressions/calls.ts";
+import { argumentRole, type Call, integerArgument } from "../expressions/calls.ts";
 import { wrap } from "../expressions/constants.ts";
-import { commonType, conversion, mismatch, toInteger } from "../expressions/conversions.ts";
+import { commonType, conversion, mismatch } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { binary } from "../expressions/operators.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
@@ -52,9 +52,7 @@ export function checkCount(name: Count, syntax: Call, scope: Scope): Expression 
 
 export function checkReordering(name: "bswap" | "rotl" | "rotr", syntax: Call, scope: Scope): Expression {
   const value = integerOperand(syntax, 0, scope);
-  const turns = syntax.arguments
-    .slice(1)
-    .map((turn) => toInteger(checkValue(turn, scope), argumentRole(syntax, 1)(), I64, scope));
+  const turns = name === "bswap" ? [] : [integerArgument(syntax, 1, scope)];
   if ([value, ...turns].some(isInvalid)) return invalid(syntax.span);
   const operands = [bitsOf(value), ...turns.map((turn) => conversion(turn, U32))];
   return conversion(applied(name, operands[0].type as IntegerType, syntax.span, ...operands), value.type);

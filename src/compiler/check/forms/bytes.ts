@@ -7,14 +7,13 @@ import {
   describeType,
   type FloatType,
   I32,
-  I64,
   type IntegerType,
   isNumber,
   VOID,
 } from "../../types.ts";
 import { areAlike, bytesOf, isByteArray } from "../../widths.ts";
-import { argumentRole, type Call } from "../expressions/calls.ts";
-import { convert, mismatch, toInteger, tryConvert } from "../expressions/conversions.ts";
+import { argumentRole, arrayArgument, type Call, integerArgument } from "../expressions/calls.ts";
+import { convert, mismatch, tryConvert } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { binary, comparison } from "../expressions/operators.ts";
 import { writable } from "../expressions/places.ts";
@@ -26,21 +25,14 @@ import { type Reading, snapshotOf } from "./once.ts";
 
 type NumberType = IntegerType | FloatType;
 
-function arrayOperand(syntax: Call, index: number, scope: Scope): Expression {
-  const value = checkValue(syntax.arguments[index], scope);
-  if (value.type.kind === "array") return value.type.key.includes("?") ? invalid(value.span) : value;
-  const hint = value.type.kind === "pointer" ? "A pointer does not know its length." : undefined;
-  return mismatch(value, argumentRole(syntax, index)(), "an array", scope, hint);
-}
-
 function wordOperands(syntax: Call, scope: Scope): Expression[] {
-  let bytes = arrayOperand(syntax, 1, scope);
+  let bytes = arrayArgument(syntax, 1, scope);
   if (!isByteArray(bytes.type)) {
     const holdsNumbers = bytes.type.kind === "array" && isNumber(bytes.type.element);
     const hint = holdsNumbers ? `Its bytes are \`(view u8 ${textOf(bytes.span)})\`.` : undefined;
     bytes = mismatch(bytes, argumentRole(syntax, 1)(), "a `u8[]` or a `char[]`", scope, hint);
   }
-  return [bytes, toInteger(checkValue(syntax.arguments[2], scope), argumentRole(syntax, 2)(), I64, scope)];
+  return [bytes, integerArgument(syntax, 2, scope)];
 }
 
 export function checkLoad(type: NumberType, syntax: Call, scope: Scope): Expression {
@@ -56,7 +48,7 @@ export function checkStore(type: NumberType, syntax: Call, scope: Scope): Expres
 }
 
 export function checkView(element: NumberType, syntax: Call, scope: Scope): Expression {
-  const array = arrayOperand(syntax, 1, scope);
+  const array = arrayArgument(syntax, 1, scope);
   if (array.type.kind !== "array" || !isNumber(array.type.element))
     return mismatch(array, argumentRole(syntax, 1)(), "an array of numbers", scope);
   // A literal may lie at any address, but its copy is aligned.
@@ -66,7 +58,7 @@ export function checkView(element: NumberType, syntax: Call, scope: Scope): Expr
 }
 
 function pairOfArrays(syntax: Call, scope: Scope): Expression[] {
-  const [first, second] = [arrayOperand(syntax, 0, scope), arrayOperand(syntax, 1, scope)];
+  const [first, second] = [arrayArgument(syntax, 0, scope), arrayArgument(syntax, 1, scope)];
   if (first.type.kind !== "array" || second.type.kind !== "array") return [first, second];
   if (areAlike(first.type.element, second.type.element)) return [first, second];
   // A literal takes its type from the other.
@@ -88,7 +80,7 @@ function elementAt(array: Reading, index: Expression, span: Span): Expression {
 
 export function checkFill(syntax: Call, scope: Scope): Expression {
   const { span } = syntax;
-  const array = writable(arrayOperand(syntax, 0, scope), scope);
+  const array = writable(arrayArgument(syntax, 0, scope), scope);
   const element = array.type.kind === "array" ? array.type.element : array.type;
   const value = convert(checkValue(syntax.arguments[1], scope, element), element, argumentRole(syntax, 1), scope);
   if (isInvalid(array) || isInvalid(value)) return invalid(span);

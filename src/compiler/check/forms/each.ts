@@ -5,7 +5,7 @@ import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement, StatementOf, Variable } from "../../tree.ts";
 import { BOOL, I32, I64, INVALID, type IntegerType, type Type, U32, U64 } from "../../types.ts";
 import { type Call, isLanguageWord } from "../expressions/calls.ts";
-import { commonType, conversion, convert, mismatch, toInteger } from "../expressions/conversions.ts";
+import { commonType, conversion, convert, mayBeNegative, mismatch, toInteger } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { binary, comparison, conditional } from "../expressions/operators.ts";
 import { structOf } from "../expressions/places.ts";
@@ -136,8 +136,6 @@ function sourceHint({ type, span }: Expression): string | undefined {
 /** The bounds' common type, or `i64` where that would make a negative bound huge. */
 function counterType(bounds: Expression[], step: Expression): IntegerType {
   const common = bounds.map(({ type }) => type).reduce(commonType, I32) as IntegerType;
-  const mayBeNegative = (bound: Expression): boolean =>
-    bound.kind === "constant" ? bound.value < 0 : (bound.type as IntegerType).signed;
   if (!common.signed && bounds.some(mayBeNegative)) return I64;
   return (step.type as IntegerType).bits > common.bits ? I64 : common;
 }

@@ -18,13 +18,13 @@ import {
 import { defaultValue, fieldNamed } from "../definitions/structs.ts";
 import { store } from "../definitions/variables.ts";
 import { namesEnum } from "../enums/variants.ts";
-import { typeArgument } from "../expressions/builtins.ts";
 import { argumentRole, type Call, skipArguments } from "../expressions/calls.ts";
 import { conversion, convert } from "../expressions/conversions.ts";
 import { checkValue } from "../expressions/expressions.ts";
 import { lookUp, type Meaning, resolvePath } from "../names/lookup.ts";
 import { asTypeExpression, genericTypeNamed } from "../names/type-names.ts";
 import { invalid, isInvalid, type Scope } from "../scope.ts";
+import { typeArgument } from "./type-operands.ts";
 
 /** `(Point 1 2)` and `(new Point 1 2)`. */
 

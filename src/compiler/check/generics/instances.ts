@@ -5,7 +5,15 @@ import type { Span } from "../../../diagnostics/source.ts";
 import { DEEPEST_INSTANCE, LONGEST_TYPE, MOST_INSTANCES } from "../../limits.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { FunctionDefinition } from "../../tree.ts";
-import { describeInstance, INVALID, isSpellable, PRIMITIVE_TYPES, type StructType, type Type } from "../../types.ts";
+import {
+  describeInstance,
+  hasError,
+  INVALID,
+  isSpellable,
+  PRIMITIVE_TYPES,
+  type StructType,
+  type Type,
+} from "../../types.ts";
 import { declareFunction } from "../definitions/functions.ts";
 import { declaringStructs, StructDeclaration, type StructSyntax } from "../definitions/structs.ts";
 import { isTypeWord, knownType } from "../names/type-names.ts";
@@ -120,7 +128,7 @@ function enter({ syntax, module, self, outer }: Generic, types: Type[], use: Spa
 }
 
 function areKnown(types: Type[], use: Span, scope: Scope): boolean {
-  if (types.some(({ key }) => key.includes(INVALID.key))) return false;
+  if (types.some(hasError)) return false;
   if (types.every(isSpellable)) return true;
   scope.report(problems.cannotInfer(use, "a value from C", "Give it one with `cast`, or name the types: `name<int>`."));
   return false;

@@ -4,9 +4,10 @@ import type * as ast from "../../syntax/ast.ts";
 import type { Expression, Statement } from "../../tree.ts";
 import { BOOL, describeType, isEnum, positionOfPayload, TEXT, type Type, VOID } from "../../types.ts";
 import { hasTag } from "../enums/variants.ts";
-import { type Builtin, typeArgument } from "../expressions/builtins.ts";
+import type { Builtin } from "../expressions/builtins.ts";
 import type { Call } from "../expressions/calls.ts";
 import { checkValue } from "../expressions/expressions.ts";
+import { typeArgument } from "../forms/type-operands.ts";
 import type { Scope } from "../scope.ts";
 import { checkBlock } from "../statements.ts";
 

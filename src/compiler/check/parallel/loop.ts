@@ -8,6 +8,7 @@ import {
   call,
   constant,
   define,
+  dereference,
   evaluate,
   field,
   read,
@@ -17,7 +18,7 @@ import {
 import { dependsOnOrder, identityOf, LANES } from "../../reductions.ts";
 import type * as ast from "../../syntax/ast.ts";
 import { PARALLEL_USAGE } from "../../syntax/statements.ts";
-import type { Expression, ReductionOperator, Statement, Variable } from "../../tree.ts";
+import type { Expression, ReductionOperator, Statement, StatementOf, Variable } from "../../tree.ts";
 import { fixedOf, I32, pointerTo, type StructType, VOID } from "../../types.ts";
 import { conversion } from "../expressions/conversions.ts";
 import { binary } from "../expressions/operators.ts";
@@ -48,45 +49,23 @@ export function checkParallel(syntax: ast.StatementOf<"each">, scope: Scope): St
   const body = checkLoopBody(syntax.body, scope);
   const reductions = takeReductions(body, scope);
   const partials = temporary("partials", partialsType(reductions, span, scope), span);
-  const [first, stop, origin] = ["start", "stop", "origin"].map((name) => temporary(name, counter.type, span));
-  const target = temporary("partials", pointerTo(partials.type), span);
+  const [first, stop] = ["start", "stop"].map((name) => temporary(name, counter.type, span));
   const subtotals = reductions.map((reduction) => define(reduction.subtotal, startOf(reduction, steps)));
   const loop = countingLoop({ ...rounds, limit: read(stop) }, [...subtotals, ...body], span);
   const inner = block([define(counter, read(first)), loop], span);
   const standIn = block([inner], span);
 
-  owner.rewrites ??= [];
-  owner.rewrites.push(() => {
-    const commits = new Set<Statement>();
-    const commit = (): Statement[] =>
-      reductions.map((reduction) => {
-        const { operator, subtotal } = reduction;
-        const position = (): Expression => conversion(binary("-", read(counter), read(origin), span, scope), I32);
-        const whole = (): Expression => ({
-          kind: "dereference",
-          type: partials.type,
-          span,
-          pointer: read(target),
-          isProven: true,
-        });
-        const lane = (): Expression =>
-          dependsOnOrder(reduction)
-            ? binary("&", position(), constant(I32, BigInt(LANES - 1), span), span, scope)
-            : constant(I32, 0n, span);
-        const place = (): Expression => partialOf(whole(), subtotal, lane());
-        const statement = assignment(
-          place(),
-          combined(operator, place, () => read(subtotal), scope),
-          span,
-        );
-        commits.add(statement);
-        return statement;
-      });
-    const own = reductions.length > 0 ? [first, stop, origin, target] : [first, stop];
-    if (reductions.length > 0)
-      for (const jump of jumpsIn(loop.body, "continue"))
-        Object.assign(jump, block([...commit(), { ...jump }], jump.span));
-    loop.body.push(...commit());
+  scope.rewriteLater(() => {
+    const own = [first, stop];
+    const leading = [start, limit];
+    let commits: ReadonlySet<Statement> = new Set();
+    if (reductions.length > 0) {
+      const origin = temporary("origin", counter.type, span);
+      const target = temporary("partials", pointerTo(partials.type), span);
+      commits = addCommits(loop, reductions, { counter, origin, target }, scope);
+      own.push(origin, target);
+      leading.push({ ...start }, addressOf(read(partials), span));
+    }
     const captures = passVariables([inner], "in a `parallel`", scope, own);
     const kernel = {
       ...synthesise(`${owner.definition.name}_parallel`, span, [...own, ...captures.keys()], VOID, [inner]),
@@ -94,7 +73,6 @@ export function checkParallel(syntax: ast.StatementOf<"each">, scope: Scope): St
       isLibrary: owner.definition.isLibrary,
       kernel: { loop, counter, reductions, commits },
     };
-    const leading = [start, limit, ...(reductions.length > 0 ? [{ ...start }, addressOf(read(partials), span)] : [])];
     Object.assign(standIn, block([evaluate(call(kernel, [...leading, ...captures.values()], span))], span));
   });
 
@@ -109,6 +87,37 @@ export function checkParallel(syntax: ast.StatementOf<"each">, scope: Scope): St
   });
   if (reductions.length > 0) steps.push(define(partials, { kind: "zero", type: partials.type, span }));
   return block([...steps, standIn, ...results], span);
+}
+
+/**
+ * Has each iteration, however it ends, add its subtotals to the partial results that `target` points to. `origin` is where
+ * the whole loop starts, so that an iteration adds to the same one in whichever part of the loop it runs.
+ */
+function addCommits(
+  loop: StatementOf<"loop">,
+  reductions: FoundReduction[],
+  { counter, origin, target }: Record<"counter" | "origin" | "target", Variable>,
+  scope: Scope,
+): Set<Statement> {
+  const { span } = loop;
+  const placeOf = (reduction: FoundReduction): Expression => {
+    const partials = { ...dereference(read(target), span), isProven: true };
+    if (!dependsOnOrder(reduction)) return partialOf(partials, reduction.subtotal, constant(I32, 0n, span));
+    const position = conversion(binary("-", read(counter), read(origin), span, scope), I32);
+    const lane = binary("&", position, constant(I32, BigInt(LANES - 1), span), span, scope);
+    return partialOf(partials, reduction.subtotal, lane);
+  };
+  const commits = new Set<Statement>();
+  const commit = (reduction: FoundReduction): Statement => {
+    const [partial, subtotal] = [() => placeOf(reduction), () => read(reduction.subtotal)];
+    const statement = assignment(partial(), combined(reduction.operator, partial, subtotal, scope), span);
+    commits.add(statement);
+    return statement;
+  };
+  for (const jump of jumpsIn(loop.body, "continue"))
+    Object.assign(jump, block([...reductions.map(commit), { ...jump }], jump.span));
+  loop.body.push(...reductions.map(commit));
+  return commits;
 }
 
 function partialsType(reductions: FoundReduction[], span: Span, { module, owner }: Scope): StructType {
