@@ -55,10 +55,14 @@ function repaired(program, output) {
   }
 }
 
+const definedNames = (source) => [...source.matchAll(/^\(\w+ +[^\s():]*/gm)].join();
+
+/** A mutant that renamed a definition, to `format` say, could take that name from the rest of its batch. */
 function mutated(program, output, choose) {
   const source = mutate(program.source, (bound) => choose.between(0, Math.max(bound - 1, 0)));
   const mutant = { ...program, source: `${source}\n`, isMutant: true };
-  return source !== program.source && refusedLines(mutant, output).length === 0 ? mutant : undefined;
+  const isUsable = source !== program.source && definedNames(source) === definedNames(program.source);
+  return isUsable && refusedLines(mutant, output).length === 0 ? mutant : undefined;
 }
 
 /**
