@@ -71,6 +71,11 @@ test.for([
   expect(explain(loop)).toMatch(expected);
 });
 
+test("an index is traced through a long chain of variables that each use the last one twice", () => {
+  const chain = Array.from({ length: 60 }, (_, k) => `(let h${k + 1} (^ h${k} (>> h${k} 3)))`).join(" ");
+  expect(explain(`(each h0 (range n) ${chain} (set out[h60] 0))`)).toMatch(/whose index cannot be bounded/);
+});
+
 test("zpy check --explain gives each loop at its line", async () => {
   const source =
     "(defun _steps int n:int\n\t(while (> n 9) (/= n 3))\n\t(return n))\n(defun run void out:int[]\n\t(parallel i (range (len out)) (set out[i] (_steps i))))\n";
