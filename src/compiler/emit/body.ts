@@ -9,33 +9,12 @@ import type { Expression, FunctionDefinition, Statement, Variable } from "../tre
 import { holdsPointers, isLarge, isSpellable, pointerTo, type Type } from "../types.ts";
 import { Frame } from "./frame.ts";
 import { NameSet, safeName } from "./names.ts";
+import { NO_PROOFS, type Proofs } from "./proofs.ts";
 import { locationLiteral, type Unit } from "./unit.ts";
+import { asOperand, type Value } from "./value.ts";
 import type { Line } from "./writer.ts";
 
-/** A C expression. */
-export interface Value {
-  code: string;
-  type: Type;
-  /** What evaluating `code` may do. The statements that lead up to it are not counted. */
-  effects: Effects;
-  /** Needs parentheses to be an operand. */
-  isLoose?: boolean;
-  /** A result that C returns by value, which has no address. */
-  isCall?: boolean;
-  /** A variable or a literal, which a collection cannot take away. */
-  isRooted?: boolean;
-  /** A check that can stand before the value as a statement, in place of a temporary. */
-  split?: { statement: string; code: string };
-}
-
-export function tight({ code, isLoose }: Value): string {
-  return isLoose ? `(${code})` : code;
-}
-
-export function effectsOf(values: Value[]): Effects {
-  return values.reduce((all, { effects }) => all | effects, 0);
-}
-
+/** Whether two operands could tell which of them was evaluated first. */
 function conflict(earlier: Effects, later: Effects): boolean {
   if (earlier & WRITES) return (later & ORDERED) !== 0;
   return Boolean((earlier & READS && later & WRITES) || (earlier & FAULTS && later & (FAULTS | WRITES)));
@@ -45,29 +24,6 @@ function needsRoot({ type, isRooted, effects }: Value): boolean {
   return (
     holdsPointers(type) && isSpellable(type) && type.kind !== "fixed" && !isLarge(type) && !(isRooted && effects === 0)
   );
-}
-
-export interface InWindow {
-  /** The pointer to its start. */
-  window: string;
-  offset: Expression;
-}
-
-/** What the loops around the code being emitted have proved. */
-export interface Proofs {
-  unchecked: ReadonlySet<Expression>;
-  /** Arithmetic that cannot wrap. */
-  exact: ReadonlySet<Expression>;
-  /** Values that were read before the loop, and the temporaries that hold them. */
-  hoisted: ReadonlyMap<Expression, string>;
-  /** Loops whose counters have too few values to need a poll. */
-  short: ReadonlySet<Statement>;
-  /** The accesses whose checks have been merged. They are among `unchecked` too. */
-  inWindows: ReadonlyMap<Expression, InWindow>;
-  /** This copy of the code runs only to fault. */
-  willFault?: boolean;
-  /** A guard around here has failed, so only innermost loops try again. */
-  hasFailed: boolean;
 }
 
 export interface Captured<T> {
@@ -95,14 +51,7 @@ export class Body {
   isVersioned = false;
   lines: Line[] = [];
   indent = 1;
-  proofs: Proofs = {
-    unchecked: new Set(),
-    exact: new Set(),
-    hoisted: new Map(),
-    short: new Set(),
-    inWindows: new Map(),
-    hasFailed: false,
-  };
+  proofs = NO_PROOFS;
   /** The label that `continue` jumps to, where the innermost loop's step is more than an expression. */
   continueLabel: string | undefined;
   /** For each `break` that stands in a C `switch`, the label after that. */
@@ -113,8 +62,8 @@ export class Body {
   #effects: Effects = 0;
   #temporaries = 0;
 
-  /** Without `isItself`, it is another function with the same parameters, in which nothing is collected. */
-  constructor(definition: FunctionDefinition, unit: Unit, isItself = true) {
+  /** A companion is another C function with the same parameters, such as a kernel's lanes. It keeps no roots. */
+  constructor(definition: FunctionDefinition, unit: Unit, { isCompanion = false } = {}) {
     this.unit = unit;
     this.definition = definition;
     this.facts = unit.analysis.of(definition);
@@ -128,7 +77,7 @@ export class Body {
     }
     const { analysis } = unit;
     this.frame =
-      isItself && analysis.safepoints.collects(definition)
+      !isCompanion && analysis.safepoints.collects(definition)
         ? new Frame(planRoots(definition, analysis), this)
         : undefined;
   }
@@ -169,10 +118,15 @@ export class Body {
     return `zpy, ${this.region(this.facts.memory.regions.get(expression))}`;
   }
 
+  /** The `zpy_location` that a fault here is blamed on. */
   at(span: Span): string {
     if (this.definition.isLibrary) return "zpy_at";
     // The initialiser holds the top levels of all the modules, the standard ones too.
     return span.file === this.definition.span.file ? `ZPY_AT(${lineOf(span)})` : locationLiteral(span);
+  }
+
+  poll(span: Span): string {
+    return `zpy_poll(${this.at(span)});`;
   }
 
   /** Adds a statement that runs before the expression being emitted. */
@@ -185,6 +139,24 @@ export class Body {
   write(text: string, span?: Span): void {
     for (const statement of this.#before.splice(0)) this.lines.push({ text: statement, span, indent: this.indent });
     if (text) this.lines.push({ text, span, indent: this.indent });
+  }
+
+  /** Writes a heading that ends in `{`, what `emit` writes one level further in, and the ending. */
+  block(heading: string, span: Span | undefined, emit: () => void, ending = "}"): void {
+    this.write(heading, span);
+    this.indent++;
+    emit();
+    this.indent--;
+    if (ending) this.write(ending);
+  }
+
+  /** Emits something with these proofs in place of the present ones. */
+  assuming<T>(proofs: Partial<Proofs>, emit: () => T): T {
+    const outer = this.proofs;
+    this.proofs = { ...outer, ...proofs };
+    const result = emit();
+    this.proofs = outer;
+    return result;
   }
 
   /** Emits something, and hands back the statements that lead up to it. */
@@ -204,24 +176,26 @@ export class Body {
     const { type, effects, split } = value;
     // It is a place, and `lower/large-values` has made a copy wherever something could change it in time.
     if (isLarge(type) && !value.isCall) {
-      const address = this.spill({ code: `&${tight(value)}`, type: pointerTo(type), effects });
-      return { code: `*${address.code}`, type, effects: 0, isLoose: true };
+      const address = this.spill({ code: `&${asOperand(value)}`, type: pointerTo(type), effects });
+      return { code: `*${address.code}`, type, effects: 0, needsParentheses: true };
     }
     if (!split) return this.copy(value);
     this.precede(split.statement, effects);
     return { code: split.code, type, effects: 0 };
   }
 
+  /** Puts even a large value in a temporary of its own. */
   copy({ type, code, effects }: Value): Value {
     const name = this.temporary();
     const definition = isSpellable(type)
       ? `${this.unit.types.declarePassed(type, name)} = ${code}`
-      : this.definitionOf(type, name, code);
+      : this.declaration(type, name, code);
     this.precede(`${definition};`, effects);
     return { code: name, type, effects: 0 };
   }
 
-  definitionOf(type: Type, name: string, code: string): string {
+  /** A C definition with its initial value. Where only C knows the type, it is taken from that value. */
+  declaration(type: Type, name: string, code: string): string {
     return isSpellable(type) ? `${this.unit.types.declare(type, name)} = ${code}` : `ZPY_LET(${name}, ${code})`;
   }
 

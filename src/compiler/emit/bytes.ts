@@ -1,12 +1,14 @@
 import { FAULTS, ORDERED, ownEffects, READS, WRITES } from "../analyse/effects.ts";
 import { joinedBytes } from "../analyse/joined-bytes.ts";
 import { SteadyValues } from "../analyse/sums.ts";
-import type { Expression, ExpressionOf } from "../tree.ts";
+import type { ExpressionOf } from "../tree.ts";
 import { type ArrayType, I32 } from "../types.ts";
 import { bytesOf } from "../widths.ts";
-import { type Body, effectsOf, type InWindow, tight, type Value } from "./body.ts";
-import { emitOperands, emitValue } from "./expressions.ts";
+import type { Body } from "./body.ts";
+import { emitOperands, emitValue, operandCode } from "./expressions.ts";
 import { suffixOf } from "./operators.ts";
+import type { InWindow } from "./proofs.ts";
+import { asOperand, effectsOf, type Value } from "./value.ts";
 
 /** The intrinsics of `bits.h` and `bytes.h`. */
 
@@ -30,19 +32,24 @@ export function emitWord(access: Intrinsic, body: Body): Value {
   const word = stored?.type ?? type;
   const offset = isChecked
     ? `zpy_word_index${access.arguments[1].type === I32 ? "32" : ""}(${index.code}, ${bytesOf(word)}, ${array.code}.len, ${body.at(span)})`
-    : tight(index);
+    : asOperand(index);
   return {
-    code: `zpy_${name}_${suffixOf(word)}(${tight(array)}.data + ${offset}${stored ? `, ${stored.code}` : ""})`,
+    code: `zpy_${name}_${suffixOf(word)}(${asOperand(array)}.data + ${offset}${stored ? `, ${stored.code}` : ""})`,
     type,
     effects: array.effects | index.effects | checks | (stored ? stored.effects | WRITES : 0),
   };
 }
 
 function emitWordInWindow({ name, type, arguments: parts }: Intrinsic, placed: InWindow, body: Body): Value {
-  const address = `${placed.window} + ${tight(emitValue(placed.offset, body))}`;
+  const address = `${placed.window} + ${operandCode(placed.offset, body)}`;
   if (name === "load") return { code: `zpy_load_${suffixOf(type)}(${address})`, type, effects: READS };
   const { code, effects } = emitValue(parts[2], body);
   return { code: `zpy_store_${suffixOf(parts[2].type)}(${address}, ${code})`, type, effects: effects | WRITES };
+}
+
+/** A C condition: whether an array has `count` elements from `index` on. */
+export function hasRun(index: Value, count: number, array: string): string {
+  return `zpy_has_run${index.type === I32 ? "32" : ""}(${index.code}, ${count}, ${array}.len)`;
 }
 
 /** One load for a word that is joined from bytes. If they do not all fit, `emitApart` reads them, only to fault. */
@@ -57,27 +64,23 @@ export function emitJoinedBytes(
   const { bytes, isBigEndian } = joined;
   const [lowest] = bytes;
   if (bytes.some((byte) => proofs.hoisted.has(byte))) return undefined;
-  if (!bytes.every((byte) => proofs.unchecked.has(byte))) {
+  let { unchecked } = proofs;
+  if (!bytes.every((byte) => unchecked.has(byte))) {
     const steady = new SteadyValues(() => true);
     if (!steady.has(lowest.object) || !steady.has(lowest.index)) return undefined;
-    body.proofs = { ...proofs, unchecked: new Set(steady.dereferences) };
-    const codeOf = (part: Expression): string => tight(emitValue(part, body));
-    const tests = new Set(steady.dereferences.map(({ pointer }) => codeOf(pointer)));
-    const width = lowest.index.type === I32 ? "32" : "";
-    tests.add(
-      `zpy_has_run${width}(${emitValue(lowest.index, body).code}, ${bytes.length}, ${codeOf(lowest.object)}.len)`,
-    );
-    body.proofs = { ...proofs, willFault: true };
-    const { before, result } = body.capture(emitApart);
-    const apart = [...before, `(void)${tight(result)};`, `zpy_fault_missed(${body.at(node.span)});`];
-    body.precede(`if (ZPY_UNLIKELY(!(${[...tests].join(" && ")}))) { ${apart.join(" ")} }`, READS | FAULTS);
-    body.proofs = { ...proofs, unchecked: new Set([lowest, ...steady.dereferences]) };
+    const tests = body.assuming({ unchecked: new Set(steady.dereferences) }, () => [
+      ...new Set(steady.dereferences.map(({ pointer }) => operandCode(pointer, body))),
+      hasRun(emitValue(lowest.index, body), bytes.length, operandCode(lowest.object, body)),
+    ]);
+    const { before, result } = body.assuming({ willFault: true }, () => body.capture(emitApart));
+    const apart = [...before, `(void)${asOperand(result)};`, `zpy_fault_missed(${body.at(node.span)});`];
+    body.precede(`if (ZPY_UNLIKELY(!(${tests.join(" && ")}))) { ${apart.join(" ")} }`, READS | FAULTS);
+    unchecked = new Set([lowest, ...steady.dereferences]);
   }
-  const { code, effects } = emitValue(lowest, body);
-  body.proofs = proofs;
+  const { code, effects } = body.assuming({ unchecked }, () => emitValue(lowest, body));
   const word = `zpy_load_u${8 * bytes.length}(&${code})`;
   const ordered = isBigEndian ? `zpy_bswap_u${8 * bytes.length}(${word})` : word;
-  return { code: `(${unit.types.declare(node.type)})${ordered}`, type: node.type, effects, isLoose: true };
+  return { code: `(${unit.types.declare(node.type)})${ordered}`, type: node.type, effects, needsParentheses: true };
 }
 
 export function emitOnArrays(expression: Intrinsic, body: Body): Value {
@@ -87,11 +90,11 @@ export function emitOnArrays(expression: Intrinsic, body: Body): Value {
   const runs = arrays.map(({ code }) => `${code}.data, ${code}.len`).join(", ");
   const size = `sizeof *${arrays[0].code}.data`;
   const at = body.at(span);
-  const value = (code: string, isLoose = false): Value => ({
+  const value = (code: string, needsParentheses = false): Value => ({
     code,
     type,
     effects: effectsOf(arrays) | (ownEffects(expression) & ORDERED),
-    isLoose,
+    needsParentheses,
   });
   if (name === "mismatch") return value(`zpy_mismatch(${runs}, ${size})`);
   if (name === "reinterpret") {

@@ -3,8 +3,9 @@ import { isSearch, writesArgument } from "../lower/pointers/c-contracts.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
 import { BOOL, C_TEXT, F64, functionType, I32, isSpellable, type Type } from "../types.ts";
 import { isIntrinsic } from "../walk.ts";
-import { type Body, effectsOf, tight, type Value } from "./body.ts";
+import type { Body } from "./body.ts";
 import { emitOperands } from "./expressions.ts";
+import { asOperand, effectsOf, type Value } from "./value.ts";
 
 /** `abs` of the least integer is undefined in C. The others are slow as calls, or read a table unchecked. */
 const OUR_OWN: Readonly<Record<string, string>> = {
@@ -20,14 +21,18 @@ const OUR_OWN: Readonly<Record<string, string>> = {
   tolower: "zpy_tolower",
   toupper: "zpy_toupper",
 };
+
+/** No collection runs from here to the end of the C block. */
 export const PAUSE = "ZPY_PAUSE_COLLECTIONS;";
+
+/** An addon has its own forms of these, in `output.h`. */
 const CAPTURED_OUTPUT = /^(f?printf|f?puts|f?putc|putchar|fwrite)$/;
 
 /** C's prototype may differ from ours in `const`, and in which of its integer types has 64 bits. */
 export function forC(operand: Value, isLibrary: boolean): string {
   const { type } = operand;
   const isWide = type.kind === "pointer" && type.to.kind === "integer" && type.to.bits === 64;
-  return type.kind === "function" || (isLibrary && isWide) ? `(void *)${tight(operand)}` : operand.code;
+  return type.kind === "function" || (isLibrary && isWide) ? `(void *)${asOperand(operand)}` : operand.code;
 }
 
 /**
@@ -68,7 +73,8 @@ function libraryCall(call: ExpressionOf<"callC">, codes: string[], body: Body): 
     return `fclose(zpy_released(zpy, ${all}, "a file is closed", ${at()}))`;
   if (!analysis.hasUnknownC && ACQUIRES.test(name))
     return `((${types.declare(type)})zpy_acquired(zpy, ${name}(${all})))`;
-  return `${Object.hasOwn(OUR_OWN, name) ? OUR_OWN[name] : isHosted && CAPTURED_OUTPUT.test(name) ? `zpy_${name}` : name}(${all})`;
+  if (Object.hasOwn(OUR_OWN, name)) return `${OUR_OWN[name]}(${all})`;
+  return `${isHosted && CAPTURED_OUTPUT.test(name) ? "zpy_" : ""}${name}(${all})`;
 }
 
 export function emitCCall(expression: ExpressionOf<"callC">, body: Body): Value {
@@ -106,13 +112,17 @@ export function emitCCall(expression: ExpressionOf<"callC">, body: Body): Value 
   if (pauses) preparations.push(PAUSE);
   const call = preparations.length > 0 ? `({ ${preparations.join(" ")} ${plain}; })` : plain;
   const effects = effectsOf(operands) | (ownEffects(expression) & ORDERED);
-  if (isLibrary && type === BOOL) return { code: `${call} != 0`, type, effects, isLoose: true };
-  // C's result may be a `long double`, a narrower `long`, or a pointer to `const`.
+  const value = { code: call, type, effects };
+  return isLibrary ? asOurType(value, name, body) : value;
+}
+
+/** The C library's result may be any `int` for a truth, a `long double`, a narrower `long`, or a pointer to `const`. */
+function asOurType(result: Value, name: string, body: Body): Value {
+  const { code, type } = result;
+  if (type === BOOL) return { ...result, code: `${code} != 0`, needsParentheses: true };
   const differs =
     (type === F64 && name.endsWith("l")) ||
     (type.kind === "integer" && type.bits === 64 && name !== "strlen") ||
     type.key === C_TEXT.key;
-  return isLibrary && differs
-    ? { code: `(${unit.types.declare(type)})${call}`, type, effects, isLoose: true }
-    : { code: call, type, effects };
+  return differs ? { ...result, code: `(${body.unit.types.declare(type)})${code}`, needsParentheses: true } : result;
 }

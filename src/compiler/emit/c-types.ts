@@ -5,15 +5,14 @@ import {
   ENUM_TAG,
   type FunctionType,
   holdsPointers,
-  isLarge,
+  identifierOf,
   isNumber,
-  positionOfPayload,
   SIZE,
   type StructType,
   TEXT,
   type Type,
 } from "../types.ts";
-import { identifierOf, type NameSet, safeName } from "./names.ts";
+import { type NameSet, safeName } from "./names.ts";
 import { generated, type Line } from "./writer.ts";
 
 /** Goes before a variable's declaration. Whether a `view` of a fixed array is aligned must not depend on the C compiler. */
@@ -100,7 +99,7 @@ export class CTypes {
     }
     if (type.kind !== "function") return type.key;
     const name = this.#names.claim("zt_function");
-    const parameters = type.parameters.map((parameter) => this.declare(parameter)).join(", ") || "void";
+    const parameters = this.parameterList(type.parameters);
     this.#aliases.push({ text: `typedef ${this.declare(type.result, `(*${name})(${parameters})`)};`, span });
     return name;
   }
@@ -121,30 +120,9 @@ export class CTypes {
     return `ZPY_UNUSED zpy_context *zpy, ${second}, ZPY_UNUSED zpy_region *region, ZPY_UNUSED zpy_location at${own}`;
   }
 
-  /** An expression that compares contents. `a` and `b` have no side effects. */
-  equality(type: Type, a: string, b: string): string {
-    if (type.kind !== "array" && type.kind !== "fixed" && type.kind !== "struct") return `${a} == ${b}`;
-    const [pointer, member] = isLarge(type) ? ["*", "->"] : ["", "."];
-    const write = (name: string): string => {
-      const heading = `static bool ${name}(${this.declare(type, `${pointer}a`)}, ${this.declare(type, `${pointer}b`)}) {`;
-      if (type.kind === "struct") {
-        const fields = [...type.fields.values()].map(({ name: field, type: fieldType }) => {
-          const path = member + this.fieldName(type, field);
-          const same = this.equality(fieldType, `a${path}`, `b${path}`);
-          const position = positionOfPayload(type, field);
-          return position === -1 ? same : `(a${member}${this.fieldName(type, ENUM_TAG)} != ${position} || ${same})`;
-        });
-        return `${heading}\n  return ${fields.join(" && ") || "(void)a, (void)b, true"};\n}`;
-      }
-      if (type.kind === "array" && type.element.kind === "integer") {
-        return `${heading}\n  return a.len == b.len && zpy_bytes_equal(a.data, b.data, (size_t)a.len * sizeof *a.data);\n}`;
-      }
-      const [length, data, sameLength] =
-        type.kind === "array" ? ["a.len", ".data", "a.len == b.len"] : [type.length, "", "true"];
-      const same = this.equality(type.element, `a${data}[i]`, `b${data}[i]`);
-      return `${heading}\n  bool same = ${sameLength};\n  for (int32_t i = 0; same && i < ${length}; i++) same = ${same};\n  return same;\n}`;
-    };
-    return `${this.helper(`equal ${type.key}`, `zt_equal_${identifierOf(describeType(type))}`, write)}(${pointer ? `&${a}, &${b}` : `${a}, ${b}`})`;
+  /** A function's parameters, as their types alone or with the names `a0`, `a1` and so on. */
+  parameterList(types: readonly Type[], { areNamed = false } = {}): string {
+    return types.map((type, index) => this.declare(type, areNamed ? `a${index}` : "")).join(", ") || "void";
   }
 
   /** Call this last: defining a struct may introduce more types. */
@@ -156,26 +134,31 @@ export class CTypes {
       if (type.kind !== "struct" || type.library || defined.has(type)) return;
       defined.add(type);
       for (const field of type.fields.values()) define(field.type);
-      bodies.push({ text: `struct ${this.declare(type)} {`, span: type.span });
-      const hasPayloads = type.variants && type.fields.size > 1;
-      if (type.isCaptures) bodies.push({ text: "zpy_code zpy_entry;", indent: 1 });
-      else if (type.fields.size === 0) bodies.push({ text: "char zpy_nothing;", indent: 1 });
-      for (const { name, type: fieldType, span } of type.fields.values()) {
-        this.where = span;
-        const spelled = this.fieldName(type, name);
-        this.fieldNames.add(spelled);
-        // What a lambda captures is a variable to the program.
-        const alignment = type.isCaptures ? alignmentOf(fieldType) : "";
-        bodies.push({ text: `${alignment}${this.declare(fieldType, spelled)};`, span, indent: 1 });
-        if (hasPayloads && name === ENUM_TAG) bodies.push({ text: "union {", indent: 1 });
-      }
-      if (hasPayloads) bodies.push({ text: "};", indent: 1 });
-      bodies.push({ text: "};" });
+      for (const line of this.#structDefinition(type)) bodies.push(line);
     };
     for (const struct of this.#structs) define(struct);
     const arrays = this.#arrays.map((array) =>
       generated(`ZPY_ARRAY_FUNCTIONS(${this.declare(array)}, ${holdsPointers(array.element)})`),
     );
     return [...this.#aliases, ...bodies, ...arrays, ...this.#helperLines];
+  }
+
+  /** An enum's payloads follow its tag, in a union. */
+  #structDefinition(type: StructType): Line[] {
+    const lines: Line[] = [{ text: `struct ${this.declare(type)} {`, span: type.span }];
+    const hasPayloads = type.variants && type.fields.size > 1;
+    if (type.isCaptures) lines.push({ text: "zpy_code zpy_entry;", indent: 1 });
+    else if (type.fields.size === 0) lines.push({ text: "char zpy_nothing;", indent: 1 });
+    for (const { name, type: fieldType, span } of type.fields.values()) {
+      this.where = span;
+      const spelled = this.fieldName(type, name);
+      this.fieldNames.add(spelled);
+      // What a lambda captures is a variable to the program.
+      const alignment = type.isCaptures ? alignmentOf(fieldType) : "";
+      lines.push({ text: `${alignment}${this.declare(fieldType, spelled)};`, span, indent: 1 });
+      if (hasPayloads && name === ENUM_TAG) lines.push({ text: "union {", indent: 1 });
+    }
+    if (hasPayloads) lines.push({ text: "};", indent: 1 });
+    return [...lines, { text: "};" }];
   }
 }

@@ -1,11 +1,12 @@
 import { FAULTS, ORDERED, POLLS, READS } from "../analyse/effects.ts";
 import type { ExpressionOf } from "../tree.ts";
-import { type Body, effectsOf, tight, type Value } from "./body.ts";
+import type { Body } from "./body.ts";
 import { forC, PAUSE } from "./c-calls.ts";
 import { emitOperands } from "./expressions.ts";
+import { callerOf } from "./function-values.ts";
 import { emitGuardedCall } from "./guarded-calls.ts";
 import { emitKernelCall } from "./parallel/entry.ts";
-import { callerOf } from "./value-calls.ts";
+import { asOperand, effectsOf, type Value } from "./value.ts";
 
 export function emitCall(expression: ExpressionOf<"call">, body: Body): Value {
   const { callee, type, span } = expression;
@@ -38,7 +39,7 @@ export function emitValueCall(expression: ExpressionOf<"callValue">, body: Body)
   const [callee, ...operands] = emitOperands([expression.callee, ...expression.arguments], body, pauses ? READS : 0);
   const effects = ORDERED | body.collectionIn(expression);
   if (callee.type.kind !== "function") {
-    const code = `${tight(callee)}(${operands.map((operand) => forC(operand, false)).join(", ")})`;
+    const code = `${asOperand(callee)}(${operands.map((operand) => forC(operand, false)).join(", ")})`;
     return { code: pauses ? `({ ${PAUSE} ${code}; })` : code, type, effects };
   }
   const region = body.region(body.facts.memory.regions.get(expression));

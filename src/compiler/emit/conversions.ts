@@ -1,23 +1,31 @@
 import type { ExpressionOf } from "../tree.ts";
 import { CHAR, I32 } from "../types.ts";
-import { type Body, tight, type Value } from "./body.ts";
+import type { Body } from "./body.ts";
 import { emitValue } from "./expressions.ts";
 import { suffixOf } from "./operators.ts";
+import { asOperand, type Value } from "./value.ts";
 
 export function emitConversion({ value: source, type, isExplicit }: ExpressionOf<"convert">, body: Body): Value {
   let value = emitValue(source, body);
   const from = value.type;
   const spelled = (): string => body.unit.types.declare(type);
-  const result = (code: string, isLoose = true): Value => ({ code, type, effects: value.effects, isLoose });
+  const result = (code: string, needsParentheses = true): Value => ({
+    code,
+    type,
+    effects: value.effects,
+    needsParentheses,
+  });
   const unchanged = (): Value => ({ ...value, type, split: undefined });
   const isAddress = from.kind === "pointer" || from.kind === "function";
 
   if (from.key === type.key && !(isExplicit && type.kind === "foreign" && type.spelling)) return unchanged();
   // C's `char` is unsigned on some targets, and C that is compiled by hand does not get our flags.
-  if (from === CHAR && type.kind !== "bool") value = result(`(int8_t)${tight(value)}`);
+  if (from === CHAR && type.kind !== "bool") value = result(`(int8_t)${asOperand(value)}`);
   switch (type.kind) {
     case "bool":
-      return result(from.kind === "foreign" ? `!!${tight(value)}` : `${tight(value)} != ${isAddress ? "NULL" : "0"}`);
+      return result(
+        from.kind === "foreign" ? `!!${asOperand(value)}` : `${asOperand(value)} != ${isAddress ? "NULL" : "0"}`,
+      );
     case "integer":
       if (from.kind === "float")
         return result(
@@ -31,13 +39,13 @@ export function emitConversion({ value: source, type, isExplicit }: ExpressionOf
         return result(`ZPY_TO_INTEGER(${suffixOf(type)}, ${spelled()}, ${operand})`, false);
       }
       if (type === I32 && from.kind === "integer" && from.bits < 32) return unchanged();
-      return result(`(${spelled()})${isAddress ? "(uintptr_t)" : ""}${tight(value)}`);
+      return result(`(${spelled()})${isAddress ? "(uintptr_t)" : ""}${asOperand(value)}`);
     case "pointer":
     case "function":
       if (from.kind === "foreign" && !isExplicit && type.kind === "pointer")
         return result(`(${spelled()})zpy_pointer(${value.code})`);
       return result(
-        `(${spelled()})${from.kind === "pointer" && type.kind === "pointer" ? "" : "(uintptr_t)"}${tight(value)}`,
+        `(${spelled()})${from.kind === "pointer" && type.kind === "pointer" ? "" : "(uintptr_t)"}${asOperand(value)}`,
       );
     case "array":
       value = body.settle(value);
@@ -47,11 +55,11 @@ export function emitConversion({ value: source, type, isExplicit }: ExpressionOf
         value = body.settle(value);
         return result(`ZPY_FROM_REAL(${spelled()}, ${value.code})`, false);
       }
-      if (isExplicit) return result(`(${spelled()})${tight(value)}`);
-      return from.kind === "function" ? result(`(void *)${tight(value)}`) : unchanged();
+      if (isExplicit) return result(`(${spelled()})${asOperand(value)}`);
+      return from.kind === "function" ? result(`(void *)${asOperand(value)}`) : unchanged();
     case "struct":
       return unchanged();
     default:
-      return result(`(${spelled()})${tight(value)}`);
+      return result(`(${spelled()})${asOperand(value)}`);
   }
 }

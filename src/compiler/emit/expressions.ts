@@ -2,7 +2,7 @@ import { FAULTS, ORDERED, READS } from "../analyse/effects.ts";
 import { capturesValues } from "../nodes.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
 import { CHAR16, isScalar, isSpellable } from "../types.ts";
-import { type Body, type Captured, effectsOf, tight, type Value } from "./body.ts";
+import type { Body, Captured } from "./body.ts";
 import { emitJoinedBytes } from "./bytes.ts";
 import { emitCCall } from "./c-calls.ts";
 import { emitCall, emitValueCall } from "./calls.ts";
@@ -12,6 +12,7 @@ import { constantLiteral, stringLiteral, utf16Literal } from "./literals.ts";
 import { emitArithmetic, emitComparison, emitUnary } from "./operators.ts";
 import { emitPlace } from "./places.ts";
 import { emitInline } from "./statements.ts";
+import { asOperand, effectsOf, type Value } from "./value.ts";
 
 /** Nothing can tell when a constant or a plain number variable is evaluated. */
 function mayNeedOrder(operand: Expression): boolean {
@@ -20,13 +21,19 @@ function mayNeedOrder(operand: Expression): boolean {
     : operand.kind !== "constant";
 }
 
+/** `after` is what happens between the last operand and their use, such as a check that may fault. */
 export function emitOperands(operands: Expression[], body: Body, after = 0): Value[] {
-  if (after === 0 && operands.findIndex(mayNeedOrder) === operands.findLastIndex(mayNeedOrder))
-    return operands.map((operand) => emitValue(operand, body));
+  const isOrderFree = after === 0 && operands.filter(mayNeedOrder).length < 2;
+  if (isOrderFree) return operands.map((operand) => emitValue(operand, body));
   return body.inOrder(
     operands.map((operand) => () => emitValue(operand, body)),
     () => after,
   );
+}
+
+/** The C of an expression, in parentheses if it needs them to be an operand. */
+export function operandCode(expression: Expression, body: Body): string {
+  return asOperand(emitValue(expression, body));
 }
 
 export function emitValue(expression: Expression, body: Body): Value {
@@ -35,7 +42,7 @@ export function emitValue(expression: Expression, body: Body): Value {
   switch (expression.kind) {
     case "constant": {
       const code = constantLiteral(expression.value, type);
-      return { code, type, effects: 0, isLoose: code[0] === "-", isRooted: true };
+      return { code, type, effects: 0, needsParentheses: code[0] === "-", isRooted: true };
     }
     case "string":
       return emitString(expression, body);
@@ -55,8 +62,9 @@ export function emitValue(expression: Expression, body: Body): Value {
     case "address": {
       const { place } = emitPlace(expression.place, body);
       // A promoted variable is a pointer in C already.
-      if (expression.place.kind === "variable" && place.isLoose) return { code: place.code.slice(1), type, effects: 0 };
-      return { code: `&${tight(place)}`, type, effects: place.effects, isLoose: true };
+      if (expression.place.kind === "variable" && place.needsParentheses)
+        return { code: place.code.slice(1), type, effects: 0 };
+      return { code: `&${asOperand(place)}`, type, effects: place.effects, needsParentheses: true };
     }
     case "unary":
       return emitUnary(expression, body);
@@ -118,7 +126,7 @@ function emitCName({ name, header, callee, type, span }: ExpressionOf<"cName">, 
   if (header) unit.types.headers.add(header);
   if (!callee || type.kind !== "function") return { code: name, type, effects: READS };
   const code = `(${unit.types.declare(type)})(zpy_code)${unit.cFunctionName(callee, callee.origin === "symbol" ? type : undefined, span)}`;
-  return { code, type, effects: 0, isLoose: true };
+  return { code, type, effects: 0, needsParentheses: true };
 }
 
 function assigning(name: string, { before, result }: Captured<Value>): string {
@@ -129,8 +137,8 @@ function emitLogical({ operator, left, right, type }: ExpressionOf<"logical">, b
   const first = emitValue(left, body);
   const second = body.capture(() => emitValue(right, body));
   if (second.before.length === 0) {
-    const code = `${left.kind === "logical" && left.operator === operator ? first.code : tight(first)} ${operator === "and" ? "&&" : "||"} ${tight(second.result)}`;
-    return { code, type, effects: first.effects | second.result.effects, isLoose: true };
+    const code = `${left.kind === "logical" && left.operator === operator ? first.code : asOperand(first)} ${operator === "and" ? "&&" : "||"} ${asOperand(second.result)}`;
+    return { code, type, effects: first.effects | second.result.effects, needsParentheses: true };
   }
   const result = body.spill(first);
   body.precede(
@@ -147,9 +155,9 @@ function emitConditional({ condition, whenTrue, whenFalse, type }: ExpressionOf<
   // A temporary of a type that only C knows cannot be declared ahead, so there the statements go inside the expression.
   if (!isSpellable(type) || branches.every(({ before }) => before.length === 0)) {
     const [yes, no] = branches.map(({ before, result }) =>
-      before.length > 0 ? `({ ${before.join(" ")} ${result.code}; })` : tight(result),
+      before.length > 0 ? `({ ${before.join(" ")} ${result.code}; })` : asOperand(result),
     );
-    return { code: `${tight(test)} ? ${yes} : ${no}`, type, effects, isLoose: true };
+    return { code: `${asOperand(test)} ? ${yes} : ${no}`, type, effects, needsParentheses: true };
   }
   const code = body.temporary();
   body.precede(`${body.unit.types.declare(type, code)};`, 0);

@@ -1,11 +1,12 @@
 import type { Program } from "../tree.ts";
 import { CHAR } from "../types.ts";
 import { alignmentOf } from "./c-types.ts";
-import { emitAdapter, emitFunction } from "./functions.ts";
+import { emitAdapter } from "./function-values.ts";
+import { emitFunction } from "./functions.ts";
 import { emitGuardedEntry } from "./guarded-calls.ts";
 import { commentText } from "./literals.ts";
 import { emitKernel } from "./parallel/entry.ts";
-import { runtimeFor, SIMD_SIGN, warningSettings } from "./runtime.ts";
+import { runtimeFor, USES_SIMD, warningSettings } from "./runtime.ts";
 import type { Unit } from "./unit.ts";
 import { generated, type Line, writeLines } from "./writer.ts";
 
@@ -46,7 +47,7 @@ export function emitFile(program: Program, unit: Unit, emitEntries: () => Line[]
     ...(unit.lowered.hasForeignMemory ? ["#define ZPY_HAS_FOREIGN_MEMORY true"] : []),
     ...[...types.headers].sort().map((header) => `#include <${header}>`),
     runtimeFor(code, [...new Set(libraryFiles)], !isHosted),
-    ...(code.some((text) => SIMD_SIGN.test(text)) ? ["ZPY_CHOOSE_SIMD\n"] : []),
+    ...(code.some((text) => USES_SIMD.test(text)) ? ["ZPY_CHOOSE_SIMD\n"] : []),
   ];
   return writeLines([
     generated(head.join("\n")),

@@ -36,11 +36,6 @@ export class Frame {
     return this.#member(name, isPassed ? unit.types.declarePassed(type, name) : unit.types.declare(type, name));
   }
 
-  /** The value that a variable is about to be given, by way of its copy. */
-  through(variable: Variable, code: string): string {
-    return this.plan.copied.has(variable) ? `${this.placeOf(variable)} = ${code}` : code;
-  }
-
   zeroing(variable: Variable): string {
     const place = this.placeOf(variable);
     return `ZPY_MEMSET(&${place}, 0, sizeof ${place})`;

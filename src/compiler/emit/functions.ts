@@ -1,15 +1,14 @@
-import { CALLS_UNKNOWN, CONTEXT, PRINTS } from "../analyse/effects.ts";
+import { PRINTS } from "../analyse/effects.ts";
 import { gainsFromNewerInstructions } from "../analyse/loop-shapes.ts";
 import { completes } from "../flow.ts";
-import { capturesValues, typeOfFunction } from "../nodes.ts";
+import { capturesValues } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { storageRoot, walk } from "../walk.ts";
 import { Body } from "./body.ts";
-import { cFunction } from "./c-function.ts";
 import { commentText } from "./literals.ts";
 import { closeRegions, emitStatements } from "./statements.ts";
-import { type HiddenArguments, locationLiteral, type Unit } from "./unit.ts";
-import { generated, type Line, written } from "./writer.ts";
+import type { HiddenArguments, Unit } from "./unit.ts";
+import { type Line, written } from "./writer.ts";
 
 const HIDDEN_NAMES: HiddenArguments = {
   context: "zpy",
@@ -27,82 +26,86 @@ const HIDDEN_PARAMETERS: HiddenArguments = {
   location: "zpy_location zpy_at",
 };
 
-export interface EmittedFunction {
-  prototype: Line;
-  code: Line;
-}
+/** An addon's functions find its globals through the context, since each load has its own. */
+export const OWN_GLOBALS = "struct zpy_globals *const globals = zpy->globals;";
 
-export function emitFunction(definition: FunctionDefinition, unit: Unit): EmittedFunction {
+export function emitFunction(definition: FunctionDefinition, unit: Unit): { prototype: Line; code: Line } {
   const { span, result, parameters, documentation } = definition;
   const { types, analysis } = unit;
   const body = new Body(definition, unit);
-  // A large frame must not become part of the caller's, which checks that there is room for it.
-  const isHungry = analysis.isStackHungry(definition);
-  const { cycle, effects, uses } = body.facts;
-  const gains =
-    (uses.hasLoops && gainsFromNewerInstructions(definition.body)) ||
-    [...uses.callees].some((callee) => unit.inlinesKernel(callee));
-  const isVersioned = gains && !isMath(definition) && !isHungry && !cycle && !(effects & PRINTS);
-  const isInlined = unit.inlinesKernel(definition);
+  const isInlinedKernel = unit.inlinesKernel(definition);
+  body.isVersioned = isInlinedKernel || isWorthVersions(body);
   noteUsedVariables(body);
-  body.isVersioned = isVersioned || isInlined;
   types.where = span;
   const name = unit.functionName(definition);
+  // The types of the signature are spelled first, so that an error in one points at the heading.
   const spelledResult = types.declare(result);
   for (const { type } of parameters) types.declare(type);
-  const names = parameters.map((parameter) => body.nameOf(parameter));
+  const names = [...unit.hiddenArguments(definition, HIDDEN_NAMES), ...parameters.map((own) => body.nameOf(own))];
   const statements = emitStatementsOf(body);
+  const list = `(${declareParameters(statements, body).join(", ") || "void"})`;
+  const heading = body.isVersioned
+    ? `ZPY_INLINE ${types.declare(result, `${name}_body`)}`
+    : `${storageOf(body)} ${types.declare(result, name)}`;
+  const macro = isInlinedKernel ? "ZPY_ONE_VERSION" : "ZPY_VERSIONS";
+  const give = result.kind === "void" ? "" : "return";
+  const versions = `${macro}(${spelledResult}, ${give}, ${name}, ${list}, (${names.join(", ")}))`;
+  const code = written([
+    { text: "" },
+    ...(documentation ? [{ text: `/* ${commentText(documentation)} */` }] : []),
+    { text: `${heading}${list} {`, span },
+    ...statements,
+    // The initialiser has no last line of its own. Without a span, a breakpoint on the next one would stop in it.
+    { text: "}", span: span.end === 0 ? span : undefined },
+    ...(body.isVersioned ? [{ text: versions, span }] : []),
+  ]);
+  // A large frame must not become part of the caller's, which checks that there is room for it.
+  const attributes = analysis.isStackHungry(definition) ? "ZPY_UNUSED ZPY_NOINLINE" : "ZPY_UNUSED";
+  return { prototype: { text: `static ${attributes} ${types.declare(result, name)}${list};`, span }, code };
+}
 
-  const hiddenNames = unit.hiddenArguments(definition, HIDDEN_NAMES);
-  const mentions = (hidden: string): boolean => statements.some(({ text }) => HIDDEN_WORDS[hidden].test(text));
-  const declared = [
-    ...unit
-      .hiddenArguments(definition, HIDDEN_PARAMETERS)
-      .map((text, index) => (mentions(hiddenNames[index]) ? text : `ZPY_UNUSED ${text}`)),
-    ...parameters.map(
-      (parameter, index) =>
-        `${body.used.has(parameter) ? "" : "ZPY_UNUSED "}${types.declare(parameter.type, names[index])}`,
-    ),
-  ];
-  const list = `(${declared.join(", ") || "void"})`;
+/** Whether it is compiled once for each instruction set. */
+function isWorthVersions({ definition, facts, unit }: Body): boolean {
+  const { cycle, effects, uses } = facts;
+  if (isMath(definition) || unit.analysis.isStackHungry(definition) || cycle || effects & PRINTS) return false;
+  return (
+    (uses.hasLoops && gainsFromNewerInstructions(definition.body)) ||
+    [...uses.callees].some((callee) => unit.inlinesKernel(callee))
+  );
+}
+
+/** How strongly the C compiler is asked to inline a function that has one version. */
+function storageOf({ definition, facts, frame, unit }: Body): string {
+  const { cycle, uses } = facts;
+  // gcc refuses to build a call through a value if it must inline that and cannot.
+  if (isMath(definition) && !uses.hasLoops && !unit.analysis.closures.has(definition)) return "ZPY_INLINE";
+  if (unit.analysis.isStackHungry(definition)) return "static";
   // gcc unrolls a recursion by inlining it, but one that also loops or follows pointers only if asked to.
-  const walksTree = uses.hasPointers && !uses.hasLoops && !body.frame && cycle?.size === 1;
+  const walksTree = uses.hasPointers && !uses.hasLoops && !frame && cycle?.size === 1;
   const searches = uses.hasLoops && !uses.hasPointers && !uses.hasIndexes && cycle?.size === 1;
   // A call would keep a loop out of lanes. `math` is larger than a C compiler inlines unasked, and so is what wraps it.
   const wrapsMath = !uses.hasLoops && [...uses.callees].some(isMath);
-  const inline = (cycle ? uses.restarts || walksTree || searches : wrapsMath) && !isHungry ? "inline " : "";
-  // gcc refuses to build a call through a value if it must inline that and cannot.
-  const mustInline = isMath(definition) && !uses.hasLoops && !analysis.closures.has(definition);
-  const storage = mustInline ? "ZPY_INLINE " : `static ${inline}`;
-  const heading = body.isVersioned
-    ? `ZPY_INLINE ${types.declare(result, `${name}_body`)}`
-    : `${storage}${types.declare(result, name)}`;
-  const lines: Line[] = [{ text: "" }];
-  if (documentation) lines.push({ text: `/* ${commentText(documentation)} */` });
-  lines.push({ text: `${heading}${list} {`, span });
-  for (const line of statements) lines.push(line);
-  // The initialiser has no last line of its own. Without a span, a breakpoint on the next one would stop in it.
-  lines.push({ text: "}", span: span.end === 0 ? span : undefined });
-  if (body.isVersioned) {
-    const give = result.kind === "void" ? "" : "return";
-    lines.push({
-      text: `${isInlined ? "ZPY_ONE_VERSION" : "ZPY_VERSIONS"}(${spelledResult}, ${give}, ${name}, ${list}, (${[...hiddenNames, ...names].join(", ")}))`,
-      span,
-    });
-  }
-  return {
-    prototype: {
-      text: `static ZPY_UNUSED ${isHungry ? "ZPY_NOINLINE " : ""}${types.declare(result, name)}${list};`,
-      span,
-    },
-    code: written(lines),
-  };
+  return (cycle ? uses.restarts || walksTree || searches : wrapsMath) ? "static inline" : "static";
+}
+
+/** The hidden parameters and then its own, each marked if the statements do not use it. */
+function declareParameters(statements: Line[], body: Body): string[] {
+  const { definition, unit, used } = body;
+  const marked = (declaration: string, isUsed: boolean): string => (isUsed ? declaration : `ZPY_UNUSED ${declaration}`);
+  const isMentioned = unit
+    .hiddenArguments(definition, HIDDEN_NAMES)
+    .map((name) => statements.some(({ text }) => HIDDEN_WORDS[name].test(text)));
+  return [
+    ...unit.hiddenArguments(definition, HIDDEN_PARAMETERS).map((hidden, index) => marked(hidden, isMentioned[index])),
+    ...definition.parameters.map((own) => marked(unit.types.declare(own.type, body.nameOf(own)), used.has(own))),
+  ];
 }
 
 function isMath({ isLibrary, span }: FunctionDefinition): boolean {
   return isLibrary && span.file.path.startsWith("stdlib/math");
 }
 
+/** A variable that is only assigned to, or passed on by a restart, is unused to the C compiler. */
 function noteUsedVariables({ definition, used }: Body): void {
   const reads = new Map<Variable, number>();
   const count = (node: Expression, change: number): void => {
@@ -124,7 +127,7 @@ function emitStatementsOf(body: Body): Line[] {
     const region = regions.get("restart");
     body.write(`restart: {${region ? ` zpy_empty(zpy, &${region});` : ""}`, span);
   }
-  if (unit.analysis.polls.has(definition)) body.write(`zpy_poll(${body.at(span)});`, span);
+  if (unit.analysis.polls.has(definition)) body.write(body.poll(span), span);
   if (unit.analysis.safepoints.has(definition)) body.write("zpy_safepoint(zpy);", span);
   emitStatements(definition.body, body);
   if (facts.uses.restarts) body.write("}");
@@ -134,7 +137,7 @@ function emitStatementsOf(body: Body): Line[] {
     body.write(`return ${unit.types.zero(definition.result)};`);
   }
   const opening = [
-    ...(unit.isHosted && facts.uses.globals.size > 0 ? ["struct zpy_globals *const globals = zpy->globals;"] : []),
+    ...(unit.isHosted && facts.uses.globals.size > 0 ? [OWN_GLOBALS] : []),
     ...[...regions].map(
       ([region, name]) =>
         `zpy_region ${name}; zpy_open${facts.memory.pinned.has(region) ? "_pinned" : ""}(zpy, &${name});`,
@@ -143,37 +146,4 @@ function emitStatementsOf(body: Body): Line[] {
     ...body.locals,
   ];
   return opening.map((text): Line => ({ text, span, indent: 1 })).concat(body.lines);
-}
-
-/** The code of a function value: a C function for one that captures nothing, and otherwise a closure's entry. */
-export function emitAdapter(definition: FunctionDefinition, unit: Unit): Line {
-  const { types, analysis } = unit;
-  const type = typeOfFunction(definition);
-  const isClosure = capturesValues(definition);
-  const operands = type.parameters.map((_, index) => `a${index}`);
-  const location = isClosure ? "at" : locationLiteral(definition.span);
-  const statements: string[] = [];
-  const { summary, effects } = analysis.of(definition);
-  if (
-    !isClosure &&
-    (analysis.effectsOfCall(definition) & CONTEXT || summary.allocates.size > 0 || effects & CALLS_UNKNOWN)
-  ) {
-    statements.push("zpy_context *zpy = zpy_here();");
-    if (summary.allocates.size > 0) statements.push("zpy_region *region = zpy_take_passed(zpy);");
-    // C may call it over and over, one call inside the other.
-    if (effects & CALLS_UNKNOWN) statements.push(`zpy_check_stack(zpy->stack_limit, ${location});`);
-  }
-  const self = definition.environment ? [isClosure ? "captures" : "NULL"] : [];
-  const hidden = { context: "zpy", resultRegion: "region", argumentsRegion: "region", location };
-  const [checks, call] = unit.callFromOutside(definition, [...self, ...operands], hidden);
-  statements.push(...checks, `${type.result.kind === "void" ? "" : "return "}${call};`);
-  const parameters = isClosure
-    ? types.closureParameters(type, "void *captures")
-    : type.parameters.map((parameter, index) => types.declare(parameter, operands[index])).join(", ");
-  return generated(
-    cFunction(
-      `static ZPY_UNUSED ${types.declare(type.result, unit.valueName(definition))}(${parameters || "void"})`,
-      statements,
-    ),
-  );
 }

@@ -1,21 +1,18 @@
 import { ORDERED } from "../analyse/effects.ts";
 import type { ExpressionOf, FunctionDefinition } from "../tree.ts";
-import type { Body, Value } from "./body.ts";
+import type { Body } from "./body.ts";
 import { cFunction } from "./c-function.ts";
 import { emitOperands } from "./expressions.ts";
 import type { Unit } from "./unit.ts";
+import type { Value } from "./value.ts";
 import { generated, type Line } from "./writer.ts";
 
 /** A guarded function is called through `zpy_try`, which passes on one pointer, so its arguments travel in a struct. */
 
-function entryName(definition: FunctionDefinition, unit: Unit): string {
-  return unit.functionName(definition).replace(/^zf_/, "zg_");
-}
-
 export function emitGuardedCall(expression: ExpressionOf<"call">, body: Body): Value {
   const { callee, type, span } = expression;
   const { memory, cycle } = body.facts;
-  const name = entryName(callee, body.unit);
+  const name = body.unit.entryName(callee);
   const caller = [
     "zpy",
     cycle?.has(callee) ? "zpy_stack + ZPY_TRY_COST" : "zpy->stack_limit",
@@ -23,12 +20,13 @@ export function emitGuardedCall(expression: ExpressionOf<"call">, body: Body): V
     body.at(span),
   ];
   const operands = emitOperands(expression.arguments, body).map(({ code }) => code);
-  const code = `zpy_try(zpy, ${name}, &(struct ${name}){${[`{${caller.join(", ")}}`, ...operands].join(", ")}})`;
+  const fields = [`{${caller.join(", ")}}`, ...operands];
+  const code = `zpy_try(zpy, ${name}, &(struct ${name}){${fields.join(", ")}})`;
   return { code, type, effects: ORDERED | body.collectionIn(expression) };
 }
 
 export function emitGuardedEntry(definition: FunctionDefinition, unit: Unit): Line {
-  const name = entryName(definition, unit);
+  const name = unit.entryName(definition);
   const fields = definition.parameters.map(({ type }, index) => ` ${unit.types.declarePassed(type, `a${index}`)};`);
   const [context, location] = ["given->zpy_caller.zpy", "given->zpy_caller.zpy_at"];
   const hidden = unit.hiddenArguments(definition, {

@@ -1,7 +1,10 @@
 import type { Interval, Invariant, LoopGuard } from "../analyse/intervals.ts";
 import type { Expression } from "../tree.ts";
-import { type Body, type Proofs, tight, type Value } from "./body.ts";
+import type { Body } from "./body.ts";
 import { emitValue } from "./expressions.ts";
+import { NamedValues } from "./named-values.ts";
+import type { Proofs } from "./proofs.ts";
+import { asOperand, type Value } from "./value.ts";
 
 /** Emits what a guard computes before its loop. Gives its test, and what holds in the version that it lets run. */
 export function emitGuard(guard: LoopGuard, body: Body): { condition: string; proofs: Proofs } {
@@ -38,6 +41,12 @@ export function emitGuard(guard: LoopGuard, body: Body): { condition: string; pr
   };
 }
 
+/** How many elements lie between a pointer and the end of its bounds. */
+export function elementsWithin(pointer: string, bounds: string): string {
+  return `(int64_t)(zpy_room(${pointer}, ${bounds}) / sizeof *${pointer})`;
+}
+
+/** Writes the intervals and the values that a test before a loop is made of, and notes what they prove. */
 export class GuardWriter {
   readonly exact: Set<Expression>;
   readonly hoisted: Map<Expression, string>;
@@ -45,22 +54,13 @@ export class GuardWriter {
   readonly readable = new Set<string>();
   readonly #body: Body;
   readonly #intervals = new Map<Interval, string>();
-  /** By the code that computes them, so that nothing is computed twice. */
-  readonly #temporaries = new Map<string, string>();
+  readonly #values: NamedValues;
 
   constructor(body: Body) {
     this.#body = body;
+    this.#values = new NamedValues(body);
     this.exact = new Set(body.proofs.exact);
     this.hoisted = new Map(body.proofs.hoisted);
-  }
-
-  #temporary(code: string, declare: (name: string) => string, stem: string): string {
-    const known = this.#temporaries.get(code);
-    if (known) return known;
-    const name = this.#body.claim(stem);
-    this.#temporaries.set(code, name);
-    this.#body.precede(`${declare(name)} = ${code};`, 0);
-    return name;
   }
 
   interval(interval: Interval): string {
@@ -77,7 +77,7 @@ export class GuardWriter {
     if (known) return known;
     if (interval.proves) this.exact.add(interval.proves);
     const code = `zpy_range_${interval.operation}(${interval.operands.map((operand) => this.interval(operand)).join(", ")})`;
-    const name = this.#temporary(code, (claimed) => `zpy_range ${claimed}`, "range");
+    const name = this.#values.nameFor(code, "range", (claimed) => `zpy_range ${claimed}`);
     this.#intervals.set(interval, name);
     return name;
   }
@@ -85,11 +85,7 @@ export class GuardWriter {
   elementsAt(pointer: Invariant, within: Invariant | "found"): string {
     const start = this.value(pointer);
     const bounds = within === "found" ? this.#body.unit.findingBounds(start) : this.value(within);
-    return this.#temporary(
-      `(int64_t)(zpy_room(${start}, ${bounds}) / sizeof *${start})`,
-      (name) => `int64_t ${name}`,
-      "length",
-    );
+    return this.#values.nameFor(elementsWithin(start, bounds), "length", (name) => `int64_t ${name}`);
   }
 
   /** Reads a value once. The fast version uses that copy, which not even another thread can change. */
@@ -102,9 +98,11 @@ export class GuardWriter {
     for (const condition of conditions) this.readable.add(condition);
     if (base) for (const array of apartFrom) this.readable.add(`ZPY_APART(${this.value(base)}, ${this.value(array)})`);
     const code =
-      conditions.length > 0 ? `${conditions.join(" && ")} ? ${tight(place)} : ${types.zero(source.type)}` : place.code;
+      conditions.length > 0
+        ? `${conditions.join(" && ")} ? ${asOperand(place)} : ${types.zero(source.type)}`
+        : place.code;
     const stem = source.kind === "field" ? source.name : source.kind === "intrinsic" ? "length" : "value";
-    const name = this.#temporary(code, (claimed) => types.declare(source.type, claimed), `the_${stem}`);
+    const name = this.#values.nameFor(code, `the_${stem}`, (claimed) => types.declare(source.type, claimed));
     this.hoisted.set(source, name);
     return name;
   }
@@ -112,22 +110,20 @@ export class GuardWriter {
   /** NULL where it lies behind a pointer that is. */
   address(invariant: Invariant): string {
     const conditions: string[] = [];
-    const place = `(void *)&${tight(this.#place(invariant, conditions))}`;
+    const place = `(void *)&${asOperand(this.#place(invariant, conditions))}`;
     for (const condition of conditions) this.readable.add(condition);
-    return this.#temporary(
-      conditions.length > 0 ? `${conditions.join(" && ")} ? ${place} : NULL` : place,
-      (name) => `void *${name}`,
-      "address",
-    );
+    const code = conditions.length > 0 ? `${conditions.join(" && ")} ? ${place} : NULL` : place;
+    return this.#values.nameFor(code, "address", (name) => `void *${name}`);
   }
 
+  /** Adds to `conditions` what must hold for the place to be read. */
   #place({ source, base, index }: Invariant, conditions: string[]): Value {
     const { type } = source;
     if (!base) return emitValue(source, this.#body);
     const place = (code: string): Value => ({ code, type, effects: 0 });
     if (source.kind === "field") {
       return place(
-        `${tight(this.#place(base, conditions))}.${this.#body.unit.types.fieldName(base.source.type, source.name)}`,
+        `${asOperand(this.#place(base, conditions))}.${this.#body.unit.types.fieldName(base.source.type, source.name)}`,
       );
     }
     const holder = this.value(base);

@@ -3,10 +3,12 @@ import { capturesValues } from "../nodes.ts";
 import type { ExpressionOf } from "../tree.ts";
 import { type ArrayType, type FixedType, isLarge, TEXT } from "../types.ts";
 import { isBitIntrinsic, isIntrinsic } from "../walk.ts";
-import { type Body, effectsOf, tight, type Value } from "./body.ts";
+import type { Body } from "./body.ts";
 import { emitBits, emitOnArrays, emitWord } from "./bytes.ts";
 import { emitOperands } from "./expressions.ts";
 import { emitPlace, nonNull } from "./places.ts";
+import { asOperand, effectsOf, type Value } from "./value.ts";
+import { rooted } from "./variables.ts";
 
 type Intrinsic = ExpressionOf<"intrinsic">;
 
@@ -24,7 +26,12 @@ export function emitIntrinsic(expression: Intrinsic, body: Body): Value {
   const operands = emitOperands(isFormatted ? message.arguments : expression.arguments, body);
   if (name === "nonNull") return nonNull(operands[0], body.at(expression.span), body);
   const code = codeOf(expression, operands, body);
-  return { code, type, effects: effectsOf(operands) | (ownEffects(expression) & ORDERED), isLoose: code[0] === "(" };
+  return {
+    code,
+    type,
+    effects: effectsOf(operands) | (ownEffects(expression) & ORDERED),
+    needsParentheses: code[0] === "(",
+  };
 }
 
 function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
@@ -46,11 +53,11 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
     case "format":
       return `zpy_format(${allocator}, ${at}, ${all})`;
     case "length":
-      return `${tight(first)}.len`;
+      return `${asOperand(first)}.len`;
     case "slice":
       return `${types.declare(type)}_slice(${all}, ${at})`;
     case "elements":
-      return first.type.key === TEXT.key ? `zpy_text_elements(${all})` : `${tight(first)}.data`;
+      return first.type.key === TEXT.key ? `zpy_text_elements(${all})` : `${asOperand(first)}.data`;
     case "terminated":
       return `zpy_text_terminated(${allocator}, ${all}, ${at})`;
     case "measured":
@@ -90,7 +97,7 @@ function codeOf(expression: Intrinsic, operands: Value[], body: Body): string {
     case "position":
       return `zpy_position(${all}, ${at})`;
     case "plainFunction":
-      return `(${types.declare(type)})zpy_plain_function((zpy_code)${tight(first)}, ${at})`;
+      return `(${types.declare(type)})zpy_plain_function((zpy_code)${asOperand(first)}, ${at})`;
     case "ownClosure":
       return capturesValues(body.definition)
         ? `ZPY_CLOSURE(${types.declare(type)}, ${all})`
@@ -134,16 +141,17 @@ function emitOnPlace(expression: Intrinsic, body: Body): Value {
   const at = body.at(span);
   const effects = ORDERED | effectsOf([place, ...values]);
   const array = name === "storeFixed" ? "" : types.declare(place.type);
-  if (name === "pop") return { code: `*${array}_pop(&${tight(place)}, ${at})`, type, effects, isLoose: true };
+  if (name === "pop")
+    return { code: `*${array}_pop(&${asOperand(place)}, ${at})`, type, effects, needsParentheses: true };
   if (name === "push") {
     const [value] = values;
-    const leading = `${body.allocator(expression)}, &${tight(place)}`;
+    const leading = `${body.allocator(expression)}, &${asOperand(place)}`;
     const code = isLarge(value.type)
       ? `*${array}_extend(${leading}, ${at}) = ${body.spill(value).code}`
       : `${array}_push(${leading}, ${value.code}, ${at})`;
     const variable = target.kind === "variable" && !target.variable.isAddressed ? target.variable : undefined;
     const isCopied = variable && body.frame?.plan.copied.has(variable);
-    return { code: isCopied ? `${code}, ${body.frame?.through(variable, place.code)}` : code, type, effects };
+    return { code: isCopied ? `${code}, ${rooted(variable, place.code, body)}` : code, type, effects };
   }
   const source = body.settle(values[0]).code;
   return {

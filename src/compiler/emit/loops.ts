@@ -1,6 +1,6 @@
-import type { Span } from "../../diagnostics/source.ts";
 import { bulkLoop } from "../analyse/bulk-loops.ts";
 import { type FixedLoop, fixedLoop, MOST_SHORT_ROUNDS } from "../analyse/fixed-loops.ts";
+import type { LoopGuard } from "../analyse/intervals.ts";
 import {
   isTinyAndChecked,
   isWorthUnrolling,
@@ -17,7 +17,8 @@ import type { Body } from "./body.ts";
 import { emitBulkRounds } from "./bulk-loops.ts";
 import { emitValue } from "./expressions.ts";
 import { emitGuard } from "./guards.ts";
-import { assignmentOf, definitionOf, emitStatements } from "./statements.ts";
+import { emitStatements } from "./statements.ts";
+import { emitAssignment, emitDefinition } from "./variables.ts";
 
 type Loop = StatementOf<"loop">;
 
@@ -38,46 +39,33 @@ export function emitLoop(loop: Loop, counter: StatementOf<"define"> | undefined,
       hasCMemory: unit.analysis.hasCMemory,
       effectsOfCall,
     });
-  const start = counter && body.capture(() => definitionOf(counter, body));
+  const start = counter && body.capture(() => emitDefinition(counter, body));
   if (!guard && !bulk && !start?.before.length && unit.analysis.polls.roundsBetween(loop) === 1) {
     emitRounds(loop, start?.result ?? "", body, { fixed });
     return;
   }
-  open("{", span, body);
-  for (const statement of start ? [...start.before, `${start.result};`] : []) body.write(statement, span);
-  if (bulk) {
-    emitBulkRounds(bulk, span, body);
-    unit.uncheckedIn.set(loop, "all");
-  }
-  if (guard) {
-    const proved = emitGuard(guard, body);
-    open(`if (ZPY_LIKELY(${proved.condition})) {`, span, body);
-    body.proofs = proved.proofs;
-    emitVersion(loop, fixed, body);
-    body.indent--;
-    open("} else {", undefined, body);
-    body.proofs = { ...proofs, hasFailed: true };
-  }
-  // A version that checks each index cannot vectorise, and so may as well poll.
-  if (guard || bulk) emitRounds(loop, "", body);
-  else emitVersion(loop, fixed, body);
-  body.proofs = proofs;
-  if (guard) close(body);
-  close(body);
+  body.block("{", span, () => {
+    for (const statement of start ? [...start.before, `${start.result};`] : []) body.write(statement, span);
+    if (bulk) {
+      emitBulkRounds(bulk, span, body);
+      unit.uncheckedIn.set(loop, "all");
+      emitRounds(loop, "", body);
+    } else if (guard) emitBothVersions(loop, guard, fixed, body);
+    else emitInStrides(loop, fixed, body);
+  });
 }
 
-function open(text: string, span: Span | undefined, body: Body): void {
-  body.write(text, span);
-  body.indent++;
+function emitBothVersions(loop: Loop, guard: LoopGuard, fixed: FixedLoop | undefined, body: Body): void {
+  const { condition, proofs } = emitGuard(guard, body);
+  const unchecked = (): void => body.assuming(proofs, () => emitInStrides(loop, fixed, body));
+  // A version that checks each index cannot vectorise, and so may as well poll in each round.
+  const checked = (): void => body.assuming({ hasFailed: true }, () => emitRounds(loop, "", body));
+  body.block(`if (ZPY_LIKELY(${condition})) {`, loop.span, unchecked, "");
+  body.block("} else {", undefined, checked);
 }
 
-function close(body: Body): void {
-  body.indent--;
-  body.write("}");
-}
-
-/** A small counted loop runs in strides, and polls between them. */
-function emitVersion(loop: Loop, fixed: FixedLoop | undefined, body: Body): void {
+/** A small counted loop runs in strides, and polls between them. Any other is written as it is. */
+function emitInStrides(loop: Loop, fixed: FixedLoop | undefined, body: Body): void {
   const { span, condition } = loop;
   const { analysis } = body.unit;
   const rounds = analysis.polls.roundsBetween(loop);
@@ -89,14 +77,16 @@ function emitVersion(loop: Loop, fixed: FixedLoop | undefined, body: Body): void
   const nearer: Expression = { ...test, right: read(stop) };
   const withNearer = (node: Expression): Expression =>
     node.kind === "logical" ? { ...node, left: withNearer(node.left) } : nearer;
-  open("for (;;) {", span, body);
-  const limit = body.settle(emitValue(test.right, body)).code;
-  const stride = `ZPY_STRIDE_${test.operator[0] === "<" ? "UP" : "DOWN"}(${emitValue(test.left, body).code}, ${limit}, ${rounds * size})`;
-  body.write(`${body.definitionOf(stop.type, body.nameOf(stop), stride)};`, span);
-  emitRounds(loop, "", body, { strideCondition: withNearer(condition) });
-  body.write(`if (ZPY_LIKELY(${body.nameOf(stop)} == ${limit}) || ${emitValue(nearer, body).code}) break;`, span);
-  body.write(`zpy_poll(${body.at(span)});`, span);
-  close(body);
+  body.block("for (;;) {", span, () => {
+    const limit = body.settle(emitValue(test.right, body)).code;
+    const macro = test.operator[0] === "<" ? "ZPY_STRIDE_UP" : "ZPY_STRIDE_DOWN";
+    const stride = `${macro}(${emitValue(test.left, body).code}, ${limit}, ${rounds * size})`;
+    body.write(`${body.declaration(stop.type, body.nameOf(stop), stride)};`, span);
+    emitRounds(loop, "", body, { strideCondition: withNearer(condition) });
+    // If the nearer test still holds, something else has ended the loop.
+    body.write(`if (ZPY_LIKELY(${body.nameOf(stop)} == ${limit}) || ${emitValue(nearer, body).code}) break;`, span);
+    body.write(body.poll(span), span);
+  });
 }
 
 interface Rounds {
@@ -113,53 +103,55 @@ function hintFor(loop: Loop, { fixed, strideCondition }: Rounds, { proofs }: Bod
   return !proofs.hasFailed && isWorthUnrolling(fixed) ? `ZPY_UNROLLED(${fixed.rounds}) ` : "";
 }
 
+/** The test with which an inclusive loop ends before its step could wrap, unless it cannot. */
+function lastRoundTest({ isInclusive, condition, step }: Loop, body: Body): string | undefined {
+  if (!isInclusive || !step || condition.kind !== "comparison" || body.proofs.exact.has(step.value)) return undefined;
+  const isBelowLimit = condition.right.kind === "constant" && condition.right.value < 0x7fff_ffff;
+  return isBelowLimit ? undefined : emitValue({ ...condition, operator: "=" }, body).code;
+}
+
+/** The C loop itself. A test or a step that needs statements of its own moves from the heading into the body. */
 function emitRounds(loop: Loop, start: string, body: Body, rounds: Rounds = {}): void {
   const { strideCondition } = rounds;
   const { span, condition, step } = loop;
-  const { polls, safepoints } = body.unit.analysis;
   if (!body.unit.uncheckedIn.has(loop)) body.unit.uncheckedIn.set(loop, body.proofs.unchecked);
   const test = body.capture(() => emitValue(strideCondition ?? condition, body).code);
-  const next = body.capture(() => (step ? assignmentOf(step, body) : ""));
-  const isBelowLimit =
-    condition.kind === "comparison" && condition.right.kind === "constant" && condition.right.value < 0x7fff_ffff;
-  if (
-    loop.isInclusive &&
-    step &&
-    condition.kind === "comparison" &&
-    !isBelowLimit &&
-    !body.proofs.exact.has(step.value)
-  ) {
-    next.before.unshift(`if (${emitValue({ ...condition, operator: "=" }, body).code}) break;`);
-  }
+  const next = body.capture(() => (step ? emitAssignment(step, body) : ""));
+  const isLast = lastRoundTest(loop, body);
+  if (isLast) next.before.unshift(`if (${isLast}) break;`);
   const isPlainTest = test.before.length === 0;
   const isPlainStep = next.before.length === 0;
   const outerLabel = body.continueLabel;
   const label = !isPlainStep && jumps(loop.body, "continue") ? body.claim("next") : undefined;
   body.continueLabel = label;
 
-  const heading = [start, isPlainTest ? test.result : "", isPlainStep ? next.result : ""];
-  open(
-    heading[0] || heading[2] || !heading[1]
-      ? `${isPlainTest ? hintFor(loop, rounds, body) : ""}for (${heading.join("; ")}) {`
-      : `while (${heading[1]}) {`,
-    span,
-    body,
-  );
-  for (const statement of isPlainTest ? [] : [...test.before, `if (!(${test.result})) break;`])
-    body.write(statement, span);
-  const region = body.regions.get(loop);
-  if (region) body.write(`zpy_empty(zpy, &${region});`, span);
-  if (polls.has(loop) && !strideCondition) body.write(`zpy_poll(${body.at(span)});`, span);
-  if (safepoints.has(loop)) body.write("zpy_safepoint(zpy);", span);
-  for (const variable of productChains(loop))
-    body.write(`ZPY_KEEP_SCALAR(${emitValue(read(variable), body).code});`, span);
-  if (label) open("{", span, body);
-  emitStatements(loop.body, body);
-  if (label) {
-    close(body);
-    body.write(`${label}:;`);
-  }
-  for (const statement of isPlainStep ? [] : [...next.before, `${next.result};`]) body.write(statement, span);
-  close(body);
+  const [headTest, headStep] = [isPlainTest ? test.result : "", isPlainStep ? next.result : ""];
+  const heading =
+    headTest && !start && !headStep
+      ? `while (${headTest}) {`
+      : `${isPlainTest ? hintFor(loop, rounds, body) : ""}for (${start}; ${headTest}; ${headStep}) {`;
+  const writeAll = (statements: string[]): void => {
+    for (const statement of statements) body.write(statement, span);
+  };
+  body.block(heading, span, () => {
+    if (!isPlainTest) writeAll([...test.before, `if (!(${test.result})) break;`]);
+    writeAll(openingOfRound(loop, rounds, body));
+    if (label) {
+      body.block("{", span, () => emitStatements(loop.body, body));
+      body.write(`${label}:;`);
+    } else emitStatements(loop.body, body);
+    if (!isPlainStep) writeAll([...next.before, `${next.result};`]);
+  });
   body.continueLabel = outerLabel;
+}
+
+function openingOfRound(loop: Loop, { strideCondition }: Rounds, body: Body): string[] {
+  const { polls, safepoints } = body.unit.analysis;
+  const region = body.regions.get(loop);
+  return [
+    ...(region ? [`zpy_empty(zpy, &${region});`] : []),
+    ...(polls.has(loop) && !strideCondition ? [body.poll(loop.span)] : []),
+    ...(safepoints.has(loop) ? ["zpy_safepoint(zpy);"] : []),
+    ...[...productChains(loop)].map((variable) => `ZPY_KEEP_SCALAR(${emitValue(read(variable), body).code});`),
+  ];
 }

@@ -2,8 +2,8 @@ import { isLibraryName } from "../check/c/library.ts";
 
 /**
  * Top-level names get a prefix, so no header can clash with them: `zf_` for a function, `zv_` for its form as a value,
- * `zs_` for a struct, `za_` for an array type, `zt_` for a function type, `zc_` for a C function, `zx_` for an export,
- * `zg_` for the way into a `try`, `zp_` for that into a `parallel`.
+ * `zs_` for a struct, `za_` for an array type, `zt_` for a function type or a type's helper, `zc_` for a C function,
+ * `zx_` for an export, `zd_` for data, `zg_` for the way into a `try`, `zp_` for that into a `parallel`.
  * Variables and fields keep their names, for the debugger, unless C has a use for them.
  */
 

@@ -2,8 +2,10 @@ import { canDivideByZero, FAULTS, ownEffects } from "../analyse/effects.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
 import type { Type } from "../types.ts";
 import { isPlace } from "../walk.ts";
-import { type Body, effectsOf, tight, type Value } from "./body.ts";
+import type { Body } from "./body.ts";
+import { equality } from "./equality.ts";
 import { emitOperands, emitValue } from "./expressions.ts";
+import { asOperand, effectsOf, type Value } from "./value.ts";
 
 const HELPERS: Readonly<Record<string, string>> = {
   "+": "add",
@@ -25,21 +27,18 @@ export function suffixOf(type: Type): string {
 export function emitUnary(expression: ExpressionOf<"unary">, body: Body): Value {
   const { operator, type } = expression;
   const operand = emitValue(expression.operand, body);
-  if (operator === "-" && type.kind === "foreign") return foreign("ZPY_NEG", [operand], "", type, body);
+  if (operator === "-" && type.kind === "foreign")
+    return foreignOperation((code) => `ZPY_NEG(${code})`, [operand], type, body);
   const { effects } = operand;
   const mayWrap = operator === "-" && type.kind === "integer" && !body.proofs.exact.has(expression);
   if (mayWrap) return { code: `zpy_neg_${suffixOf(type)}(${operand.code})`, type, effects };
-  return { code: `${operator === "not" ? "!" : operator}${tight(operand)}`, type, effects, isLoose: true };
+  return { code: `${operator === "not" ? "!" : operator}${asOperand(operand)}`, type, effects, needsParentheses: true };
 }
 
 /** The macros in `foreign.h` write each operand many times. */
-function foreign(macro: string, operands: Value[], rest: string, type: Type, body: Body): Value {
+function foreignOperation(write: (operands: string) => string, operands: Value[], type: Type, body: Body): Value {
   const settled = operands.map((operand) => body.settle(operand));
-  return {
-    code: `${macro}${macro.includes("(") ? "" : "("}${settled.map(({ code }) => code).join(", ")}${rest})`,
-    type,
-    effects: effectsOf(settled),
-  };
+  return { code: write(settled.map(({ code }) => code).join(", ")), type, effects: effectsOf(settled) };
 }
 
 export function emitArithmetic(expression: ExpressionOf<"arithmetic">, body: Body): Value {
@@ -52,12 +51,11 @@ export function emitArithmetic(expression: ExpressionOf<"arithmetic">, body: Bod
   const faults = canDivideByZero(expression) ? FAULTS : 0;
   const at = faults ? body.at(span) : "NULL";
   if (type.kind === "foreign" && helper) {
-    const macro = divides
-      ? `ZPY_CHECKED(zpy_${helper}, `
-      : isShift
-        ? `ZPY_SHIFT(zpy_${helper}, `
-        : `ZPY_${helper.toUpperCase()}`;
-    const value = foreign(macro, operands, divides ? `, ${at}` : "", type, body);
+    const write = (both: string): string => {
+      if (divides) return `ZPY_CHECKED(zpy_${helper}, ${both}, ${at})`;
+      return isShift ? `ZPY_SHIFT(zpy_${helper}, ${both})` : `ZPY_${helper.toUpperCase()}(${both})`;
+    };
+    const value = foreignOperation(write, operands, type, body);
     return { ...value, effects: value.effects | faults };
   }
   const effects = effectsOf(operands) | faults;
@@ -67,7 +65,7 @@ export function emitArithmetic(expression: ExpressionOf<"arithmetic">, body: Bod
   }
   // clang takes `&` between two calls for a mistake.
   const widen = type.kind === "bool" ? "(int)" : "";
-  return { code: `${widen}${tight(left)} ${operator} ${tight(right)}`, type, effects, isLoose: true };
+  return { code: `${widen}${asOperand(left)} ${operator} ${asOperand(right)}`, type, effects, needsParentheses: true };
 }
 
 /** Whether gcc might see `0.0 - x` in it, which it gets wrong. */
@@ -98,11 +96,14 @@ export function emitComparison(expression: ExpressionOf<"comparison">, body: Bod
   const operands = emitOperands([expression.left, expression.right], body);
   const [left, right] = operands;
   const effects = effectsOf(operands) | ownEffects(expression);
-  const loose = (code: string): Value => ({ code, type, effects, isLoose: true });
+  const loose = (code: string): Value => ({ code, type, effects, needsParentheses: true });
   if (left.type.kind === "array" || left.type.kind === "struct") {
-    return loose(`${operator === "==" ? "" : "!"}${body.unit.types.equality(left.type, tight(left), tight(right))}`);
+    return loose(
+      `${operator === "==" ? "" : "!"}${equality(left.type, asOperand(left), asOperand(right), body.unit.types)}`,
+    );
   }
   if (left.type.kind === "foreign" || right.type.kind === "foreign") {
+    // C's own rules then compare by value, whatever the other side's sign.
     const isHarmless = [expression.left, expression.right].some(
       (side) =>
         side.type.kind === "float" ||
@@ -123,5 +124,5 @@ export function emitComparison(expression: ExpressionOf<"comparison">, body: Bod
         : `0 ${operator} zpy_order(${right.code}, ${left.code})`,
     );
   }
-  return loose(`${tight(left)} ${operator} ${tight(right)}`);
+  return loose(`${asOperand(left)} ${operator} ${asOperand(right)}`);
 }

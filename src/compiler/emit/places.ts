@@ -2,8 +2,9 @@ import { FAULTS, READS, WRITES } from "../analyse/effects.ts";
 import type { Expression, ExpressionOf } from "../tree.ts";
 import { CHAR, pointerTo } from "../types.ts";
 import { isPlace, mayChangeWithinExpression } from "../walk.ts";
-import { type Body, tight, type Value } from "./body.ts";
+import type { Body } from "./body.ts";
 import { emitValue } from "./expressions.ts";
+import { asOperand, type Value } from "./value.ts";
 
 /**
  * A place's pointers and indexes are evaluated first, from left to right, then any value that is to be stored. Its
@@ -15,21 +16,18 @@ export function emitPlace(place: Expression, body: Body, stored: Expression[] = 
     const values = stored.map((value) => emitValue(value, body));
     return { place: simple, values };
   }
-  const operands: (() => Value)[] = [];
-  const checks = { count: 0, lastOperand: -1 };
-  const build = plan(place, body, operands, checks, (all) =>
-    stored.length > 0 && place.type === CHAR ? settleLast(all, body) : undefined,
-  );
-  const own = operands.length;
-  for (const value of stored) operands.push(() => emitValue(value, body));
-  const values = body.inOrder(operands, (index) => {
+  const planner = new PlacePlanner(body);
+  const build = planner.plan(place, stored.length > 0 && place.type === CHAR);
+  const { operands, checks, lastChecked } = planner;
+  const values = body.inOrder([...operands, ...stored.map((value) => () => emitValue(value, body))], (index) => {
     // The only check encloses its own index, which therefore needs no temporary to come first.
-    const isEnclosed = checks.count === 1 && index === checks.lastOperand;
-    return READS | (checks.count > 0 && !isEnclosed ? FAULTS : 0);
+    const isEnclosed = checks === 1 && index === lastChecked;
+    return READS | (checks > 0 && !isEnclosed ? FAULTS : 0);
   });
-  return { place: build(values), values: values.slice(own) };
+  return { place: build(values), values: values.slice(operands.length) };
 }
 
+/** A place that has no operands and no checks. */
 function simplePlace(place: Expression, body: Body): Value | undefined {
   const { type } = place;
   const hoisted = body.proofs.hoisted.get(place);
@@ -40,85 +38,101 @@ function simplePlace(place: Expression, body: Body): Value | undefined {
   if (place.kind !== "variable") return undefined;
   const { variable } = place;
   const name = body.nameOf(variable);
-  if (body.facts.memory.promoted.has(variable)) return { code: `*${name}`, type, effects: READS, isLoose: true };
+  if (body.facts.memory.promoted.has(variable))
+    return { code: `*${name}`, type, effects: READS, needsParentheses: true };
   const code = body.frame?.plan.resident.has(variable) ? body.frame.placeOf(variable) : name;
   return { code, type, effects: mayChangeWithinExpression(variable) ? READS : 0, isRooted: true };
 }
 
+/** Makes a place, or a part of one, from the values of all the operands. */
 type Build = (values: Value[]) => Value;
 
-/** Lists the operands that a place needs, and gives the function that makes the place from their values. */
-function plan(
-  place: Expression,
-  body: Body,
-  operands: (() => Value)[],
-  checks: { count: number; lastOperand: number },
-  stored: (values: Value[]) => Value | undefined = () => undefined,
-): Build {
-  const operand = (emit: () => Value): Build => {
-    const index = operands.push(emit) - 1;
-    return (values) => values[index];
-  };
-  const { type } = place;
-  const simple = simplePlace(place, body);
-  if (simple) return () => simple;
-  if (place.kind === "dereference") {
-    const pointer = operand(() => checkedPointer(place, place.pointer, body));
-    return (values) => ({
-      code: `*${tight(pointer(values))}`,
-      type,
-      effects: pointer(values).effects | READS,
-      isLoose: true,
-    });
+/** Lists the operands that a place needs, so that they can be put in order before the place is made from them. */
+class PlacePlanner {
+  readonly operands: (() => Value)[] = [];
+  /** How many checks follow the operands, and which of those is the index of the last check. */
+  checks = 0;
+  lastChecked = -1;
+  readonly #body: Body;
+
+  constructor(body: Body) {
+    this.#body = body;
   }
-  if (place.kind === "field") {
-    const owner = plan(place.object, body, operands, checks);
-    const name = body.unit.types.fieldName(place.object.type, place.name);
+
+  /** With `storesChar`, the last of the values is a character that is about to be written there. */
+  plan(place: Expression, storesChar = false): Build {
+    const body = this.#body;
+    const simple = simplePlace(place, body);
+    if (simple) return () => simple;
+    if (place.kind === "dereference") return this.#dereference(place);
+    if (place.kind === "field") return this.#field(place);
+    if (place.kind === "cName" && isPlace(place)) return () => emitValue(place, body);
+    if (place.kind !== "index") return this.#value(place);
+    const hasBounds = place.bounds && !body.proofs.unchecked.has(place);
+    return hasBounds ? this.#boundedElement(place, storesChar) : this.#element(place);
+  }
+
+  #operand(emit: () => Value): Build {
+    const index = this.operands.push(emit) - 1;
+    return (values) => values[index];
+  }
+
+  #value(expression: Expression): Build {
+    return this.#operand(() => emitValue(expression, this.#body));
+  }
+
+  #dereference(place: ExpressionOf<"dereference">): Build {
+    const operand = this.#operand(() => checkedPointer(place, place.pointer, this.#body));
     return (values) => {
-      const object = owner(values);
-      const isThroughPointer =
-        object.isLoose && (place.object.kind === "dereference" || place.object.kind === "variable");
+      const pointer = operand(values);
       return {
-        code: isThroughPointer ? `${object.code.slice(1)}->${name}` : `${tight(object)}.${name}`,
-        type,
-        effects: object.effects,
+        code: `*${asOperand(pointer)}`,
+        type: place.type,
+        effects: pointer.effects | READS,
+        needsParentheses: true,
       };
     };
   }
-  if (place.kind !== "index")
-    return place.kind === "cName" && isPlace(place)
-      ? () => emitValue(place, body)
-      : operand(() => emitValue(place, body));
 
-  if (place.bounds && !body.proofs.unchecked.has(place)) {
-    const parts = [place.object, place.index, ...(place.bounds === "found" ? [] : [place.bounds])];
-    const builds = parts.map((part) => operand(() => emitValue(part, body)));
-    checks.count += 2;
-    return (values) =>
-      boundedElement(
-        place,
-        builds.map((build) => build(values)),
-        stored(values),
-        body,
-      );
+  #field({ object, name, type }: ExpressionOf<"field">): Build {
+    const build = this.plan(object);
+    const member = this.#body.unit.types.fieldName(object.type, name);
+    return (values) => {
+      const owner = build(values);
+      // Its code is then `*pointer`.
+      const isThroughPointer = owner.needsParentheses && (object.kind === "dereference" || object.kind === "variable");
+      const code = isThroughPointer ? `${owner.code.slice(1)}->${member}` : `${asOperand(owner)}.${member}`;
+      return { code, type, effects: owner.effects };
+    };
   }
-  const isPointer = place.object.type.kind === "pointer";
-  const container = isPointer
-    ? operand(() => checkedPointer(place, place.object, body))
-    : plan(place.object, body, operands, checks);
-  const index = operand(() => emitValue(place.index, body));
-  const isChecked =
-    !isPointer && place.object.type.kind !== "foreign" && !body.proofs.unchecked.has(place) && !isAlwaysInBounds(place);
-  if (isChecked) {
-    checks.count++;
-    checks.lastOperand = operands.length - 1;
-  }
-  return (values) => element(place, container(values), index(values), isChecked, body);
-}
 
-function settleLast(values: Value[], body: Body): Value {
-  values[values.length - 1] = body.settle(values[values.length - 1]);
-  return values[values.length - 1];
+  #boundedElement(place: ExpressionOf<"index">, storesChar: boolean): Build {
+    const { object, index, bounds } = place;
+    const builds = [object, index, ...(typeof bounds === "object" ? [bounds] : [])].map((part) => this.#value(part));
+    // For NULL, and for the bounds.
+    this.checks += 2;
+    return (values) => {
+      const last = values.length - 1;
+      if (storesChar) values[last] = this.#body.settle(values[last]);
+      const parts = builds.map((build) => build(values));
+      return boundedElement(place, parts, storesChar ? values[last] : undefined, this.#body);
+    };
+  }
+
+  #element(place: ExpressionOf<"index">): Build {
+    const body = this.#body;
+    const { object } = place;
+    const isPointer = object.type.kind === "pointer";
+    const container = isPointer ? this.#operand(() => checkedPointer(place, object, body)) : this.plan(object);
+    const index = this.#value(place.index);
+    const isChecked =
+      !isPointer && object.type.kind !== "foreign" && !body.proofs.unchecked.has(place) && !isAlwaysInBounds(place);
+    if (isChecked) {
+      this.checks++;
+      this.lastChecked = this.operands.length - 1;
+    }
+    return (values) => element(place, container(values), index(values), isChecked, body);
+  }
 }
 
 /** `stored` is the character that is about to be written there. */
@@ -136,7 +150,12 @@ function boundedElement(
     type === CHAR
       ? `zpy_char_at(${pointer.code}, ${index.code}, ${bounds}, &(char){0}, ${stored?.code ?? 0}, ${body.at(span)})`
       : `(${spelled})zpy_element_at(${pointer.code}, ${index.code}, sizeof(${body.unit.types.declare(type)}), ${bounds}, ${body.at(span)})`;
-  return { code: `*${address}`, type, effects: pointer.effects | index.effects | READS | FAULTS, isLoose: true };
+  return {
+    code: `*${address}`,
+    type,
+    effects: pointer.effects | index.effects | READS | FAULTS,
+    needsParentheses: true,
+  };
 }
 
 export function isAlwaysInBounds({ object, index, isProven }: ExpressionOf<"index">): boolean {
@@ -148,12 +167,13 @@ export function isAlwaysInBounds({ object, index, isProven }: ExpressionOf<"inde
 function element(place: ExpressionOf<"index">, container: Value, index: Value, isChecked: boolean, body: Body): Value {
   const { type } = container;
   let object = container;
+  // The check writes an array a second time, and must come after whatever fault lies in it.
   if (isChecked && (object.effects & (FAULTS | WRITES) || (type.kind === "array" && object.code.length > 40))) {
     object = body.spill(type.kind === "fixed" ? { ...object, type: pointerTo(type.element) } : object);
   }
-  const length = type.kind === "fixed" ? type.length : `${tight(object)}.len`;
+  const length = type.kind === "fixed" ? type.length : `${asOperand(object)}.len`;
   const position = isChecked ? `zpy_index(${index.code}, ${length}, ${body.at(place.span)})` : index.code;
-  const code = `${tight(object)}${type.kind === "array" ? ".data" : ""}[${position}]`;
+  const code = `${asOperand(object)}${type.kind === "array" ? ".data" : ""}[${position}]`;
   return { code, type: place.type, effects: object.effects | index.effects | READS | (isChecked ? FAULTS : 0) };
 }
 

@@ -4,9 +4,10 @@ import { Analysis } from "../analyse/analysis.ts";
 import { planParallelLoops } from "../analyse/parallel/plan.ts";
 import { isLibraryFunction } from "../check/c/library.ts";
 import { lowerProgram } from "../lower/program.ts";
+import { typeOfFunction } from "../nodes.ts";
 import type { FunctionDefinition, Program } from "../tree.ts";
 import { C_TEXT, I32, pointerTo, VOID } from "../types.ts";
-import { cFunction } from "./c-function.ts";
+import { cFunction, numbered } from "./c-function.ts";
 import { emitFile } from "./file.ts";
 import { locationLiteral, Unit } from "./unit.ts";
 import { generated } from "./writer.ts";
@@ -97,9 +98,9 @@ function emitStart(initialiser: FunctionDefinition, collectsHeap: boolean, unit:
 function emitExport(definition: FunctionDefinition, unit: Unit): string {
   const { types } = unit;
   const name = unit.names.claim(`zx_${definition.name}`);
-  const operands = definition.parameters.map((_, index) => `a${index}`);
-  const parameters = definition.parameters.map(({ type }, index) => types.declare(type, operands[index]));
-  const heading = `${types.declare(definition.result, name)}(${parameters.join(", ") || "void"})`;
+  const operands = numbered(definition.parameters);
+  const parameters = types.parameterList(typeOfFunction(definition).parameters, { areNamed: true });
+  const heading = `${types.declare(definition.result, name)}(${parameters})`;
   return cFunction(
     `/* Other files call this as ${definition.name}(). */\n${heading} ZPY_LINKED_AS(${name}, "${definition.name}");\n${heading}`,
     ["ZPY_UNUSED zpy_context *zpy = zpy_start();", ...callFromC(definition, operands, false, unit)],

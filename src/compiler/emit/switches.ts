@@ -2,7 +2,7 @@ import { completes, jumpsIn } from "../flow.ts";
 import type { Expression, ExpressionOf, Statement, StatementOf } from "../tree.ts";
 import type { Body } from "./body.ts";
 import { emitValue } from "./expressions.ts";
-import { emitIndented } from "./statements.ts";
+import { emitStatements } from "./statements.ts";
 
 function testsIn(condition: Expression): ExpressionOf<"comparison">[] {
   if (condition.kind === "logical") return [...testsIn(condition.left), ...testsIn(condition.right)];
@@ -16,9 +16,8 @@ export function emitSwitch(statement: StatementOf<"if">, body: Body): void {
   const label = breaks.length > 0 ? body.claim("leave_loop") : "";
   for (const jump of breaks) body.breakLabels.set(jump, label);
   const emitArm = (labels: string[], statements: Statement[], where = span): void => {
-    body.write(`${labels.join(" ")} {`, where);
-    emitIndented(statements, body);
-    body.write(completes(statements) ? "} break;" : "}");
+    const ending = completes(statements) ? "} break;" : "}";
+    body.block(`${labels.join(" ")} {`, where, () => emitStatements(statements, body), ending);
   };
   body.write(`switch (${emitValue(testsIn(branches[0].condition)[0].left, body).code}) {`, span);
   for (const { condition, body: statements } of branches)

@@ -6,12 +6,12 @@ import type { ParallelPlan } from "../analyse/parallel/plan.ts";
 import { KEPT_BY_ARGUMENTS, RESULT } from "../analyse/pointer-graph.ts";
 import type { Lowered } from "../lower/program.ts";
 import type { CFunction, Expression, FunctionDefinition, Global, Statement } from "../tree.ts";
-import type { FunctionType } from "../types.ts";
+import { type FunctionType, identifierOf } from "../types.ts";
 import { CTypes } from "./c-types.ts";
 import { headerNamesIn } from "./header-names.ts";
 import type { Lanes } from "./lanes/function.ts";
 import { pathLiteral, stringLiteral } from "./literals.ts";
-import { identifierOf, NameSet, safeName } from "./names.ts";
+import { NameSet, safeName } from "./names.ts";
 import type { Line } from "./writer.ts";
 
 /** The arguments that a function may need besides its own. Each is passed only to a function that does. */
@@ -68,6 +68,11 @@ export class Unit {
 
   functionName(definition: FunctionDefinition): string {
     return this.#nameOf(definition, this.#functionNames, "zf_");
+  }
+
+  /** The name of the way into a guarded function or a kernel, which others are made from. */
+  entryName(definition: FunctionDefinition): string {
+    return this.functionName(definition).replace(/^zf_/, definition.kernel ? "zp_" : "zg_");
   }
 
   /** Whether a short run of a `parallel` loop is written into its function, as an `each` would be. */
@@ -154,6 +159,7 @@ export class Unit {
     ];
   }
 
+  /** The statement, if any, that makes sure of room for a function with large frames. */
   stackCheck(callee: FunctionDefinition, context: string, location: string): string[] {
     const { analysis } = this;
     return analysis.isStackHungry(callee)
@@ -171,7 +177,7 @@ export class Unit {
     const key = `${name} ${type.key}`;
     const ours = this.#linked.get(key) ?? this.names.claim(`zc_${name}`);
     if (!this.#linked.has(key)) {
-      const parameters = type.parameters.map((parameter) => this.types.declare(parameter)).join(", ") || "void";
+      const parameters = this.types.parameterList(type.parameters);
       const declaration = this.types.declare(type.result, `${ours}(${parameters})`);
       this.statics.push({
         text: `extern ${declaration} ZPY_LINKED_AS(${ours}, "${name}");`,

@@ -1,9 +1,13 @@
+import type { Span } from "../../diagnostics/source.ts";
 import { expressionOf } from "../analyse/sums.ts";
 import { findWindows, type Window } from "../analyse/windows.ts";
 import type { Expression, Statement } from "../tree.ts";
 import { type ArrayType, I32, I64, pointerTo } from "../types.ts";
-import { type Body, type InWindow, tight } from "./body.ts";
-import { emitValue } from "./expressions.ts";
+import type { Body } from "./body.ts";
+import { hasRun } from "./bytes.ts";
+import { emitValue, operandCode } from "./expressions.ts";
+import type { InWindow } from "./proofs.ts";
+import { asOperand } from "./value.ts";
 
 /**
  * Emits the statements from `from` on whose checks can be merged, and gives where they end. Where a window does not fit,
@@ -24,38 +28,33 @@ export function emitWithWindows(
   const run = statements.slice(from, end);
   const { span } = run[0];
   const dereferences = windows.flatMap((window) => window.dereferences).filter((node) => !unchecked.has(node));
-  body.proofs = { ...proofs, unchecked: new Set([...unchecked, ...dereferences]) };
-  const codeOf = (node: Expression): string => tight(emitValue(node, body));
-  const tests = new Set(dereferences.map(({ pointer }) => codeOf(pointer)));
-  const starts = windows.map((window) => {
-    const { array, type, start, length, isTested } = window;
-    const index = emitValue(expressionOf(start, isTested ? type : I64, span, !isTested), body);
-    const isInt = isTested && type === I32;
-    if (isTested) tests.add(`zpy_has_run${isInt ? "32" : ""}(${index.code}, ${length}, ${codeOf(array)}.len)`);
-    return `${codeOf(array)}.data + ${isInt ? "(uint32_t)" : ""}${tight(index)}`;
+  const tests = new Set<string>();
+  const starts = body.assuming({ unchecked: new Set([...unchecked, ...dereferences]) }, () => {
+    for (const { pointer } of dereferences) tests.add(operandCode(pointer, body));
+    return windows.map(({ array, type, start, length, isTested }) => {
+      const index = emitValue(expressionOf(start, isTested ? type : I64, span, !isTested), body);
+      if (isTested) tests.add(hasRun({ ...index, type }, length, operandCode(array, body)));
+      return `${operandCode(array, body)}.data + ${isTested && type === I32 ? "(uint32_t)" : ""}${asOperand(index)}`;
+    });
   });
   if (tests.size > 0) {
-    body.write(`if (ZPY_UNLIKELY(!(${[...tests].join(" && ")}))) {`, span);
-    body.indent++;
-    body.proofs = { ...proofs, willFault: true };
-    run.forEach(emit);
-    body.write(`zpy_fault_missed(${body.at(span)});`, span);
-    body.indent--;
-    body.write("}");
+    body.block(`if (ZPY_UNLIKELY(!(${[...tests].join(" && ")}))) {`, span, () => {
+      body.assuming({ willFault: true }, () => run.forEach(emit));
+      body.write(`zpy_fault_missed(${body.at(span)});`, span);
+    });
   }
-  const placed = windows.flatMap((window, index) => open(window, starts[index], run[0], body));
-  body.proofs = {
-    ...proofs,
+  const placed = windows.flatMap((window, index) => defineWindow(window, starts[index], span, body));
+  const proved = {
     unchecked: new Set([...unchecked, ...placed.map(([access]) => access)]),
     inWindows: new Map([...inWindows, ...placed]),
   };
-  run.forEach(emit);
-  body.proofs = proofs;
+  body.assuming(proved, () => run.forEach(emit));
   return end;
 }
 
-function open({ array, offsets }: Window, start: string, { span }: Statement, body: Body): [Expression, InWindow][] {
+/** Writes the pointer to a window's start, and gives where each of its accesses lies. */
+function defineWindow({ array, offsets }: Window, start: string, span: Span, body: Body): [Expression, InWindow][] {
   const window = body.claim("window");
-  body.write(`${body.definitionOf(pointerTo((array.type as ArrayType).element), window, start)};`, span);
+  body.write(`${body.declaration(pointerTo((array.type as ArrayType).element), window, start)};`, span);
   return [...offsets].map(([access, offset]) => [access, { window, offset: expressionOf(offset, I32, span, true) }]);
 }

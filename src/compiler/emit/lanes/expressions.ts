@@ -3,7 +3,7 @@ import { BRIEF_C_FUNCTIONS } from "../../analyse/lanes/shapes.ts";
 import { Unsuited } from "../../analyse/lanes/unsuited.ts";
 import { constant } from "../../nodes.ts";
 import type { Expression, ExpressionOf } from "../../tree.ts";
-import { F64, type IntegerType, isScalar } from "../../types.ts";
+import { type ArrayType, F64, type IntegerType, isScalar } from "../../types.ts";
 import { isIntrinsic } from "../../walk.ts";
 import { bytesOf } from "../../widths.ts";
 import { suffixOf } from "../operators.ts";
@@ -68,6 +68,7 @@ function compute(node: Expression, lanes: LaneState): LaneValue {
   }
 }
 
+/** A side of a choice, which all lanes compute whether they take it or not. */
 function speculated(node: Expression, lanes: LaneState): LaneValue {
   const was = lanes.isSpeculative;
   lanes.isSpeculative = true;
@@ -77,7 +78,7 @@ function speculated(node: Expression, lanes: LaneState): LaneValue {
 }
 
 /** Computes a value in a loop of its own. One that takes a call is computed only in the live lanes. */
-function apart(value: LaneValue, isCall: boolean, lanes: LaneState): LaneValue {
+function inOwnLoop(value: LaneValue, isCall: boolean, lanes: LaneState): LaneValue {
   const { type } = value.node;
   if (!value.varies) return value;
   const mention = lanes.variable("value", lanes.storageOf(type));
@@ -113,17 +114,23 @@ function arithmetic(node: ExpressionOf<"arithmetic">, lanes: LaneState): LaneVal
   }
   if (isCall && varies) {
     lanes.remark(`\`${operator}\` on floats is a call for each lane`);
-    return apart(
+    return inOwnLoop(
       lanes.emit({ ...node, left: lanes.settled(left, "left").node, right: lanes.settled(right, "right").node }, true),
       true,
       lanes,
     );
   }
   const value = lanes.emit({ ...node, left: left.node, right: right.node, isProven }, varies);
-  const moving = left.varies === right.varies ? undefined : left.varies ? left : operator === "+" ? right : undefined;
-  return { ...value, isMostlyContiguous: (operator === "+" || operator === "-") && moving?.isMostlyContiguous };
+  // Adding or taking away what is the same in all lanes moves them together.
+  const shiftsLeft = (operator === "+" || operator === "-") && left.varies && !right.varies;
+  const shiftsRight = operator === "+" && right.varies && !left.varies;
+  return {
+    ...value,
+    isMostlyContiguous: (shiftsLeft && left.isMostlyContiguous) || (shiftsRight && right.isMostlyContiguous),
+  };
 }
 
+/** Integer `/`, `%` and `**`. A group with a divisor that may fault or overflow is left to the kernel. */
 function division(
   node: ExpressionOf<"arithmetic">,
   dividend: LaneValue,
@@ -138,24 +145,24 @@ function division(
   const left = varies ? lanes.settled(dividend, "dividend") : dividend;
   if (known !== undefined && known > 0n) {
     const value = lanes.emit({ ...node, left: left.node, right: given.node }, varies);
-    return operator === "**" || (type.bits === 64 && known & (known - 1n)) ? apart(value, false, lanes) : value;
+    return operator === "**" || (type.bits === 64 && known & (known - 1n)) ? inOwnLoop(value, false, lanes) : value;
   }
   let right = lanes.settled(given, "divisor");
-  const odd =
+  const isUnusual =
     operator === "**"
       ? `${lanes.code(right)} < 0`
       : `(${lanes.code(right)} == 0)${type.signed ? ` | (${lanes.code(right)} == -1)` : ""}`;
-  if (!isProven && right.varies) lanes.leaveIfAnyLane(odd);
+  if (!isProven && right.varies) lanes.leaveIfAnyLane(isUnusual);
   else if (!isProven) {
     lanes.needLiveLane();
-    lanes.leaveIf(odd);
+    lanes.leaveIf(isUnusual);
   }
   if (right.varies && lanes.mask)
     right = lanes.settled(lanes.blend(lanes.mask, right, { node: constant(type, 1n, span), varies: false }), "divisor");
   const [a, b] = [lanes.code(left), lanes.code(right)];
   if (operator === "**")
-    return apart(lanes.of(`zpy_pow_${suffixOf(type)}(${a}, ${b}, NULL)`, type, varies), true, lanes);
-  if (!varies || type.bits === 64) return apart(lanes.of(`(${a} ${operator} ${b})`, type, varies), true, lanes);
+    return inOwnLoop(lanes.of(`zpy_pow_${suffixOf(type)}(${a}, ${b}, NULL)`, type, varies), true, lanes);
+  if (!varies || type.bits === 64) return inOwnLoop(lanes.of(`(${a} ${operator} ${b})`, type, varies), true, lanes);
   const quotient = `zpy_quotient_${suffixOf(type)}(${a}, ${b})`;
   return lanes.of(operator === "/" ? quotient : `(${a} - ${quotient} * ${b})`, type, true);
 }
@@ -229,26 +236,22 @@ function conversion(node: ExpressionOf<"convert">, lanes: LaneState): LaneValue 
     operand.varies,
   );
   return isRare
-    ? apart(value, false, lanes)
+    ? inOwnLoop(value, false, lanes)
     : { ...value, isMostlyContiguous: operand.isMostlyContiguous && to.kind === "integer" };
 }
 
+/** A call or an intrinsic. */
 function operation(node: ExpressionOf<"call" | "callC" | "intrinsic">, lanes: LaneState): LaneValue {
   const given = node.arguments.map((operand) => laneValue(operand, lanes));
   const varies = given.some((operand) => operand.varies);
   const isCall = node.kind === "call" || (node.kind === "callC" && !BRIEF_C_FUNCTIONS.test(node.callee.name));
-  const isApart = varies && (isCall || isIntrinsic(node, "mulhi", "popcount", "clz", "ctz"));
+  const needsOwnLoop = varies && (isCall || isIntrinsic(node, "mulhi", "popcount", "clz", "ctz"));
   const isChecked = !varies && isIntrinsic(node, "slice", "reinterpret");
   if (isChecked || (isCall && !varies)) lanes.needLiveLane();
-  const operands = isApart || isChecked ? given.map((operand) => lanes.settled(operand, "operand")) : given;
+  const operands = needsOwnLoop || isChecked ? given.map((operand) => lanes.settled(operand, "operand")) : given;
   if (isChecked) {
     const [array, from, to] = operands.map((operand) => lanes.code(operand));
-    const size = node.type.kind === "array" ? bytesOf(node.type.element) : 1;
-    lanes.leaveIf(
-      to
-        ? `!zpy_is_slice(${from}, ${to}, ${array}.len)`
-        : `((uintptr_t)${array}.data | (uint64_t)${array}.len * sizeof *${array}.data) % ${size} || (uint64_t)${array}.len * sizeof *${array}.data / ${size} > INT32_MAX`,
-    );
+    lanes.leaveIf(to ? `!zpy_is_slice(${from}, ${to}, ${array}.len)` : failsToView(array, node.type as ArrayType));
   }
   if (isCall && varies && node.kind === "callC") {
     const name = node.callee.name;
@@ -256,5 +259,11 @@ function operation(node: ExpressionOf<"call" | "callC" | "intrinsic">, lanes: La
     lanes.remark(`\`${name}\` is a call for each lane${own ? `, which \`math.${own}\` is not` : ""}`);
   }
   const value = lanes.emit({ ...node, arguments: operands.map((operand) => operand.node) }, varies);
-  return isApart ? apart(value, isCall, lanes) : value;
+  return needsOwnLoop ? inOwnLoop(value, isCall, lanes) : value;
+}
+
+/** A C condition: whether a `view` of an array might fault. */
+function failsToView(array: string, { element }: ArrayType): string {
+  const [bytes, size] = [`(uint64_t)${array}.len * sizeof *${array}.data`, bytesOf(element)];
+  return `((uintptr_t)${array}.data | ${bytes}) % ${size} || ${bytes} / ${size} > INT32_MAX`;
 }

@@ -7,20 +7,19 @@ import { Unsuited } from "../../analyse/lanes/unsuited.ts";
 import type { Obstacle } from "../../analyse/parallel/accesses.ts";
 import type { ParallelPlan } from "../../analyse/parallel/plan.ts";
 import { guardLoop } from "../../analyse/ranges.ts";
-import { read } from "../../nodes.ts";
 import type { Expression, FunctionDefinition, Kernel, Statement } from "../../tree.ts";
-import { isNumber, type PointerType } from "../../types.ts";
+import { isNumber } from "../../types.ts";
 import { walk } from "../../walk.ts";
-import { bytesOf } from "../../widths.ts";
 import { Body } from "../body.ts";
+import { OWN_GLOBALS } from "../functions.ts";
 import { emitGuard } from "../guards.ts";
-import { safeName } from "../names.ts";
-import { joined } from "../parallel/reductions.ts";
+import { countTypeOf } from "../parallel/kernel.ts";
+import type { Proofs } from "../proofs.ts";
 import type { Unit } from "../unit.ts";
 import { type Line, written } from "../writer.ts";
-import { laneValue } from "./expressions.ts";
 import { counterOf } from "./progressions.ts";
-import { codeNode, LaneState, type LaneValue } from "./state.ts";
+import { LaneReduction } from "./reductions.ts";
+import { codeNode, LaneState } from "./state.ts";
 import { LaneStatements } from "./statements.ts";
 
 /**
@@ -38,7 +37,7 @@ export interface Lanes {
   readonly remarks: readonly { span: Span; text: string }[];
 }
 
-/** They lie within the stack's reserve. */
+/** The lanes' arrays must fit in the stack's reserve, since nothing checks that there is room for them. */
 const MOST_ARRAYS = 200;
 
 export function emitLanes(
@@ -65,45 +64,16 @@ function writeLanes(
   name: string,
   unit: Unit,
 ): Lanes {
-  const { types, analysis } = unit;
-  const { span, parameters } = definition;
-  const { counter, loop } = kernel;
-  const flat = flatten(kernel, analysis);
-  const divergence = new Divergence(flat, counter);
-  const body = new Body(definition, unit, false);
+  const { span } = definition;
+  const flat = flatten(kernel, unit.analysis);
+  const divergence = new Divergence(flat, kernel.counter);
+  const body = new Body(definition, unit, { isCompanion: true });
   body.isVersioned = true;
-  const names = parameters.map((parameter) => body.nameOf(parameter));
-  const [start, stop] = names;
-  const first = body.nameOf(counter);
-  const unsigned = `uint${8 * bytesOf(counter.type)}_t`;
-  body.write(`${types.declare(counter.type, first)} = ${start};`, span);
-  const setting = {
-    proven: new Set<Expression>(),
-    innermostOnly: false,
-    hasCMemory: analysis.hasCMemory,
-    effectsOfCall: () => 0,
-  };
-  const guard = guardLoop({ ...loop, body: flat.statements }, setting);
-  const proved = guard && emitGuard(guard, body);
-  if (proved) body.write(`if (ZPY_UNLIKELY(!(${proved.condition}))) return 0;`, span);
-
-  const lanes = new LaneState(body, span, divergence, proved?.proofs ?? body.proofs, maskBitsFor(flat, divergence));
-  lanes.values.set(counter, counterOf(codeNode(first, counter.type, span), lanes));
-  const gathering = gather(definition, kernel, flat, lanes);
-  lanes.once(`${unsigned} zpy_done = 0;`);
-  lanes.nested(
-    `for (; (${unsigned})${stop} - (${unsigned})${start} - zpy_done >= ZPY_LANE_COUNT; zpy_done += ZPY_LANE_COUNT) {`,
-    () => {
-      lanes.ahead(`${first} = (${types.declare(counter.type)})((${unsigned})${start} + zpy_done);`);
-      if (analysis.polls.has(loop)) lanes.ahead(`zpy_poll(${body.at(span)});`);
-      new LaneStatements(lanes, flat).block(flat.statements);
-      lanes.span = span;
-      gathering.commit();
-    },
-  );
-  if (lanes.leaves) lanes.once("zpy_leave:;");
-  gathering.finish();
-  lanes.once("return zpy_done;");
+  const [start] = definition.parameters.map((parameter) => body.nameOf(parameter));
+  body.write(`${unit.types.declare(kernel.counter.type, body.nameOf(kernel.counter))} = ${start};`, span);
+  const proofs = writeGuard(kernel, flat, body);
+  const lanes = new LaneState(body, span, divergence, proofs ?? body.proofs, maskBitsFor(flat, divergence));
+  writeGroups(kernel, flat, lanes);
   const arrays = lanes.finish();
   if (arrays.length > MOST_ARRAYS) throw new Unsuited(span, "its body is too large, with all its helpers");
   if (lanes.leavesAfterStore && plan.updates)
@@ -111,40 +81,73 @@ function writeLanes(
       lanes.leavesAfterStore,
       "this may fault after the iteration has changed an element that it also reads",
     );
-
-  const declared = [
-    "zpy_context *zpy",
-    "zpy_location zpy_at",
-    ...parameters.map(({ type }, index) => types.declare(type, names[index])),
-  ];
-  const list = `(${declared.map((text) => `ZPY_UNUSED ${text}`).join(", ")})`;
-  const operands = ["zpy", "zpy_at", ...names].join(", ");
-  const opening = [
-    ...(unit.isHosted ? ["ZPY_UNUSED struct zpy_globals *const globals = zpy->globals;"] : []),
-    ...arrays,
-  ];
-  const code = written([
-    { text: "" },
-    { text: `ZPY_INLINE uint64_t ${name}_body(ZPY_UNUSED zpy_simd zpy_version, ${list.slice(1)} {`, span },
-    ...opening.map((text) => ({ text, span, indent: 1 })),
-    ...body.lines,
-    { text: "}" },
-    {
-      text: `ZPY_TUNED_VERSIONS(ZPY_FOR_LANES, uint64_t, return, ${name}, ${list}, (${operands}), (zpy_version, ${operands}))`,
-      span,
-    },
-  ]);
-  const checks = { hoisted: !!guard, left: lanes.checked };
-  const isPlain = checks.left.length === 0 && lanes.remarks.length === 0 && isStraight(definition, kernel);
+  const { checked, remarks } = lanes;
   return {
-    code,
+    code: asFunction(name, arrays, body),
     needs: lanes.leavesAfterStore ? "ZPY_REPEATABLE" : "ZPY_INDEPENDENT",
-    isPlain,
-    checks,
-    remarks: lanes.remarks,
+    isPlain: checked.length === 0 && remarks.length === 0 && isStraight(definition, kernel),
+    checks: { hoisted: proofs !== undefined, left: checked },
+    remarks,
   };
 }
 
+/** Where the guard fails, the lanes do no iterations. Gives what it proves, if there is one. */
+function writeGuard({ loop }: Kernel, flat: FlatBody, body: Body): Proofs | undefined {
+  const { hasCMemory } = body.unit.analysis;
+  const setting = { proven: new Set<Expression>(), innermostOnly: false, hasCMemory, effectsOfCall: () => 0 };
+  const guard = guardLoop({ ...loop, body: flat.statements }, setting);
+  if (!guard) return undefined;
+  const { condition, proofs } = emitGuard(guard, body);
+  body.write(`if (ZPY_UNLIKELY(!(${condition}))) return 0;`, body.definition.span);
+  return proofs;
+}
+
+/** The loop over whole groups. The counter's own name holds its value in the first lane. */
+function writeGroups(kernel: Kernel, flat: FlatBody, lanes: LaneState): void {
+  const { body, span } = lanes;
+  const { counter, loop } = kernel;
+  const [start, stop] = body.definition.parameters.map((parameter) => body.nameOf(parameter));
+  const first = body.nameOf(counter);
+  const unsigned = countTypeOf(kernel);
+  lanes.values.set(counter, counterOf(codeNode(first, counter.type, span), lanes));
+  const reductions = kernel.reductions.map(
+    (reduction, index) => new LaneReduction(reduction, flat.subtotals[index], flat, lanes),
+  );
+  lanes.once(`${unsigned} zpy_done = 0;`);
+  const remaining = `(${unsigned})${stop} - (${unsigned})${start} - zpy_done`;
+  lanes.nested(`for (; ${remaining} >= ZPY_LANE_COUNT; zpy_done += ZPY_LANE_COUNT) {`, () => {
+    lanes.ahead(`${first} = (${body.unit.types.declare(counter.type)})((${unsigned})${start} + zpy_done);`);
+    if (body.unit.analysis.polls.has(loop)) lanes.ahead(body.poll(span));
+    new LaneStatements(lanes, flat).block(flat.statements);
+    lanes.span = span;
+    for (const reduction of reductions) reduction.commit();
+  });
+  if (lanes.leaves) lanes.once("zpy_leave:;");
+  for (const reduction of reductions) reduction.handBack();
+  lanes.once("return zpy_done;");
+}
+
+/** Puts what has been written in a function, with a version for each instruction set. */
+function asFunction(name: string, arrays: string[], body: Body): Line {
+  const { unit, definition } = body;
+  const { span, parameters } = definition;
+  const names = parameters.map((parameter) => body.nameOf(parameter));
+  const own = parameters.map(({ type }, index) => unit.types.declare(type, names[index]));
+  const list = ["zpy_context *zpy", "zpy_location zpy_at", ...own].map((text) => `ZPY_UNUSED ${text}`).join(", ");
+  const operands = ["zpy", "zpy_at", ...names].join(", ");
+  const opening = [...(unit.isHosted ? [`ZPY_UNUSED ${OWN_GLOBALS}`] : []), ...arrays];
+  const versions = `ZPY_FOR_LANES, uint64_t, return, ${name}, (${list}), (${operands}), (zpy_version, ${operands})`;
+  return written([
+    { text: "" },
+    { text: `ZPY_INLINE uint64_t ${name}_body(ZPY_UNUSED zpy_simd zpy_version, ${list}) {`, span },
+    ...opening.map((text) => ({ text, span, indent: 1 })),
+    ...body.lines,
+    { text: "}" },
+    { text: `ZPY_TUNED_VERSIONS(${versions})`, span },
+  ]);
+}
+
+/** Whether its body has no branch, no call and no reduction of floats, any of which a C compiler may balk at. */
 function isStraight({ body }: FunctionDefinition, { loop, reductions }: Kernel): boolean {
   let straight = reductions.every(({ subtotal }) => subtotal.type.kind === "integer");
   const expression = (node: Expression): void => {
@@ -168,42 +171,4 @@ function maskBitsFor({ statements }: FlatBody, divergence: Divergence): 32 | 64 
   };
   walk(statements, { expression });
   return lead > 0 ? 64 : 32;
-}
-
-/** Keeps the partial results in the lanes from group to group. */
-function gather(
-  { parameters }: FunctionDefinition,
-  { reductions }: Kernel,
-  { statements, subtotals }: FlatBody,
-  lanes: LaneState,
-): { commit(): void; finish(): void } {
-  const { unit } = lanes.body;
-  const parts = reductions.map((reduction, index) => {
-    const { name, type } = reduction.subtotal;
-    const partials = parameters[3];
-    const place = `${lanes.body.nameOf(partials)}->${unit.types.fieldName((partials.type as PointerType).to, name)}[zpy_lane]`;
-    // Doing these twice changes nothing, so an iteration needs no subtotal to take back if its group is left.
-    const isDirect = /^(min|max|&|\|)$/.test(reduction.operator);
-    const opening = statements.find((node: Statement) => node.kind === "define" && node.variable === subtotals[index]);
-    const initial =
-      isDirect && opening?.kind === "define" ? laneValue(opening.value, lanes) : lanes.of(place, type, true);
-    const kept = lanes.held(lanes.define(safeName(name), lanes.storageOf(type), lanes.stored(initial)), type);
-    if (isDirect) lanes.values.set(subtotals[index], kept);
-    const join = (a: string, b: LaneValue): LaneValue =>
-      lanes.of(`(${joined(reduction, a, lanes.code(b), unit)})`, type, true);
-    return { place, kept, isDirect, join, subtotal: subtotals[index] };
-  });
-  return {
-    commit() {
-      for (const { kept, isDirect, join, subtotal } of parts)
-        if (!isDirect)
-          lanes.each(
-            `${lanes.stored(kept)} = ${lanes.stored(join(lanes.code(kept), laneValue(read(subtotal), lanes)))};`,
-          );
-    },
-    finish() {
-      for (const { place, kept, isDirect, join } of parts)
-        lanes.each(`${place} = ${lanes.code(isDirect ? join(place, kept) : kept)};`);
-    },
-  };
 }

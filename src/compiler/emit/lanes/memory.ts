@@ -5,6 +5,7 @@ import type { Expression } from "../../tree.ts";
 import { I32, type IntegerType, isScalar, type Type } from "../../types.ts";
 import { isIntrinsic } from "../../walk.ts";
 import { bytesOf } from "../../widths.ts";
+import { elementsWithin } from "../guards.ts";
 import { suffixOf } from "../operators.ts";
 import { isAlwaysInBounds } from "../places.ts";
 import { laneValue } from "./expressions.ts";
@@ -90,7 +91,7 @@ function containerOf(
   if (!bounds) lanes.leaveIf(`!${holder}`);
   const within =
     bounds && (bounds === "found" ? lanes.body.unit.findingBounds(holder) : lanes.code(laneValue(bounds, lanes)));
-  return { data: holder, length: within && `(int64_t)(zpy_room(${holder}, ${within}) / sizeof *${holder})` };
+  return { data: holder, length: within && elementsWithin(holder, within) };
 }
 
 /** How a number is read from a place, or written to it. */
@@ -101,7 +102,8 @@ function accessed(node: Expression, place: string, stored?: string): string {
     : `zpy_load_${suffixOf(node.type)}(&${place})`;
 }
 
-function fitting(
+/** The C of its first index and its stride, and of the test that all the lanes' indexes are in range. */
+function extentOf(
   { length }: Element,
   progression: Progression,
   lanes: LaneState,
@@ -116,7 +118,7 @@ function fitting(
 }
 
 /** The element in the lane at hand, where those of all lanes are known to be in range. Neighbours share a pointer. */
-function evenly(
+function stridedPlace(
   element: Element,
   progression: Progression,
   first: string,
@@ -131,10 +133,8 @@ function evenly(
     lanes.pointers.set(key, pointer);
   }
   const offset = progression.constant - pointer.constant;
-  return {
-    pointer: pointer.name,
-    place: `${pointer.name}[zpy_lane${stride === "1" ? "" : ` * ${stride}`}${offset ? ` + ${offset}` : ""}]${element.path}`,
-  };
+  const index = `zpy_lane${stride === "1" ? "" : ` * ${stride}`}${offset ? ` + ${offset}` : ""}`;
+  return { pointer: pointer.name, place: `${pointer.name}[${index}]${element.path}` };
 }
 
 /** Lanes that each walk along a row are slower than one row at a time, which the C compiler vectorises. */
@@ -146,6 +146,7 @@ function refuseRowWalk(node: Expression, isStore: boolean, { innermost }: LaneSt
   );
 }
 
+/** Whether the lanes lie too far apart for whole vectors. That is remarked on, or keeps the loop from having lanes. */
 function isScattered({ stride }: Progression, node: Expression, isStore: boolean, lanes: LaneState): boolean {
   const known = signedConstant(stride);
   if (known !== undefined && -LONGEST_SHUFFLED_STRIDE <= known && known <= LONGEST_SHUFFLED_STRIDE) return false;
@@ -181,6 +182,7 @@ export function load(node: Expression, lanes: LaneState): LaneValue {
   const { type } = node;
   const element = resolve(node, lanes);
   if (typeof element === "string") return lanes.of(accessed(node, element), type, false);
+  // `laneValue` refuses this.
   if (!isScalar(type)) return lanes.of("", type, true);
   const { progression } = element.index;
   const loaded = (place: string): LaneValue => lanes.of(LOADS + accessed(node, place), type, true);
@@ -189,9 +191,9 @@ export function load(node: Expression, lanes: LaneState): LaneValue {
   const gatherAt = (index: string): void => lanes.alone(() => fill(`${element.data}[${index}]${element.path}`));
   if (progression) {
     if (needsFit(element, lanes)) lanes.needLiveLane();
-    const { first, stride, fits } = fitting(element, progression, lanes);
+    const { first, stride, fits } = extentOf(element, progression, lanes);
     const isApart = isScattered(progression, node, false, lanes);
-    const place = (): string => evenly(element, progression, first, stride, lanes).place;
+    const place = (): string => stridedPlace(element, progression, first, stride, lanes).place;
     // After a store, it is better not to leave for the sake of a lane that is not live.
     if (needsFit(element, lanes) && element.isProven && lanes.hasStored) {
       lanes.nested(`if (ZPY_LIKELY(${fits})) {`, () => fill(place()), "");
@@ -242,12 +244,12 @@ export function store(node: Expression, source: Expression, lanes: LaneState): v
     scatter(checkedIndex(element, lanes), settled);
   } else {
     if (needsFit(element, lanes)) lanes.needLiveLane();
-    const { first, stride, fits } = fitting(element, progression, lanes);
+    const { first, stride, fits } = extentOf(element, progression, lanes);
     if (!element.isProven) lanes.leaveIf(`!${fits}`);
     const isApart = isScattered(progression, node, true, lanes) || mask !== undefined;
     const settled = isApart ? lanes.settled(value, "value") : value;
     const write = (): void => {
-      const { pointer, place } = evenly(element, progression, first, stride, lanes);
+      const { pointer, place } = stridedPlace(element, progression, first, stride, lanes);
       if (isApart) lanes.alone(() => ifLive(place, settled));
       else lanes.store(pointer, accessed(node, place, stored(value)));
     };

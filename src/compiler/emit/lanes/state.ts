@@ -2,9 +2,10 @@ import type { Span } from "../../../diagnostics/source.ts";
 import type { Divergence } from "../../analyse/lanes/divergence.ts";
 import type { Expression, Variable } from "../../tree.ts";
 import type { Type } from "../../types.ts";
-import { type Body, type Proofs, tight } from "../body.ts";
-import { emitValue } from "../expressions.ts";
+import type { Body } from "../body.ts";
+import { emitValue, operandCode } from "../expressions.ts";
 import { suffixOf } from "../operators.ts";
+import type { Proofs } from "../proofs.ts";
 import { LaneWriter } from "./writer.ts";
 
 /** `start + constant + lane * stride`, wrapping. Such an index needs no gather, and one check serves all its lanes. */
@@ -79,13 +80,14 @@ export class LaneState extends LaneWriter {
   }
 
   code({ node }: LaneValue): string {
-    return tight(emitValue(node, this.body));
+    return operandCode(node, this.body);
   }
 
   maskOf(value: LaneValue): string {
     return value.mask ?? `(-(${this.maskType})${this.code(value)})`;
   }
 
+  /** A piece of C, as a value. */
   of(code: string, type: Type, varies: boolean): LaneValue {
     return { node: codeNode(code, type, this.span), varies };
   }
@@ -96,7 +98,7 @@ export class LaneState extends LaneWriter {
 
   /** The value of a node whose operands are those of lane values. */
   emit(node: Expression, varies: boolean): LaneValue {
-    return this.of(tight(emitValue(node, this.body)), node.type, varies);
+    return this.of(operandCode(node, this.body), node.type, varies);
   }
 
   /** A `bool` is kept as a mask. */
@@ -104,14 +106,17 @@ export class LaneState extends LaneWriter {
     return type.kind === "bool" ? this.maskType : this.body.unit.types.declare(type);
   }
 
+  /** The C of a value in the form in which it is kept. */
   stored(value: LaneValue): string {
     return value.node.type.kind === "bool" ? this.maskOf(value) : emitValue(value.node, this.body).code;
   }
 
+  /** The value that is kept in a variable. */
   held(mention: string, type: Type): LaneValue {
     return type.kind === "bool" ? this.ofMask(mention, type) : this.of(mention, type, true);
   }
 
+  /** `live` in the lanes of the mask, and `dead` in the others. */
   blend(mask: string, live: LaneValue, dead: LaneValue): LaneValue {
     const { type } = live.node;
     const suffix = type.kind === "bool" ? `i${this.maskBits}` : suffixOf(type);

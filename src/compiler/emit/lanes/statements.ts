@@ -12,16 +12,24 @@ import type { LaneState, LaneValue, Masked } from "./state.ts";
 
 type Loop = StatementOf<"loop">;
 
+/** A loop that is being written. */
+interface OpenLoop {
+  /** The label after it, once something jumps there. */
+  readonly end: { label?: string };
+  /** How many masked scopes lie outside it. */
+  readonly depth: number;
+}
+
 /** A branch with fewer nodes is run sooner than its lanes are counted. */
 const FEWEST_WORTH_SKIPPING = 24;
+/** The same for a loop's last round, in which no lane is live. */
 const FEWEST_WORTH_ENDING_EARLY = 4 * FEWEST_WORTH_SKIPPING;
 
 /** Control flow in lanes: a jump where all lanes agree, and a mask where they do not. */
 export class LaneStatements {
   readonly #lanes: LaneState;
   readonly #flat: FlatBody;
-  /** For each loop that is being written: its end, and how many masked scopes lie outside it. */
-  readonly #loops = new Map<Loop, { end: { label?: string }; depth: number }>();
+  readonly #loops = new Map<Loop, OpenLoop>();
 
   constructor(lanes: LaneState, flat: FlatBody) {
     this.#lanes = lanes;
@@ -130,18 +138,19 @@ export class LaneStatements {
     const wasEmpty = scope.mayBeEmpty;
     this.#loops.set(loop, { end: scope, depth: scopes.length });
     if (isMasked) scopes.push(scope);
-    if (isRegion)
-      this.block(
-        loop.body.at(-1)?.kind === "break" && this.#flat.targets.get(loop.body[loop.body.length - 1]) === loop
-          ? loop.body.slice(0, -1)
-          : loop.body,
-      );
+    if (isRegion) this.block(this.#withoutLastBreak(loop));
     else lanes.nested("for (;;) {", () => this.#round(loop, scope));
     if (isMasked) scopes.pop();
     lanes.innermost = innermost;
     // A jump to its end may have passed over a count of the lanes.
     if (wasEmpty) scopes[scopes.length - 1].mayBeEmpty = true;
     if (scope.label) lanes.once(`${scope.label}:;`);
+  }
+
+  /** A loop that runs only once needs no jump from its last statement to its end. */
+  #withoutLastBreak(loop: Loop): Statement[] {
+    const last = loop.body.at(-1);
+    return last?.kind === "break" && this.#flat.targets.get(last) === loop ? loop.body.slice(0, -1) : loop.body;
   }
 
   #round(loop: Loop, scope: Masked): void {
@@ -157,7 +166,7 @@ export class LaneStatements {
       // A light body shares the condition's loop over the lanes, which is worth a last round with none live.
       if (costOf(body) >= FEWEST_WORTH_ENDING_EARLY) lanes.needLiveLane();
     } else if (test.node.kind !== "constant" || !test.node.value) lanes.once(`if (!${lanes.code(test)}) break;`);
-    if (this.#flat.polling.has(loop)) lanes.ahead(`zpy_poll(${lanes.body.at(span)});`);
+    if (this.#flat.polling.has(loop)) lanes.ahead(lanes.body.poll(span));
     this.block(body);
     if (!completes(body)) return lanes.once("break;");
     if (scope.mask) lanes.needLiveLane();
@@ -166,10 +175,7 @@ export class LaneStatements {
 
   #break(jump: Statement): void {
     const lanes = this.#lanes;
-    const { end, depth } = this.#loops.get(this.#flat.targets.get(jump) as Loop) as {
-      end: { label?: string };
-      depth: number;
-    };
+    const { end, depth } = this.#loops.get(this.#flat.targets.get(jump) as Loop) as OpenLoop;
     if (!lanes.divergence.isPartial(jump)) {
       end.label ??= lanes.body.claim("end");
       return lanes.once(`goto ${end.label};`);

@@ -7,6 +7,7 @@ import type { Body } from "../body.ts";
  * until then a mention is a mark in the text.
  */
 
+/** `«3»` reads the fourth variable, and `«=3»` defines it. No C has these characters, since its literals are ASCII. */
 const MENTION = /«(=?)(\d+)»/g;
 /** Marks a statement that loads from an array, and so must not share a loop with an earlier store. */
 export const LOADS = "‹›";
@@ -22,8 +23,9 @@ interface LaneVariable {
 export class LaneWriter {
   readonly body: Body;
   span: Span;
-  /** What the open loop over the lanes has stored through, and the pointers that it has made. */
+  /** The pointer that the open loop over the lanes has stored through. */
   #storedThrough: string | undefined;
+  /** Those that have been made for it, by their array, start and stride. */
   readonly pointers = new Map<string, { name: string; constant: bigint }>();
   #open: { text: string; span: Span }[] = [];
   #loops = 0;
@@ -36,7 +38,9 @@ export class LaneWriter {
 
   /** Gives what stands for the variable in the lane at hand. */
   variable(stem: string, spelledType: string): string {
-    return `«${this.#variables.push({ name: this.body.claim(stem), spelledType, loops: new Set(), isArray: false, isRead: false }) - 1}»`;
+    const name = this.body.claim(stem);
+    this.#variables.push({ name, spelledType, loops: new Set(), isArray: false, isRead: false });
+    return `«${this.#variables.length - 1}»`;
   }
 
   /** The name of a variable's array, for a statement outside the lanes. */
@@ -93,12 +97,12 @@ export class LaneWriter {
   }
 
   nested(heading: string, write: () => void, ending = "}"): void {
-    this.once(heading);
-    this.body.indent++;
-    write();
+    const writeAndFlush = (): void => {
+      write();
+      this.flush();
+    };
     this.flush();
-    this.body.indent--;
-    if (ending) this.body.write(ending);
+    this.body.block(heading, this.span, writeAndFlush, ending);
   }
 
   flush(isScalar = false): void {
@@ -108,11 +112,9 @@ export class LaneWriter {
     this.pointers.clear();
     if (statements.length === 0) return;
     this.#loops++;
-    body.write(`${isScalar ? "ZPY_LANE_BY_LANE" : "ZPY_EACH_LANE"} {`, statements[0].span);
-    body.indent++;
-    for (const { text, span } of statements) body.write(text, span);
-    body.indent--;
-    body.write("}");
+    body.block(`${isScalar ? "ZPY_LANE_BY_LANE" : "ZPY_EACH_LANE"} {`, statements[0].span, () => {
+      for (const { text, span } of statements) body.write(text, span);
+    });
   }
 
   /** Settles the marks in all that has been written, and gives the declarations of the arrays. */

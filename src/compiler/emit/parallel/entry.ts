@@ -2,14 +2,16 @@ import { ORDERED } from "../../analyse/effects.ts";
 import type { ParallelPlan } from "../../analyse/parallel/plan.ts";
 import { dependsOnOrder } from "../../reductions.ts";
 import type { ExpressionOf, FunctionDefinition, Kernel } from "../../tree.ts";
-import type { IntegerType, PointerType, Type } from "../../types.ts";
-import { Body, type Value } from "../body.ts";
-import { cFunction } from "../c-function.ts";
+import type { Type } from "../../types.ts";
+import { Body } from "../body.ts";
+import { cFunction, numbered } from "../c-function.ts";
 import { emitOperands } from "../expressions.ts";
-import { emitFunction } from "../functions.ts";
+import { emitFunction, OWN_GLOBALS } from "../functions.ts";
 import { emitLanes, type Lanes } from "../lanes/function.ts";
 import type { Unit } from "../unit.ts";
+import type { Value } from "../value.ts";
 import { generated, type Line, written } from "../writer.ts";
+import { countTypeOf, PARTIALS, partialsOf } from "./kernel.ts";
 import { emitOverlapTest } from "./overlap.ts";
 import { emitReductionFunctions } from "./reductions.ts";
 
@@ -24,10 +26,6 @@ const GAIN_OF_LANES = 8;
 /** With fewer iterations of bounded work, neither lanes nor threads could be used, so there is no test. */
 const FEWEST_WORTH_TESTING = 16;
 
-function entryName(definition: FunctionDefinition, unit: Unit): string {
-  return unit.functionName(definition).replace(/^zf_/, "zp_");
-}
-
 export function emitKernelCall(expression: ExpressionOf<"call">, body: Body): Value {
   const { callee, type, span } = expression;
   const { memory, cycle } = body.facts;
@@ -38,7 +36,7 @@ export function emitKernelCall(expression: ExpressionOf<"call">, body: Body): Va
     body.at(span),
   ];
   const operands = emitOperands(expression.arguments, body).map(({ code }) => code);
-  const code = `${entryName(callee, body.unit)}(${[...caller, ...operands].join(", ")})`;
+  const code = `${body.unit.entryName(callee)}(${[...caller, ...operands].join(", ")})`;
   return { code, type, effects: ORDERED | body.collectionIn(expression) };
 }
 
@@ -51,12 +49,12 @@ export function emitKernel(
   const { parameters } = definition;
   const { reductions } = kernel;
   const plan = unit.parallelPlans.get(definition) as ParallelPlan;
-  const name = entryName(definition, unit);
+  const name = unit.entryName(definition);
   const attempt = emitLanes(definition, kernel, plan, `${name}_lanes`, unit);
   const lanes = "code" in attempt ? attempt : undefined;
   unit.lanes.set(definition, attempt);
   const inOrder = emitFunction(definition, unit);
-  const partials = reductions.length > 0 ? (parameters[3].type as PointerType).to : undefined;
+  const partials = partialsOf(definition);
   const { work } = plan;
   const guess = work ? Math.ceil((work * PICOSECONDS_FOR_WORK) / (lanes ? GAIN_OF_LANES : 1)) : 0;
   const isOrdered = reductions.some(dependsOnOrder);
@@ -84,14 +82,10 @@ export function emitKernel(
       inOrder.prototype,
       ...(shortcut.length > 0
         ? []
-        : [generated(`${headingOf(definition, "static ZPY_UNUSED", name, numbered(definition), unit)};`)]),
+        : [generated(`${headingOf(definition, "static ZPY_UNUSED", name, numbered(definition.parameters), unit)};`)]),
     ],
     code: [inOrder.code, ...(lanes ? [lanes.code] : []), generated(support.join("\n")), start, ...shortcut],
   };
-}
-
-function numbered({ parameters }: FunctionDefinition): string[] {
-  return parameters.map((_, index) => `a${index}`);
 }
 
 function headingOf(
@@ -105,8 +99,9 @@ function headingOf(
   return `${storage} void ${name}(${["zpy_context *zpy", "uintptr_t zpy_stack", "zpy_region *zpy_kept", "zpy_location zpy_at", ...declared].join(", ")})`;
 }
 
-function countOf({ loop, counter }: Kernel, start: string, stop: string): string {
-  const unsigned = `uint${(counter.type as IntegerType).bits}_t`;
+function countOf(kernel: Kernel, start: string, stop: string): string {
+  const { loop } = kernel;
+  const unsigned = countTypeOf(kernel);
   const difference = `(${unsigned})${stop} - (${unsigned})${start}`;
   const mayBeBackwards = loop.condition.kind === "comparison" && loop.condition.operator === "<";
   return `uint64_t zpy_count = ${mayBeBackwards ? `${start} < ${stop} ? ${difference} : 0` : difference};`;
@@ -114,9 +109,9 @@ function countOf({ loop, counter }: Kernel, start: string, stop: string): string
 
 /** A short run of the loop is left to the C compiler, in the function that has it. */
 function emitShortcut(definition: FunctionDefinition, kernel: Kernel, { isPlain }: Lanes, unit: Unit): Line {
-  const name = entryName(definition, unit);
+  const name = unit.entryName(definition);
   const { reductions } = kernel;
-  const names = numbered(definition);
+  const names = numbered(definition.parameters);
   const hidden = unit.hiddenArguments(definition, {
     context: "zpy",
     stackLimit: "zpy_stack",
@@ -126,43 +121,46 @@ function emitShortcut(definition: FunctionDefinition, kernel: Kernel, { isPlain 
   });
   const run = (operands: string[]): string =>
     `${unit.functionName(definition)}_body(${[...hidden, ...operands].join(", ")});`;
-  const gathered = (partials: Type): string[] => [
+  const reducing = (partials: Type): string[] => [
     `${unit.types.declare(partials, "partials")};`,
     `${name}_reset(&partials, ${reductions.some(dependsOnOrder) ? "ZPY_LANE_COUNT" : 1});`,
-    run(names.with(3, "&partials")),
+    run(names.with(PARTIALS, "&partials")),
     ...(reductions.some(dependsOnOrder) ? [`${name}_fold(&partials, (int)zpy_count);`] : []),
     ...reductions
       .map(({ subtotal }) => unit.types.fieldName(partials, subtotal.name))
-      .map((field) => `a3->${field}[0] = partials.${field}[0];`),
+      .map((field) => `${names[PARTIALS]}->${field}[0] = partials.${field}[0];`),
   ];
+  const partials = partialsOf(definition);
+  const isLong = isPlain
+    ? `zpy_lasts(zpy_count, ${name}_loop.guess, ZPY_WORTH_SHARING)`
+    : "zpy_count >= ZPY_LANE_COUNT";
   return generated(
     cFunction(headingOf(definition, "ZPY_INLINE", name, names, unit), [
       countOf(kernel, "a0", "a1"),
-      `if (${isPlain ? `zpy_lasts(zpy_count, ${name}_loop.guess, ZPY_WORTH_SHARING)` : "zpy_count >= ZPY_LANE_COUNT"} || ZPY_IS_EAGER) {`,
+      `if (${isLong} || ZPY_IS_EAGER) {`,
       `  ${name}_at_length(${["zpy", "zpy_stack", "zpy_kept", "zpy_at", ...names].join(", ")});`,
       "  return;",
       "}",
-      ...(reductions.length > 0 ? gathered((definition.parameters[3].type as PointerType).to) : [run(names)]),
+      ...(partials ? reducing(partials) : [run(names)]),
     ]),
   );
 }
 
+/** `zp_name_run`, which does one task. */
 function emitRun(
   definition: FunctionDefinition,
   { counter, reductions }: Kernel,
   lanes: Lanes | undefined,
   unit: Unit,
 ): string {
-  const name = entryName(definition, unit);
-  const valueAt = (turn: string): string => `(${unit.types.declare(counter.type)})((uint64_t)given->a0 + ${turn})`;
+  const name = unit.entryName(definition);
+  const valueAt = (iteration: string): string =>
+    `(${unit.types.declare(counter.type)})((uint64_t)given->a0 + ${iteration})`;
   const operands = (end: string): string[] =>
-    definition.parameters.map((_, index) =>
-      index < 2
-        ? valueAt(index ? end : "first")
-        : index === 3 && reductions.length > 0
-          ? "task->partials"
-          : `given->a${index}`,
-    );
+    numbered(definition.parameters).map((field, index) => {
+      if (index < 2) return valueAt(index === 0 ? "first" : end);
+      return index === PARTIALS && reductions.length > 0 ? "task->partials" : `given->${field}`;
+    });
   const hidden = unit.hiddenArguments(definition, {
     context: "zpy",
     stackLimit: "zpy == given->caller.zpy ? given->caller.stack_limit : zpy->stack_limit",
@@ -204,14 +202,15 @@ function emitRun(
   ]);
 }
 
+/** `zp_name`, or `zp_name_at_length` where a shortcut has that name. */
 function emitStart(definition: FunctionDefinition, kernel: Kernel, plan: ParallelPlan, unit: Unit): Line {
-  const { reductions } = kernel;
   const { span, parameters } = definition;
   const { types } = unit;
-  const name = entryName(definition, unit);
-  const body = new Body(definition, unit, false);
+  const name = unit.entryName(definition);
+  const body = new Body(definition, unit, { isCompanion: true });
   const names = parameters.map((parameter) => body.nameOf(parameter));
-  const [start, stop, , partials] = names;
+  const [start, stop] = names;
+  const partials = partialsOf(definition);
   body.write(countOf(kernel, start, stop), span);
   const most = plan.obstacle ? "ZPY_IN_ORDER" : plan.updates ? "ZPY_INDEPENDENT" : "ZPY_REPEATABLE";
   const isTested = plan.pairs.length > 0;
@@ -220,16 +219,14 @@ function emitStart(definition: FunctionDefinition, kernel: Kernel, plan: Paralle
     span,
   );
   if (isTested) {
-    body.write("if (zpy_free) {", span);
-    body.indent++;
-    if (unit.isHosted) body.write("ZPY_UNUSED struct zpy_globals *const globals = zpy->globals;");
-    emitOverlapTest(plan, body);
-    body.indent--;
-    body.write("}");
+    body.block("if (zpy_free) {", span, () => {
+      if (unit.isHosted) body.write(`ZPY_UNUSED ${OWN_GLOBALS}`);
+      emitOverlapTest(plan, body);
+    });
   }
   body.write(`struct ${name} zpy_given = {{zpy, zpy_stack, zpy_at, zpy_free}, ${names.join(", ")}};`, span);
-  if (reductions.length > 0) body.write(`${types.declare((parameters[3].type as PointerType).to, "zpy_spare")};`, span);
-  const [results, spare] = reductions.length > 0 ? [partials, "&zpy_spare"] : ["NULL", "NULL"];
+  if (partials) body.write(`${types.declare(partials, "zpy_spare")};`, span);
+  const [results, spare] = partials ? [names[PARTIALS], "&zpy_spare"] : ["NULL", "NULL"];
   body.write(
     `zpy_run_loop(zpy, &${name}_loop, (zpy_task){&zpy_given, zpy_kept, 0, zpy_count, ${results}}, ${spare}, zpy_free);`,
     span,

@@ -1,4 +1,4 @@
-import { between, type Invariant } from "../../analyse/intervals.ts";
+import { between, type Interval, type Invariant } from "../../analyse/intervals.ts";
 import type { Pair } from "../../analyse/parallel/dependence.ts";
 import { fixedPart } from "../../analyse/parallel/linear.ts";
 import type { Location } from "../../analyse/parallel/locations.ts";
@@ -6,6 +6,7 @@ import type { ParallelPlan } from "../../analyse/parallel/plan.ts";
 import { isSpellable, type Type } from "../../types.ts";
 import type { Body } from "../body.ts";
 import { GuardWriter } from "../guards.ts";
+import { NamedValues } from "../named-values.ts";
 
 /** Writes the statements that lower `zpy_free` to what the addresses and indexes of this run of a loop allow. */
 export function emitOverlapTest({ pairs, linears }: ParallelPlan, body: Body): void {
@@ -18,28 +19,13 @@ export function emitOverlapTest({ pairs, linears }: ParallelPlan, body: Body): v
     detailed.set(test, [...(detailed.get(test) ?? []), pair]);
   }
   for (const [test, group] of detailed) {
-    const inner = writer.inner();
-    body.write(test ? `if (${test}) {` : "{");
-    body.indent++;
-    for (const { write, other } of group) {
-      const [a, b] = [write, other].map((side) => `&${inner.describe(side)}`);
-      const rows = [write, other].map(({ base }) => base.kind === "rows");
-      const call =
-        rows[0] && rows[1]
-          ? `zpy_rows_meet_rows(${a}, ${b}`
-          : rows[0]
-            ? `zpy_rows_meet(${a}, ${b}`
-            : rows[1]
-              ? `zpy_rows_meet(${b}, ${a}`
-              : `zpy_meet(${a}, ${b}`;
-      const counter = inner.guard.interval(linears.counter);
-      const readable = inner.guard.readable.size > 0 ? `${[...inner.guard.readable].join(" && ")} ? ` : "";
-      body.write(
-        `zpy_free = zpy_despite_${other.isWrite ? "write" : "read"}(zpy_free, ${readable}${call}, ${counter})${readable ? " : ZPY_MAY_COLLIDE" : ""});`,
-      );
-    }
-    body.indent--;
-    body.write("}");
+    const inner = new OverlapWriter(body);
+    body.block(test ? `if (${test}) {` : "{", undefined, () => {
+      for (const pair of group) {
+        const meeting = inner.meeting(pair, linears.counter);
+        body.write(`zpy_free = zpy_despite_${pair.other.isWrite ? "write" : "read"}(zpy_free, ${meeting});`);
+      }
+    });
   }
   if (writer.guard.readable.size > 0)
     body.write(`if (!(${[...writer.guard.readable].join(" && ")})) zpy_free = ZPY_IN_ORDER;`);
@@ -49,24 +35,16 @@ export function emitOverlapTest({ pairs, linears }: ParallelPlan, body: Body): v
 class OverlapWriter {
   readonly guard: GuardWriter;
   readonly #body: Body;
-  readonly #names = new Map<string, string>();
+  readonly #values: NamedValues;
 
   constructor(body: Body) {
     this.#body = body;
+    this.#values = new NamedValues(body);
     this.guard = new GuardWriter(body);
   }
 
-  inner(): OverlapWriter {
-    return new OverlapWriter(this.#body);
-  }
-
   #named(type: string, stem: string, code: string): string {
-    const known = this.#names.get(code);
-    if (known) return known;
-    const name = this.#body.claim(stem);
-    this.#names.set(code, name);
-    this.#body.precede(`${type} ${name} = ${code};`, 0);
-    return name;
+    return this.#values.nameFor(code, stem, (name) => `${type} ${name}`);
   }
 
   #sizeOf(type: Type): string {
@@ -91,7 +69,19 @@ class OverlapWriter {
     return this.#named("zpy_stretch", "reach", code);
   }
 
-  describe(location: Location): string {
+  /** The `zpy_meeting` of a write and another access, over these values of the counter. */
+  meeting({ write, other }: Pair, counter: Interval): string {
+    const [a, b] = [write, other].map((side) => `&${this.#describe(side)}`);
+    const [aIsRows, bIsRows] = [write, other].map(({ base }) => base.kind === "rows");
+    const values = this.guard.interval(counter);
+    let call = `zpy_meet(${a}, ${b}, ${values})`;
+    if (aIsRows) call = `zpy_rows_meet${bIsRows ? "_rows" : ""}(${a}, ${b}, ${values})`;
+    else if (bIsRows) call = `zpy_rows_meet(${b}, ${a}, ${values})`;
+    const readable = [...this.guard.readable].join(" && ");
+    return readable ? `${readable} ? ${call} : ZPY_MAY_COLLIDE` : call;
+  }
+
+  #describe(location: Location): string {
     const { base } = location;
     if (base.kind !== "rows") return this.#named("zpy_access", "touched", this.#access(location));
     const { types } = this.#body.unit;

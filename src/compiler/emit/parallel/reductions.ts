@@ -7,7 +7,7 @@ import { suffixOf } from "../operators.ts";
 import type { Unit } from "../unit.ts";
 
 /** The C that combines two partial results, as the checker's tree does for one iteration's. */
-export function joined({ operator, subtotal: { type } }: Reduction, a: string, b: string, unit: Unit): string {
+export function joinPartials({ operator, subtotal: { type } }: Reduction, a: string, b: string, unit: Unit): string {
   if (operator === "min" || operator === "max") {
     if (type.kind === "float") return `zpy_${operator === "min" ? "lesser" : "greater"}_${suffixOf(type)}(${a}, ${b})`;
     return `${b} ${operator === "min" ? "<" : ">"} ${a} ? ${b} : ${a}`;
@@ -16,7 +16,7 @@ export function joined({ operator, subtotal: { type } }: Reduction, a: string, b
   return `(${unit.types.declare(type)})((uint${type.kind === "integer" && type.bits === 64 ? 64 : 32}_t)${a} ${operator} ${b})`;
 }
 
-export function identityLiteral({ operator, subtotal: { type } }: Reduction): string {
+function identityLiteral({ operator, subtotal: { type } }: Reduction): string {
   return constantLiteral(identityOf(operator, type), type);
 }
 
@@ -46,14 +46,14 @@ export function emitReductionFunctions(
       `const ${struct} *others = more;`,
       ...each(
         (reduction, field, spelled) =>
-          `for (int i = 0; i < count; i++) ZPY_JOIN(${spelled}, partials->${field}[i], others->${field}[i], ${joined(reduction, "a", "b", unit)});`,
+          `for (int i = 0; i < count; i++) ZPY_JOIN(${spelled}, partials->${field}[i], others->${field}[i], ${joinPartials(reduction, "a", "b", unit)});`,
       ),
     ]),
     cFunction(`static inline void ${name}_fold(void *given, int count)`, [
       own,
       ...each(
         (reduction, field, spelled) =>
-          `ZPY_FOLD(${spelled}, partials->${field}, count, ${joined(reduction, "a", "b", unit)});`,
+          `ZPY_FOLD(${spelled}, partials->${field}, count, ${joinPartials(reduction, "a", "b", unit)});`,
       ),
     ]),
   ];

@@ -1,0 +1,15 @@
+import type { FunctionDefinition, Kernel } from "../../tree.ts";
+import type { IntegerType, PointerType, Type } from "../../types.ts";
+
+/** A kernel's parameters start with where its counter starts and stops. With reductions, this one leads to their lanes. */
+export const PARTIALS = 3;
+
+/** The struct of its partial results, if it has reductions. */
+export function partialsOf({ parameters, kernel }: FunctionDefinition): Type | undefined {
+  return kernel?.reductions.length ? (parameters[PARTIALS].type as PointerType).to : undefined;
+}
+
+/** The C type in which its iterations are counted, so that no difference overflows. */
+export function countTypeOf({ counter }: Kernel): string {
+  return `uint${(counter.type as IntegerType).bits}_t`;
+}
