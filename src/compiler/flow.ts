@@ -1,5 +1,5 @@
 import type { Statement } from "./tree.ts";
-import { isIntrinsic } from "./walk.ts";
+import { isIntrinsic, someStatement } from "./walk.ts";
 
 /** Whether control can run off the end of a block. */
 export function completes(block: Statement[]): boolean {
@@ -28,6 +28,10 @@ export function completes(block: Statement[]): boolean {
         return true;
     }
   });
+}
+
+export function mayReturn(statement: Statement): boolean {
+  return someStatement([statement], ({ kind }) => kind === "return");
 }
 
 /** Whether a loop's body holds a `break` or a `continue` of that loop. */

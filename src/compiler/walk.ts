@@ -107,16 +107,39 @@ function walkerFor(visitor: Visitor): { visit(expression: Expression): void; vis
   return { visit, visitBlock };
 }
 
-/** Whether any node of these, or below them, passes a test. */
-export function contains(root: Expression | Statement[], test: (node: Expression | Statement) => boolean): boolean {
+/** Whether any expression in or below `root` passes a test. */
+export function someExpression(root: Expression | Statement[], test: (node: Expression) => boolean): boolean {
   let isFound = false;
-  const visit = (node: Expression | Statement): void => {
-    isFound ||= test(node);
-  };
-  const visitor = { expression: visit, statement: visit };
+  walkFrom(root, { expression: (node) => (isFound ||= test(node)) });
+  return isFound;
+}
+
+/** Whether any statement in or below `root` passes a test. The steps of sequences count. */
+export function someStatement(root: Expression | Statement[], test: (node: Statement) => boolean): boolean {
+  let isFound = false;
+  walkFrom(root, { statement: (node) => (isFound ||= test(node)) });
+  return isFound;
+}
+
+function walkFrom(root: Expression | Statement[], visitor: Visitor): void {
   if (Array.isArray(root)) walk(root, visitor);
   else walkExpression(root, visitor);
-  return isFound;
+}
+
+/** Rewrites a node where it stands, since its parent holds this very object. `rewrite` gets a copy to build on. */
+export function replace(node: Expression, rewrite: (original: Expression) => Expression): void {
+  const replacement = rewrite({ ...node });
+  for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
+  Object.assign(node, replacement);
+}
+
+/** A call of any kind. */
+export function isCall(node: Expression): node is ExpressionOf<"call" | "callC" | "callValue"> {
+  return node.kind === "call" || node.kind === "callC" || node.kind === "callValue";
+}
+
+export function withoutConversions(node: Expression): Expression {
+  return node.kind === "convert" ? withoutConversions(node.value) : node;
 }
 
 /** Whether an expression names storage, so that it can be assigned and has an address. */

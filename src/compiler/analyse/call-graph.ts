@@ -1,6 +1,6 @@
 import type { CFunction, Expression, FunctionDefinition, Global, Statement, Variable } from "../tree.ts";
 import { holdsPointers } from "../types.ts";
-import { isIntrinsic, walk } from "../walk.ts";
+import { isIntrinsic, walk, withoutConversions } from "../walk.ts";
 import { inlineHelpers } from "./inlining.ts";
 
 /** What one function's body mentions. */
@@ -85,10 +85,8 @@ function collectUses(definition: FunctionDefinition): Uses {
     } else if (node.kind === "global") uses.globals = including(uses.globals, node.global);
     else if (node.kind === "callC" || node.kind === "cName") {
       if (node.callee) uses.cFunctions = including(uses.cFunctions, node.callee);
-      for (let operand of node.kind === "callC" ? node.arguments : []) {
-        while (operand.kind === "convert") operand = operand.value;
-        if (operand.type.kind === "function") uses.calledTypes = including(uses.calledTypes, operand.type.key);
-      }
+      for (const { type } of node.kind === "callC" ? node.arguments.map(withoutConversions) : [])
+        if (type.kind === "function") uses.calledTypes = including(uses.calledTypes, type.key);
       uses.cNames = including(uses.cNames, node.kind === "cName" ? node.name : node.callee.name);
     }
   };

@@ -1,5 +1,5 @@
-import type { Statement, StatementOf, Variable } from "../tree.ts";
-import { walk } from "../walk.ts";
+import type { ComparisonOperator, Expression, Statement, StatementOf, Variable } from "../tree.ts";
+import { someStatement } from "../walk.ts";
 
 /** A loop that counts from one small constant to another. */
 export interface FixedLoop {
@@ -8,6 +8,8 @@ export interface FixedLoop {
   /** The counter's values in the first round and in the last. */
   readonly first: number;
   readonly last: number;
+  /** What it gains in a round. */
+  readonly size: number;
   readonly rounds: number;
 }
 
@@ -21,28 +23,32 @@ export function fixedLoop(loop: StatementOf<"loop">, previous: Statement | undef
   if (previous?.kind !== "define" || condition.kind !== "comparison" || step?.value.kind !== "arithmetic")
     return undefined;
   const counter = previous.variable;
+  const isCounter = (node: Expression): boolean => node.kind === "variable" && node.variable === counter;
   const { operator, left, right } = step.value;
-  const isCounted = [condition.left, step.place, left].every((n) => n.kind === "variable" && n.variable === counter);
-  if (!isCounted || counter.type.kind !== "integer" || counter.isAddressed) return undefined;
-  const numbers = [previous.value, condition.right, right].map((n) => (n.kind === "constant" ? Number(n.value) : NaN));
-  if (!numbers.every((number) => Math.abs(number) <= LARGEST_NUMBER) || !"+-".includes(operator)) return undefined;
-  const [first, limit, amount] = numbers;
+  if (counter.type.kind !== "integer" || counter.isAddressed || (operator !== "+" && operator !== "-"))
+    return undefined;
+  if (![condition.left, step.place, left].every(isCounter)) return undefined;
+
+  const [first, limit, amount] = [previous.value, condition.right, right].map(smallNumber);
+  if (first === undefined || limit === undefined || amount === undefined) return undefined;
   const size = operator === "+" ? amount : -amount;
-  const direction = { "<": 1, "<=": 1, ">": -1, ">=": -1, "!=": Math.abs(size) === 1 ? size : 0, "=": 0 }[
-    condition.operator
-  ];
-  if (size * direction <= 0) return undefined;
-  const end = condition.operator === "<=" || condition.operator === ">=" ? limit + direction : limit;
-  const rounds = Math.ceil((end - first) / size);
+  const rounds = countRounds(first, condition.operator, limit, size);
   const wraps = !counter.type.signed && first + rounds * size < 0;
-  let isAssigned = false;
-  const statement = (node: Statement): void => {
-    isAssigned ||= node.kind === "assign" && node.place.kind === "variable" && node.place.variable === counter;
-  };
-  walk(body, { statement });
-  return rounds < 1 || wraps || isAssigned
-    ? undefined
-    : { loop, counter, first, last: first + (rounds - 1) * size, rounds };
+  if (rounds < 1 || wraps || someStatement(body, (node) => node.kind === "assign" && isCounter(node.place)))
+    return undefined;
+  return { loop, counter, first, last: first + (rounds - 1) * size, size, rounds };
+}
+
+function smallNumber(node: Expression): number | undefined {
+  return node.kind === "constant" && Math.abs(Number(node.value)) <= LARGEST_NUMBER ? Number(node.value) : undefined;
+}
+
+/** Less than 1 for a loop that has no rounds, and for one whose counter does not meet its limit. */
+function countRounds(first: number, operator: ComparisonOperator, limit: number, size: number): number {
+  const direction = { "<": 1, "<=": 1, ">": -1, ">=": -1, "!=": Math.abs(size) === 1 ? size : 0, "=": 0 }[operator];
+  if (size * direction <= 0) return 0;
+  const end = operator === "<=" || operator === ">=" ? limit + direction : limit;
+  return Math.ceil((end - first) / size);
 }
 
 /** A `for` is a block of its counter's definition and its loop. */

@@ -1,9 +1,16 @@
 import type { Span } from "../../diagnostics/source.ts";
-import { completes } from "../flow.ts";
+import { completes, mayReturn } from "../flow.ts";
 import { assignment, block, define, read } from "../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { holdsPointers, isScalar, roughBytes, type Type } from "../types.ts";
-import { forEachOperand, forEachPart, isBitIntrinsic, isIntrinsic, mayChangeWithinExpression } from "../walk.ts";
+import {
+  forEachOperand,
+  forEachPart,
+  isBitIntrinsic,
+  isIntrinsic,
+  mayChangeWithinExpression,
+  replace,
+} from "../walk.ts";
 import { ownEffects } from "./effects.ts";
 import { fixedLoopIn, MOST_SHORT_ROUNDS } from "./fixed-loops.ts";
 
@@ -37,8 +44,7 @@ export function inlineHelpers(
     if (copier.hasFailed) refused.add(node.callee);
     if (copier.hasFailed || !helps) return;
     added += copier.nodes;
-    // The parent holds this very object.
-    Object.assign(node, copy);
+    replace(node, () => copy);
   };
   const visitBlock = (statements: Statement[], isInLoop: boolean): void => {
     for (const statement of statements) {
@@ -77,7 +83,7 @@ class Copier {
   expand({ callee, type, span }: ExpressionOf<"call">, operands: Expression[], outer: Span | undefined): Expression {
     const frame: Frame = { values: new Map(), blame: outer ?? (callee.isLibrary ? span : undefined) };
     this.hasFailed ||=
-      callee.environment !== undefined || callee.isGuarded === true || holdsPointers(type) || isLarge(type);
+      callee.environment !== undefined || callee.isGuarded === true || holdsPointers(type) || isBulky(type);
     const steps = callee.parameters.flatMap((parameter, index) => {
       const operand = operands[index];
       if (parameter.isAssigned || !isStable(operand)) return [this.#define(parameter, operand, frame)];
@@ -87,7 +93,7 @@ class Copier {
     const last = callee.body.at(-1);
     const prelude = callee.body.slice(0, -1);
     let value: Expression = { kind: "zero", type, span };
-    if (last?.kind === "return" && last.value && !prelude.some(returns)) {
+    if (last?.kind === "return" && last.value && !prelude.some(mayReturn)) {
       steps.push(...this.#block(prelude, frame));
       value = this.#copy(last.value, frame);
     } else {
@@ -102,7 +108,7 @@ class Copier {
   }
 
   #define(original: Variable, value: Expression, frame: Frame): Statement {
-    this.hasFailed ||= original.isAddressed === true || original.type.kind === "fixed" || isLarge(original.type);
+    this.hasFailed ||= original.isAddressed === true || original.type.kind === "fixed" || isBulky(original.type);
     const variable = { ...original, isTemporary: true };
     frame.values.set(original, read(variable));
     return define(variable, value);
@@ -113,9 +119,9 @@ class Copier {
     const out: Statement[] = [];
     for (const [index, statement] of statements.entries()) {
       if (this.#isSpent()) break;
-      const mayReturn = returns(statement);
-      out.push(...this.#statement(statement, mayReturn ? statements.slice(index + 1) : [], frame));
-      if (mayReturn) break;
+      const takesRest = mayReturn(statement);
+      out.push(...this.#statement(statement, takesRest ? statements.slice(index + 1) : [], frame));
+      if (takesRest) break;
     }
     return out;
   }
@@ -137,7 +143,7 @@ class Copier {
         const fixed = fixedLoopIn(statement);
         if (!fixed || fixed.rounds > MOST_SHORT_ROUNDS) return this.#block([...statement.body, ...rest], frame);
         const { loop } = fixed;
-        this.hasFailed ||= loop.body.some(returns);
+        this.hasFailed ||= loop.body.some(mayReturn);
         const [start, step] = this.#block([statement.body[0], loop.step as Statement], frame);
         if (step?.kind !== "assign") return [];
         const body = this.#block(loop.body, frame);
@@ -225,14 +231,8 @@ class Copier {
   }
 }
 
-function isLarge(type: Type): boolean {
+function isBulky(type: Type): boolean {
   return roughBytes(type) > LARGEST_VARIABLE_BYTES;
-}
-
-function returns(statement: Statement): boolean {
-  if (statement.kind === "block") return statement.body.some(returns);
-  if (statement.kind !== "if") return statement.kind === "return";
-  return statement.otherwise.some(returns) || statement.branches.some(({ body }) => body.some(returns));
 }
 
 /** Whether an argument has no effects and the same value all through the call, so that it can stand for its parameter. */

@@ -1,5 +1,5 @@
 import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
-import { isIntrinsic, walk, walkExpression } from "../walk.ts";
+import { isCall, isIntrinsic, someExpression, someStatement, walk } from "../walk.ts";
 import { isByteArray } from "../widths.ts";
 import { variableIn } from "./counters.ts";
 import { type FixedLoop, fixedLoopIn, MOST_SHORT_ROUNDS } from "./fixed-loops.ts";
@@ -24,24 +24,20 @@ export function gainsFromNewerInstructions(statements: Statement[]): boolean {
 
 /** A loop whose count is known when it starts, and that is innermost once the short ones are unrolled. */
 function mayVectorise(loop: Loop, short: ReadonlySet<Statement>): boolean {
-  const { body } = loop;
-  let isStraight = isCounted(loop);
-  const statement = (node: Statement): void => {
-    isStraight &&= !["break", "return", "restart", "loop"].includes(node.kind) || short.has(node);
-  };
-  if (isStraight) walk(body, { statement });
-  return isStraight;
+  const breaksOff = (node: Statement): boolean =>
+    ["break", "return", "restart", "loop"].includes(node.kind) && !short.has(node);
+  return isCounted(loop) && !someStatement(loop.body, breaksOff);
 }
 
 /** Its test is of a variable that takes a step in every round. */
 function isCounted({ condition, body, step }: Loop): boolean {
   if (condition.kind !== "comparison" || condition.left.type.kind === "float") return false;
-  const isTested = (node: Expression): boolean => holds(condition, (part) => isSameValue(part, node));
+  const isTested = (node: Expression): boolean => someExpression(condition, (part) => isSameValue(part, node));
   const isStep = (node: Expression): boolean =>
     (node.kind === "arithmetic" && "+-".includes(node.operator)) || isIntrinsic(node, "step", "stray");
   return (
     step !== undefined ||
-    body.some((node) => node.kind === "assign" && isTested(node.place) && holds(node.value, isStep))
+    body.some((node) => node.kind === "assign" && isTested(node.place) && someExpression(node.value, isStep))
   );
 }
 
@@ -51,7 +47,7 @@ const MOST_NODES_IN_TINY_LOOP = 24;
 export function isTinyAndChecked({ body }: Loop, unchecked: ReadonlySet<Expression>): boolean {
   let [nodes, isChecked] = [0, false];
   const expression = (node: Expression): void => {
-    nodes += node.kind.startsWith("call") || node.kind === "intrinsic" ? Infinity : 1;
+    nodes += isCall(node) || node.kind === "intrinsic" ? Infinity : 1;
     isChecked ||= node.kind === "index" && !node.isProven && !unchecked.has(node);
   };
   if (body.every(({ kind }) => kind === "define" || kind === "assign")) walk(body, { expression });
@@ -59,12 +55,7 @@ export function isTinyAndChecked({ body }: Loop, unchecked: ReadonlySet<Expressi
 }
 
 function worksOnBits(loop: Loop): boolean {
-  let found = false;
-  const expression = (node: Expression): void => {
-    found ||= isIntrinsic(node, "popcount", "clz", "ctz", "rotl", "rotr");
-  };
-  walk([loop], { expression });
-  return found;
+  return someExpression([loop], (node) => isIntrinsic(node, "popcount", "clz", "ctz", "rotl", "rotr"));
 }
 
 /** A short loop that updates a float of its own in each round, as partial sums do: its rounds are one vector's lanes. */
@@ -74,7 +65,7 @@ export function updatesLanes({ loop, counter, rounds }: FixedLoop): boolean {
     const { object, index } = node.place;
     const isLane = (part: Expression): boolean =>
       part.kind === "index" && isSameValue(part.object, object) && isSameValue(part.index, index);
-    return variableIn(index) === counter && holds(node.value, isLane);
+    return variableIn(index) === counter && someExpression(node.value, isLane);
   };
   return rounds >= 4 && rounds <= MOST_SHORT_ROUNDS && loop.body.some(isUpdate);
 }
@@ -94,7 +85,7 @@ export function mixesChannels({ loop, counter, rounds }: FixedLoop): boolean {
     statement: (node) => (isPlain &&= node === last || node.kind === "define"),
     expression: (node) => {
       hasFloats ||= node.type.kind === "float";
-      isPlain &&= node.kind === "index" ? isChannel(node.index) : !node.kind.startsWith("call");
+      isPlain &&= node.kind === "index" ? isChannel(node.index) : !isCall(node);
     },
   });
   return isPlain && hasFloats;
@@ -131,10 +122,10 @@ export function productChains({ body }: Loop): Variable[] {
     const { variable } = node.place;
     if (body.some((other) => other.kind === "define" && other.variable === variable)) return [];
     const mentions = (part: Expression): boolean =>
-      holds(part, (inner) => inner.kind === "variable" && inner.variable === variable);
+      someExpression(part, (inner) => inner.kind === "variable" && inner.variable === variable);
     const multiplies = (part: Expression): boolean =>
       (isWideProduct(part) || (part.kind === "call" && returnsProduct(part.callee))) && mentions(part);
-    return holds(node.value, multiplies) ? [variable] : [];
+    return someExpression(node.value, multiplies) ? [variable] : [];
   });
   return new Set(chains).size > 1 ? [...new Set(chains)] : [];
 }
@@ -148,13 +139,7 @@ function isWideProduct(node: Expression): boolean {
 }
 
 function returnsProduct({ body }: FunctionDefinition): boolean {
-  return body.some((node) => "value" in node && node.value !== undefined && holds(node.value, isWideProduct));
-}
-
-function holds(value: Expression, test: (node: Expression) => boolean): boolean {
-  let found = false;
-  walkExpression(value, { expression: (node) => (found ||= test(node)) });
-  return found;
+  return body.some((node) => "value" in node && node.value !== undefined && someExpression(node.value, isWideProduct));
 }
 
 const RECENT_ELEMENTS = 32;

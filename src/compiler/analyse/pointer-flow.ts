@@ -1,7 +1,7 @@
 import type { Span } from "../../diagnostics/source.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { carriesHandles, holdsPointers, isScalar, type Type } from "../types.ts";
-import { forEachOperand, isIntrinsic, isPlace } from "../walk.ts";
+import { forEachOperand, isIntrinsic, isPlace, withoutConversions } from "../walk.ts";
 import * as graph from "./pointer-graph.ts";
 import {
   GLOBALS,
@@ -363,8 +363,7 @@ export class PointerFlow {
 
   /** C may call a function that it is given with any pointer that it is given, as `qsort` does. */
   #calledBack(call: ExpressionOf<"callC">, operands: References[]): void {
-    for (let argument of call.arguments) {
-      while (argument.kind === "convert") argument = argument.value;
+    for (const argument of call.arguments.map(withoutConversions)) {
       const { type } = argument;
       if (type.kind !== "function") continue;
       const given = imprecise(unionOf(operands));

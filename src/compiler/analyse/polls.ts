@@ -1,6 +1,6 @@
 import type { Expression, ExpressionOf, FunctionDefinition, Statement } from "../tree.ts";
 import { isLarge, roughBytes, type Type } from "../types.ts";
-import { forEachOperand, forEachPart, isBitIntrinsic } from "../walk.ts";
+import { forEachOperand, forEachPart, isBitIntrinsic, withoutConversions } from "../walk.ts";
 import type { CallGraph } from "./call-graph.ts";
 import { ownEffects } from "./effects.ts";
 import { fixedLoop } from "./fixed-loops.ts";
@@ -118,7 +118,7 @@ function ownWork(node: Expression): number {
     case "comparison":
       return node.left.type.kind === "array" || node.left.type.kind === "struct" ? BULK_WORK : 1;
     case "intrinsic":
-      if (node.name === "alloc") return workOfZeroing(node.arguments[0]);
+      if (node.name === "alloc") return workOfZeroing(withoutConversions(node.arguments[0]));
       return BRIEF_INTRINSICS.test(node.name) || isBitIntrinsic(node) ? 2 : BULK_WORK;
     default:
       return 1 + (node.type.kind === "struct" && node.kind !== "dereference" ? workOfBytes(node.type) : 0);
@@ -136,7 +136,6 @@ function workOfBytes(type: Type): number {
 }
 
 function workOfZeroing(bytes: Expression): number {
-  if (bytes.kind === "convert") return workOfZeroing(bytes.value);
   return bytes.kind === "sizeof" && "key" in bytes.of ? 10 + workOfBytes(bytes.of) : BULK_WORK;
 }
 

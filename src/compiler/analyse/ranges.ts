@@ -1,7 +1,7 @@
 import { completes } from "../flow.ts";
 import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from "../tree.ts";
 import { isEnum } from "../types.ts";
-import { contains, forEachOperand, forEachPart, isIntrinsic } from "../walk.ts";
+import { forEachOperand, forEachPart, isIntrinsic, someExpression, someStatement } from "../walk.ts";
 import { bytesOf } from "../widths.ts";
 import { isCounted, mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
 import { CounterBounds } from "./counter-bounds.ts";
@@ -344,12 +344,12 @@ class NestWalk {
 
   /** The fast version does not evaluate the index of an element that the guard has read. It may hold a whole helper. */
   #canBeLeftOut(index: Expression): boolean {
-    return !contains(index, (node) => {
-      if (node.kind === "assign") return !isPlainVariable(node.place);
-      if (!("type" in node)) return false;
+    const matters = (node: Expression): boolean => {
       const isGuarded = this.guard.unchecked.has(node) || this.#setting.proven.has(node);
       return node.kind === "call" || (ownEffects(node) & (isGuarded ? WRITES : WRITES | FAULTS)) !== 0;
-    });
+    };
+    const stores = (node: Statement): boolean => node.kind === "assign" && !isPlainVariable(node.place);
+    return !someExpression(index, matters) && !someStatement(index, stores);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { isLarge, roughBytes, type Type } from "../types.ts";
-import { forEachPart, isBitIntrinsic, isIntrinsic, walk } from "../walk.ts";
+import { forEachPart, isBitIntrinsic, isCall, isIntrinsic, walk } from "../walk.ts";
 import type { Uses } from "./call-graph.ts";
 import type { MemoryPlan } from "./escapes.ts";
 
@@ -37,7 +37,7 @@ function temporaryBytes(node: Expression): number {
   if (isIntrinsic(node, "push") && isLarge(node.arguments[1].type)) return 0;
   if (isIntrinsic(node, "pop") && isLarge(node.type)) return 0;
   if (node.kind === "comparison") return isLarge(node.left.type) ? 0 : 2 * roughBytes(node.left.type);
-  if (node.kind !== "call" && node.kind !== "callValue" && node.kind !== "callC" && node.kind !== "intrinsic")
+  if (!isCall(node) && node.kind !== "intrinsic")
     return node.type.kind === "struct" && !isLarge(node.type) ? roughBytes(node.type) : 0;
   const copiesOf = (type: Type): typeof COPIES_IN_VALUE_CALL =>
     node.kind === "callValue" && isLarge(type) ? COPIES_IN_VALUE_CALL : { argument: 2, result: 1 };

@@ -88,10 +88,3 @@ function retypedArray(node: Expression): Expression | undefined {
   if (isIntrinsic(node, "reinterpret")) return node.arguments[0];
   return node.kind === "convert" && node.type.kind === "array" ? node.value : undefined;
 }
-
-/** Rewrites a node where it stands, since its parent holds this very object. `rewrite` gets a copy to build on. */
-export function replace(node: Expression, rewrite: (original: Expression) => Expression): void {
-  const replacement = rewrite({ ...node });
-  for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
-  Object.assign(node, replacement);
-}

@@ -3,8 +3,18 @@ import { ownEffects, WRITES } from "../analyse/effects.ts";
 import { addressOf, assignment, constant, define, intrinsic, read, sequence, temporary } from "../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { I32, isLarge, type PointerType, pointerTo } from "../types.ts";
-import { changedPlace, isIntrinsic, isPlace, overwrittenArray, storageRoot, walk, walkExpression } from "../walk.ts";
-import { type Functions, replace } from "./functions.ts";
+import {
+  changedPlace,
+  isCall,
+  isIntrinsic,
+  isPlace,
+  overwrittenArray,
+  replace,
+  someExpression,
+  storageRoot,
+  walk,
+} from "../walk.ts";
+import type { Functions } from "./functions.ts";
 
 /**
  * Keeps large structs off the stack. An argument becomes a pointer to the caller's copy, and a result is written through
@@ -123,12 +133,7 @@ function lowerExpression(node: Expression, { opened, readers }: Callees, functio
 
 /** Whether evaluating it changes nothing. */
 function isQuiet(value: Expression): boolean {
-  let isQuiet = true;
-  const expression = ({ kind }: Expression): void => {
-    isQuiet &&= !kind.startsWith("call") && kind !== "sequence" && kind !== "intrinsic";
-  };
-  walkExpression(value, { expression });
-  return isQuiet;
+  return !someExpression(value, (node) => isCall(node) || node.kind === "sequence" || node.kind === "intrinsic");
 }
 
 /** Whether a call changes nothing but small variables of its own, and of the functions that it calls. */

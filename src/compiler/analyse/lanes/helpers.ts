@@ -1,11 +1,12 @@
 import type { Span } from "../../../diagnostics/source.ts";
+import { mayReturn } from "../../flow.ts";
 import { assignment, evaluate, when } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, StatementOf, Variable } from "../../tree.ts";
 import { BOOL, isScalar, type Type } from "../../types.ts";
 import type { Analysis } from "../analysis.ts";
 import type { FlatBuilder } from "./flat-body.ts";
 import type { Parts } from "./parts.ts";
-import { endsInBranches, isPure, returns, sidesOf } from "./shapes.ts";
+import { endsInBranches, isPure, sidesOf } from "./shapes.ts";
 import { Unsuited } from "./unsuited.ts";
 
 /** Copies a called function into a flat body. */
@@ -71,7 +72,7 @@ export function inlineCall(node: ExpressionOf<"call">, copier: Copier): Parts {
 /** What follows an `if` that returns becomes its other side. */
 function asBranches(statements: Statement[], isLibrary: boolean, type: Type, span: Span, copier: Copier): Parts {
   const { out } = copier;
-  const at = statements.findIndex(returns);
+  const at = statements.findIndex(mayReturn);
   copier.block(at === -1 ? statements : statements.slice(0, at));
   const [first, ...rest] = at === -1 ? [] : statements.slice(at);
   if (first?.kind === "block") return asBranches([...first.body, ...rest], isLibrary, type, span, copier);

@@ -1,5 +1,5 @@
 import type { ComparisonOperator, Expression, StatementOf, Variable } from "../../tree.ts";
-import { changedPlace, walkExpression } from "../../walk.ts";
+import { someStatement } from "../../walk.ts";
 import { comparisonsOf, conjuncts, stepOf, variableIn } from "../counters.ts";
 import { operation, withinType } from "../intervals.ts";
 import type { Changes } from "../invariants.ts";
@@ -80,7 +80,5 @@ function courseOf(
 }
 
 function changesNothing(value: Expression): boolean {
-  let changes = false;
-  walkExpression(value, { statement: (node) => (changes ||= changedPlace(node) !== undefined) });
-  return !changes;
+  return !someStatement(value, ({ kind }) => kind === "assign");
 }

@@ -12,8 +12,8 @@ import {
 } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
 import { BOUNDS, CHAR, I64, type PointerType, pointerTo, type Type } from "../../types.ts";
-import { forEachOperand, forEachPart, isIntrinsic } from "../../walk.ts";
-import { type Functions, replace } from "../functions.ts";
+import { forEachOperand, forEachPart, isIntrinsic, replace } from "../../walk.ts";
+import type { Functions } from "../functions.ts";
 import { asElement, asString, type Lowering, lowerCCall, lowerFormat, type Operand } from "./c-arguments.ts";
 import { type Bounded, held, Origins, sizeOf } from "./origins.ts";
 import { unwidened } from "./raw-bytes.ts";

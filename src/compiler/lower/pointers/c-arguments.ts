@@ -1,7 +1,7 @@
 import { constant, intrinsic, sequence } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
 import { CHAR, isScalar, SIZE, type Type } from "../../types.ts";
-import { isIntrinsic, walkExpression } from "../../walk.ts";
+import { isCall, isIntrinsic, someExpression } from "../../walk.ts";
 import {
   hasCheckedForm,
   isScanner,
@@ -66,7 +66,7 @@ function lowerArguments(
     (operand, index) => ["string", "kept", "foreign"].includes(roles[index]) && mayNotEnd(operand, lowering),
   );
   const firstChecked = given.findIndex((operand, index) => areOpen[index] || operand !== call.arguments[index]);
-  const mayBeSpoilt = firstChecked >= 0 && given.slice(firstChecked + 1).some(hasCall);
+  const mayBeSpoilt = firstChecked >= 0 && given.slice(firstChecked + 1).some((later) => someExpression(later, isCall));
   const lowered = given.map((operand, index): Operand => {
     if (areOpen[index] || roles[index] === "buffer" || operand === wanted) return lowering.bounded(operand);
     return { pointer: roles[index] === "element" ? asElement(operand, lowering) : lowering.lower(operand) };
@@ -96,15 +96,6 @@ function lowerArguments(
     return { pointer: { ...check, arguments: [operand.pointer, check.arguments[1]] } };
   });
   return { steps, operands };
-}
-
-function hasCall(value: Expression): boolean {
-  let isFound = false;
-  const expression = ({ kind }: Expression): void => {
-    isFound ||= kind.startsWith("call");
-  };
-  walkExpression(value, { expression });
-  return isFound;
 }
 
 /** Half of an array or of an enum would be no valid value. */

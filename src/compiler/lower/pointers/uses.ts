@@ -11,8 +11,8 @@ import {
   TEXT,
   type Type,
 } from "../../types.ts";
-import { forEachOperand, isIntrinsic, isPlace, walk } from "../../walk.ts";
-import { type Functions, replace } from "../functions.ts";
+import { forEachOperand, isIntrinsic, isPlace, replace, walk } from "../../walk.ts";
+import type { Functions } from "../functions.ts";
 import { isAllocator, limitsOf, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
 import { unwidened } from "./raw-bytes.ts";
 import {
