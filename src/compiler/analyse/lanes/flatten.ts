@@ -6,11 +6,12 @@ import { BOOL, isScalar } from "../../types.ts";
 import { isBitIntrinsic, isIntrinsic, walk } from "../../walk.ts";
 import type { Analysis } from "../analysis.ts";
 import { ownEffects } from "../effects.ts";
+import type { FixedLoop } from "../fixed-loops.ts";
 import { type FlatBody, FlatBuilder } from "./flat-body.ts";
 import { type Copier, type Frame, inlineCall } from "./helpers.ts";
 import { build, elementOf, fieldOf, isLeaf, leavesOf, type Parts, single } from "./parts.ts";
 import { isHarmless } from "./shapes.ts";
-import { type FixedRounds, fixedRoundsOf } from "./unrolling.ts";
+import { unrolledLoopIn } from "./unrolling.ts";
 import { Unsuited } from "./unsuited.ts";
 
 type Loop = StatementOf<"loop">;
@@ -102,8 +103,8 @@ class Flattener implements Copier {
       case "loop":
         return this.#loop(statement, span);
       case "block": {
-        const rounds = fixedRoundsOf(statement);
-        return rounds ? this.#unroll(rounds, span) : this.block(statement.body);
+        const fixed = unrolledLoopIn(statement);
+        return fixed ? this.#unroll(fixed, span) : this.block(statement.body);
       }
       case "return":
         return frame.leave?.(statement.value && this.value(statement.value), span);
@@ -154,11 +155,11 @@ class Flattener implements Copier {
   }
 
   /** The lanes then keep their values in registers from round to round. */
-  #unroll({ counter, values, body }: FixedRounds, span: Span): void {
+  #unroll({ loop, counter, first, size, rounds }: FixedLoop, span: Span): void {
     const fill = (whole: Loop): void => {
-      for (const value of values) {
-        this.frame.values.set(counter, constant(counter.type, value, span));
-        this.#round(whole, body);
+      for (let round = 0; round < rounds; round++) {
+        this.frame.values.set(counter, constant(counter.type, BigInt(first + round * size), span));
+        this.#round(whole, loop.body);
       }
     };
     this.out.region(span, fill);
