@@ -3,7 +3,8 @@ import { type IntegerType, isNumber } from "../types.ts";
 import { areAlike } from "../widths.ts";
 import { comparisonsOf, conjuncts, constantSize, stepOf } from "./counters.ts";
 import { Changes, type EffectsOfCall } from "./invariants.ts";
-import { isPlainVariable, SteadyValues, sumOf, termOf } from "./sums.ts";
+import { isPlainVariable } from "./plain-values.ts";
+import { SteadyValues, sumOf, termOf } from "./sums.ts";
 
 /**
  * Recognises a loop that only copies elements one after another, or only runs on while they are equal. The rounds that

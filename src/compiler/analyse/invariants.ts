@@ -3,6 +3,7 @@ import type { Expression, FunctionDefinition, Statement, Variable } from "../tre
 import { isNumber, type Type } from "../types.ts";
 import { changedPlace, isPointedTo, overwrittenArray, storageRoot, walk } from "../walk.ts";
 import { type Effects, ownEffects, WRITES } from "./effects.ts";
+import { isSameValue } from "./plain-values.ts";
 
 export type EffectsOfCall = (callee: FunctionDefinition) => Effects;
 
@@ -88,7 +89,7 @@ export class Changes {
   }
 
   #addNumberArray(array: Expression): void {
-    if (!this.#numberArrays.slice(0, MOST_ARRAYS_APART).some((known) => isSamePath(known, array)))
+    if (!this.#numberArrays.slice(0, MOST_ARRAYS_APART).some((known) => isSameValue(known, array)))
       this.#numberArrays.push(array);
   }
 
@@ -129,16 +130,4 @@ function mayBeInView(place: Expression): boolean {
 function storageKey(type: Type): string {
   if (type.kind === "integer") return `integer${type.bits}`;
   return type.kind === "pointer" ? "pointer" : type.key;
-}
-
-/** A variable, or what fields and pointers lead to from one: no interval has a say in which storage it is. */
-export function isPath(place: Expression): boolean {
-  return isSamePath(place, place);
-}
-
-export function isSamePath(a: Expression, b: Expression): boolean {
-  if (a.kind === "field" && b.kind === "field") return a.name === b.name && isSamePath(a.object, b.object);
-  if (a.kind === "dereference" && b.kind === "dereference") return isSamePath(a.pointer, b.pointer);
-  if (a.kind === "global" && b.kind === "global") return a.global === b.global;
-  return a.kind === "variable" && b.kind === "variable" && a.variable === b.variable;
 }

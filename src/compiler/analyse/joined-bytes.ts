@@ -1,6 +1,7 @@
 import type { Expression, ExpressionOf } from "../tree.ts";
 import { isByteArray } from "../widths.ts";
-import { haveSameTerms, isSameValue, type Sum, sumOf, termOf } from "./sums.ts";
+import { isPlainValue, isSameValue } from "./plain-values.ts";
+import { haveSameTerms, type Sum, sumOf, termOf } from "./sums.ts";
 
 /** Recognises a word that is put together from adjacent bytes, as in `(| b[i] (<< b[i+1] 8))`. */
 
@@ -24,7 +25,7 @@ export function joinedBytes(node: ExpressionOf<"arithmetic">): JoinedBytes | und
   if (!lanes || ![2, 4, 8].includes(read.length)) return undefined;
   const bytes = lanes.slice(0, read.length).filter((lane) => typeof lane === "object");
   if (bytes.length < read.length || lanes.slice(read.length).some((lane) => lane !== "zero")) return undefined;
-  const sums = bytes.map(({ index }) => sumOf(index, (part) => (isSameValue(part, part) ? termOf(part) : undefined)));
+  const sums = bytes.map(({ index }) => sumOf(index, (part) => (isPlainValue(part) ? termOf(part) : undefined)));
   if (!sums.every((sum): sum is Sum => sum !== undefined)) return undefined;
   const direction = sums[1].constant - sums[0].constant;
   const areAdjacent = bytes.every(

@@ -3,7 +3,8 @@ import { isCall, isIntrinsic, someExpression, someStatement, walk } from "../wal
 import { isByteArray } from "../widths.ts";
 import { variableIn } from "./counters.ts";
 import { type FixedLoop, fixedLoopIn, MOST_SHORT_ROUNDS } from "./fixed-loops.ts";
-import { haveSameTerms, isPlainVariable, isSameValue, type Sum, sumOf, termOf } from "./sums.ts";
+import { isPlainVariable, isSameValue } from "./plain-values.ts";
+import { haveSameTerms, type Sum, sumOf, termOf } from "./sums.ts";
 
 /** What a loop's shape says about how the C compiler should treat it. None of this can change a result. */
 

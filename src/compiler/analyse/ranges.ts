@@ -21,8 +21,8 @@ import {
   operation,
   withinType,
 } from "./intervals.ts";
-import { Changes, type EffectsOfCall, isPath, isSamePath, MOST_ARRAYS_APART } from "./invariants.ts";
-import { isPlainVariable } from "./sums.ts";
+import { Changes, type EffectsOfCall, MOST_ARRAYS_APART } from "./invariants.ts";
+import { isPlainInteger, isPlainValue, isPlainVariable, isSameValue } from "./plain-values.ts";
 
 /**
  * Moves range and null checks out of a nest of loops. It runs through the nest once with an interval for each integer
@@ -89,7 +89,7 @@ class NestWalk {
       if (
         first.kind !== "assign" ||
         first.place.kind !== "variable" ||
-        !isTracked(variable) ||
+        !isPlainInteger(variable) ||
         changes.defined.has(variable)
       )
         continue;
@@ -119,7 +119,7 @@ class NestWalk {
   }
 
   #set(variable: Variable, value: Expression, state: State): void {
-    const interval = isTracked(variable) ? this.#interval(value, state) : undefined;
+    const interval = isPlainInteger(variable) ? this.#interval(value, state) : undefined;
     if (interval) state.intervals.set(variable, interval);
     else state.intervals.delete(variable);
     const isAlias = !variable.isAssigned && !variable.isAddressed && ["array", "pointer"].includes(variable.type.kind);
@@ -318,7 +318,7 @@ class NestWalk {
     // The guard can see that two arrays lie apart, if it can read both.
     const own = source.kind === "index" ? source.object : undefined;
     if (!own || overlapping.length > MOST_ARRAYS_APART) return undefined;
-    if (overlapping.some((array) => !isPath(array) || isSamePath(array, own))) return undefined;
+    if (overlapping.some((array) => !isPlainValue(array) || isSameValue(array, own))) return undefined;
     const apartFrom = overlapping.map((array) => this.#invariant(array, state));
     return apartFrom.every((array) => array !== undefined) ? { ...invariant, apartFrom } : undefined;
   }
@@ -351,8 +351,4 @@ class NestWalk {
     const stores = (node: Statement): boolean => node.kind === "assign" && !isPlainVariable(node.place);
     return !someExpression(index, matters) && !someStatement(index, stores);
   }
-}
-
-function isTracked(variable: Variable): boolean {
-  return variable.type.kind === "integer" && !variable.isAddressed;
 }

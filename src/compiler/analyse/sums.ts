@@ -1,9 +1,10 @@
 import type { Span } from "../../diagnostics/source.ts";
 import { constant } from "../nodes.ts";
-import type { ArithmeticOperator, Expression, Variable } from "../tree.ts";
+import type { ArithmeticOperator, Expression } from "../tree.ts";
 import { type IntegerType, isEnum } from "../types.ts";
 import { isIntrinsic } from "../walk.ts";
 import { canDivideByZero } from "./effects.ts";
+import { isSameValue } from "./plain-values.ts";
 
 /**
  * An integer expression as a constant plus multiples of other values. The two are equal in the wrapping arithmetic of
@@ -78,20 +79,6 @@ export function haveSameTerms(a: readonly Term[], b: readonly Term[]): boolean {
   );
 }
 
-/** Whether two expressions are written alike, and only read. */
-export function isSameValue(a: Expression, b: Expression): boolean {
-  if (a.type.key !== b.type.key || a.type.kind === "foreign") return false;
-  if (a.kind === "constant" && b.kind === "constant") return Object.is(a.value, b.value);
-  if (a.kind === "variable" && b.kind === "variable") return a.variable === b.variable;
-  if (a.kind === "global" && b.kind === "global") return a.global === b.global;
-  if (a.kind === "field" && b.kind === "field") return a.name === b.name && isSameValue(a.object, b.object);
-  if (a.kind === "dereference" && b.kind === "dereference") return isSameValue(a.pointer, b.pointer);
-  if (a.kind === "convert" && b.kind === "convert") return isSameValue(a.value, b.value);
-  if (a.kind === "arithmetic" && b.kind === "arithmetic")
-    return a.operator === b.operator && isSameValue(a.left, b.left) && isSameValue(a.right, b.right);
-  return isIntrinsic(a, "length") && isIntrinsic(b, "length") && isSameValue(a.arguments[0], b.arguments[0]);
-}
-
 /** With `isProven`, it is known not to wrap. */
 export function expressionOf(
   { terms, constant: rest }: Pick<Sum, "terms" | "constant">,
@@ -146,8 +133,4 @@ export class SteadyValues {
     this.dereferences.push(node);
     return true;
   }
-}
-
-export function isPlainVariable(node: Expression): node is Expression & { kind: "variable"; variable: Variable } {
-  return node.kind === "variable" && !node.variable.isAddressed;
 }

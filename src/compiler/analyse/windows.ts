@@ -6,16 +6,8 @@ import { bytesOf, isByteArray } from "../widths.ts";
 import { variableIn } from "./counters.ts";
 import { type FixedLoop, fixedLoopIn, MOST_SHORT_ROUNDS } from "./fixed-loops.ts";
 import { Changes, type EffectsOfCall } from "./invariants.ts";
-import {
-  haveSameTerms,
-  isPlainVariable,
-  isSameValue,
-  SteadyValues,
-  type Sum,
-  sumOf,
-  type Term,
-  termOf,
-} from "./sums.ts";
+import { isPlainInteger, isPlainVariable, isSameValue } from "./plain-values.ts";
+import { haveSameTerms, SteadyValues, type Sum, sumOf, type Term, termOf } from "./sums.ts";
 
 /**
  * Merges the checks of indexes that lie a known distance apart, as in `a[i]`, `a[i+1]` and `a[i+2]`, or `a[i+k]` in a
@@ -162,9 +154,8 @@ class Run {
   }
 
   #set(variable: Variable, value: Expression | undefined): void {
-    const isTracked = value && variable.type.kind === "integer" && !variable.isAddressed;
     const steady = this.#steadyValues();
-    const sum = isTracked ? this.#sum(value, steady) : undefined;
+    const sum = value && isPlainInteger(variable) ? this.#sum(value, steady) : undefined;
     this.#values.set(variable, steady.dereferences.length === 0 ? sum : undefined);
   }
 

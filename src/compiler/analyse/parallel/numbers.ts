@@ -1,6 +1,7 @@
-import type { Expression, ExpressionOf } from "../../tree.ts";
+import type { ExpressionOf } from "../../tree.ts";
 import type { Type } from "../../types.ts";
 import { between, boundsOfType, type Interval, type IntervalOperation, operation, withinType } from "../intervals.ts";
+import { isSameValue } from "../plain-values.ts";
 import {
   isConstant,
   isFixed,
@@ -83,17 +84,12 @@ export function chosen(
   const isMinimum =
     condition.kind === "comparison" &&
     condition.operator[0] === "<" &&
-    isSame(condition.left, whenTrue) &&
-    isSame(condition.right, whenFalse);
+    isSameValue(condition.left, whenTrue) &&
+    isSameValue(condition.right, whenFalse);
   const [a, b] = [yes, no].map((side) => side && linears.exact(side.linear, type));
   if (!a || !b) return undefined;
   const linear = ofInterval(operation("either", [linears.interval(a), linears.interval(b)]), false);
   return { kind: "integer", linear, limits: isMinimum ? [...(yes?.limits ?? [a]), ...(no?.limits ?? [b])] : undefined };
-}
-
-function isSame(a: Expression, b: Expression): boolean {
-  if (a.kind === "constant" && b.kind === "constant") return a.value === b.value;
-  return a.kind === "variable" && b.kind === "variable" && a.variable === b.variable;
 }
 
 /** The greatest that `to - from` can be, as the top of an interval. */
