@@ -1,5 +1,5 @@
 import type { Reporter } from "../../diagnostics/reporter.ts";
-import { unconverted } from "../lower/pointers/c-contracts.ts";
+import { allocatesBlock, isOwnC, unconverted } from "../lower/pointers/c-contracts.ts";
 import { typeOfFunction } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { type ArrayType, holdsPointers, type Type } from "../types.ts";
@@ -39,8 +39,6 @@ export interface Surroundings {
   debug: boolean;
 }
 
-const C_MEMORY = /^(malloc|calloc|aligned_alloc)$/;
-
 /** Whole-program facts: who calls whom, how long memory lives, what each function may do and how much stack it takes. */
 export class Analysis implements Callees {
   /** Callees before their callers. */
@@ -72,12 +70,9 @@ export class Analysis implements Callees {
     this.optimises = !debug;
     this.functions = graph.groups.flat();
     this.closures = new Set(allUses.flatMap((uses) => [...uses.closures]));
-    this.hasCFunctionValues =
-      cFunctions.some(({ origin, libraryFile }) => origin !== "library" && !libraryFile) ||
-      allUses.some((uses) => uses.hasCFunctionValues);
+    this.hasCFunctionValues = cFunctions.some(isOwnC) || allUses.some((uses) => uses.hasCFunctionValues);
     this.hasCMemory =
-      cFunctions.some(({ origin, name, libraryFile }) => (origin === "library" ? C_MEMORY.test(name) : !libraryFile)) ||
-      allUses.some((uses) => uses.reallocates);
+      cFunctions.some((callee) => isOwnC(callee) || allocatesBlock(callee)) || allUses.some((uses) => uses.reallocates);
     this.hasUnknownC = this.hasCFunctionValues || cFunctions.some(({ header }) => header === "threads.h");
     this.pinsPointers = this.hasCMemory;
     this.polls = new Polls(isHosted ? graph : undefined);

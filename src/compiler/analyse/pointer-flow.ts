@@ -1,4 +1,5 @@
 import type { Span } from "../../diagnostics/source.ts";
+import { isAllocator, isOwnC, parsesNumber, writesArgument } from "../lower/pointers/c-contracts.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { carriesHandles, holdsPointers, isScalar, type Type } from "../types.ts";
 import { forEachOperand, isIntrinsic, isPlace, withoutConversions } from "../walk.ts";
@@ -38,8 +39,6 @@ export interface Callees {
   mayBeJavaScript(type: Type): boolean;
   readonly hasCFunctionValues: boolean;
 }
-
-const C_ALLOCATORS = new Set(["malloc", "calloc", "aligned_alloc", "strdup", "strndup"]);
 
 /** Follows pointers through a function's body until its graph stops growing. */
 export class PointerFlow {
@@ -385,22 +384,19 @@ export class PointerFlow {
   }
 
   #callC(call: ExpressionOf<"callC">): References {
-    const { name, origin, parameters, libraryFile } = call.callee;
+    const { name, parameters, libraryFile } = call.callee;
     const operands = call.arguments.map((argument) => this.#value(argument));
     this.#calledBack(call, operands);
     const cMemory = (): References => (isScalar(call.type) ? NOTHING : this.#allocation(call, NOTHING, false));
-    if (!parameters || (origin !== "library" && !libraryFile)) {
+    if (!parameters || isOwnC(call.callee)) {
       // It may run the function on a thread of its own, which shares the globals.
       if (call.arguments.some(({ type }) => type.kind === "function")) this.graph.expose(only(GLOBALS));
       return union(this.#unknownC(operands), cMemory());
     }
-    operands.forEach((operand, index) => {
-      const access = parameters[index]?.access ?? (name.endsWith("scanf") ? "writes" : "reads");
-      if (access === "writes") this.graph.write(operand);
-    });
-    if (libraryFile || C_ALLOCATORS.has(name)) return cMemory();
+    for (const [index, operand] of operands.entries()) if (writesArgument(call, index)) this.graph.write(operand);
+    if (libraryFile || isAllocator(call.callee)) return cMemory();
     if (name === "memcpy" || name === "memmove") this.graph.store(operands[0], imprecise(this.graph.load(operands[1])));
-    else if (/^strto[dfliu]/.test(name)) this.graph.store(operands[1], imprecise(operands[0]));
+    else if (parsesNumber(name)) this.graph.store(operands[1], imprecise(operands[0]));
     else if (name === "strtok") return this.#tokenise(call.arguments[0], operands[0]);
     else if (name === "setbuf" || name === "setvbuf") this.graph.expose(unionOf(operands));
     if (name === "bsearch") return operands[1];

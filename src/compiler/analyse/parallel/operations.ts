@@ -1,4 +1,5 @@
 import { quoted } from "../../../diagnostics/source.ts";
+import { unconverted } from "../../lower/pointers/c-contracts.ts";
 import type { ExpressionOf } from "../../tree.ts";
 import { holdsPointers, type Type } from "../../types.ts";
 import { bytesOf } from "../../widths.ts";
@@ -41,14 +42,14 @@ export function callC(call: ExpressionOf<"callC">, walk: Evaluator): Value {
   else if (threading === "unknown") accesses.keepInOrder(span, `nothing is known of what \`${callee.name}\` touches`);
   const operands = call.arguments.map((operand) => walk.value(operand));
   for (const [index, operand] of operands.entries()) {
-    let source = call.arguments[index];
-    while (source.kind === "convert" && source.value.type.kind === "pointer") source = source.value;
+    const source = unconverted(call.arguments[index]);
     const isWrite = mayWriteThrough(call, index);
     accesses.touchAll(operand, source.type, isWrite, span);
     // `memcpy` may move pointers, and `strtol` leaves one.
     const element = elementTypeOf(source.type);
-    if (isWrite && element !== source.type)
-      for (const keep of [memory.hold, memory.publish]) keep.call(memory, UNKNOWN, element);
+    if (!isWrite || element === source.type) continue;
+    memory.hold(UNKNOWN, element);
+    memory.publish(UNKNOWN, element);
   }
   return holdsPointers(call.type) && operands.length > 0 ? loosened(operands[0]) : UNKNOWN;
 }

@@ -24,16 +24,20 @@ const BUFFERS: Readonly<Record<string, number[]>> = {
 };
 
 /** `ZPY_MOST_SCANNED` in `c_formats.c`. */
-export const MOST_SCANNED = 16;
+const MOST_SCANNED = 16;
 
 const POINTS_INTO_FIRST = /^(mem(cpy|move|set|chr)|strn?(cpy|cat)|fgets|strr?chr|strstr|strpbrk)$/;
 const ALLOCATORS = /^(malloc|calloc|aligned_alloc|strdup|strndup)$/;
 
 export const isSearch = (name: string): boolean => /^(strr?chr|strstr|strpbrk)$/.test(name);
 export const isAllocator = ({ origin, name }: CFunction): boolean => origin === "library" && ALLOCATORS.test(name);
+/** An allocator whose last argument is a size. */
+export const allocatesBlock = (callee: CFunction): boolean => isAllocator(callee) && callee.name.endsWith("alloc");
+/** `strtol` and its kin, which store through their second argument where the number ends. */
+export const parsesNumber = (name: string): boolean => /^strto[dfliu]/.test(name);
 export const isScanner = ({ origin, name }: CFunction): boolean => origin === "library" && /^[fs]?scanf$/.test(name);
-export const isUnknown = ({ origin, libraryFile, type }: CFunction): boolean =>
-  !type || (origin !== "library" && !libraryFile);
+/** The program's own C, or a header's: neither the C library's nor a standard module's. */
+export const isOwnC = ({ origin, libraryFile }: CFunction): boolean => origin !== "library" && !libraryFile;
 
 /** Whether its result is a string that belongs to C, and that may be read-only or be overwritten. */
 export function givesOwnString({ origin, name }: CFunction): boolean {
@@ -41,7 +45,7 @@ export function givesOwnString({ origin, name }: CFunction): boolean {
 }
 
 /** Where a `scanf` has its first target. */
-export function firstScanned({ callee }: ExpressionOf<"callC">): number {
+function firstScanned({ callee }: ExpressionOf<"callC">): number {
   return callee.type?.parameters.length ?? 0;
 }
 
@@ -71,12 +75,12 @@ export function roleOf(call: ExpressionOf<"callC">, index: number): Role {
   const { name, libraryFile } = callee;
   const { type } = operands[index];
   if (type.kind !== "pointer") return "unused";
-  if (isUnknown(callee)) return "foreign";
+  if (!callee.type || isOwnC(callee)) return "foreign";
   // A standard module passes a length beside each buffer, and answers for it.
   if (libraryFile) return type.to === CHAR ? "string" : "unused";
   if (isScanner(callee) && index >= firstScanned(call)) return hasCheckedForm(call) ? "buffer" : "foreign";
   if (hasCheckedForm(call) && BUFFERS[name]?.includes(index)) return "buffer";
-  const storesEnd = /^strto[dfliu]/.test(name) && operands[1].kind !== "constant";
+  const storesEnd = parsesNumber(name) && operands[1].kind !== "constant";
   if ((storesEnd || name === "strtok") && index === 0) return "kept";
   if (type.to === CHAR) return writesArgument(call, index) ? "foreign" : "string";
   if (name === "bsearch") return "element";

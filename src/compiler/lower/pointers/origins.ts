@@ -17,7 +17,7 @@ import {
 } from "../../types.ts";
 import { isIntrinsic, isPointedTo } from "../../walk.ts";
 import type { UncheckedPlace } from "../unchecked.ts";
-import { givesOwnString, isAllocator } from "./c-contracts.ts";
+import { allocatesBlock, givesOwnString } from "./c-contracts.ts";
 import {
   FREED,
   GIVEN_TO_C,
@@ -99,10 +99,7 @@ export class Origins {
       this.hidesPointers ||= slot.has(STORES_POINTERS) && !holdsPointers((node.type as PointerType).to);
     if (node.kind === "address") return this.#address(node, slot);
     if (isIntrinsic(node, "elements", "terminated")) return this.#elements(node, slot);
-    if (
-      isIntrinsic(node, "alloc", "realloc") ||
-      (node.kind === "callC" && isAllocator(node.callee) && /alloc$/.test(node.callee.name))
-    )
+    if (isIntrinsic(node, "alloc", "realloc") || (node.kind === "callC" && allocatesBlock(node.callee)))
       return this.#block(node, slot);
     if (node.kind === "callC" && givesOwnString(node.callee)) {
       // glibc frees the message for an unknown number when it is asked for the next.
