@@ -1,6 +1,6 @@
 import { type IntegerType, isNumber, type Type, U8, U16, U32, U64 } from "./types.ts";
 
-export function unsignedOfWidth(bits: number): IntegerType | undefined {
+function unsignedOfWidth(bits: number): IntegerType | undefined {
   return [U8, U16, U32, U64].find((type) => type.bits === bits);
 }
 

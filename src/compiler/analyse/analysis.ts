@@ -1,13 +1,24 @@
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { allocatesBlock, isOwnC, unconverted } from "../lower/pointers/c-contracts.ts";
+import { append } from "../multimaps.ts";
 import { typeOfFunction } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement } from "../tree.ts";
 import { type ArrayType, holdsPointers, type Type } from "../types.ts";
 import { isIntrinsic, storageRoot, walk } from "../walk.ts";
 import { buildCallGraph, type CallGraph, type Uses, untilStable } from "./call-graph.ts";
-import * as effect from "./effects.ts";
-import { CALLS_UNKNOWN, CONTEXT, type Effects, FAULTS, STATEFUL, WRITES } from "./effects.ts";
-import { type MemoryPlan, NO_MEMORY, needsPlan, planMemory } from "./escapes.ts";
+import {
+  CALLS_UNKNOWN,
+  CONSULTS_HEAP,
+  CONTEXT,
+  type Effects,
+  FAULTS,
+  ownEffects,
+  POLLS,
+  PRINTS,
+  STATEFUL,
+  WRITES,
+} from "./effects.ts";
+import { type MemoryPlan, NO_MEMORY, needsPlan, planMemory, regionsIn } from "./escapes.ts";
 import type { Callees } from "./pointer-flow.ts";
 import { Summary } from "./pointer-graph.ts";
 import { Polls } from "./polls.ts";
@@ -76,10 +87,7 @@ export class Analysis implements Callees {
     this.hasUnknownC = this.hasCFunctionValues || cFunctions.some(({ header }) => header === "threads.h");
     this.pinsPointers = this.hasCMemory;
     this.polls = new Polls(isHosted ? graph : undefined);
-    for (const closure of this.closures) {
-      const { key } = typeOfFunction(closure);
-      if (!this.#valuesByType.get(key)?.push(closure)) this.#valuesByType.set(key, [closure]);
-    }
+    for (const closure of this.closures) append(this.#valuesByType, typeOfFunction(closure).key, closure);
     this.#planMemory(graph);
     for (const definition of this.functions)
       for (const error of this.of(definition).memory.errors) reporter.report(error);
@@ -195,7 +203,7 @@ export class Analysis implements Callees {
   #findEffects(): void {
     const own = new Map(this.functions.map((definition) => [definition, this.#ownEffects(definition)]));
     // What a call to an unknown function may do: all that any function value does. A few rounds settle it.
-    let ofValues = this.hasCFunctionValues ? effect.PRINTS : 0;
+    let ofValues = this.hasCFunctionValues ? PRINTS : 0;
     for (let before = -1; before !== ofValues; ) {
       before = ofValues;
       untilStable(
@@ -219,20 +227,20 @@ export class Analysis implements Callees {
   }
 
   #ownEffects(definition: FunctionDefinition): Effects {
-    const { regions, keptRegions, promoted, writesGlobals } = this.of(definition).memory;
-    let effects = (writesGlobals ? STATEFUL : 0) | (this.polls.isIn(definition) ? effect.POLLS : 0);
+    const { memory } = this.of(definition);
+    let effects = (memory.writesGlobals ? STATEFUL : 0) | (this.polls.isIn(definition) ? POLLS : 0);
     // Threads need a context to copy, and can be stopped.
     if (definition.kernel) effects |= CONTEXT | FAULTS;
-    for (const region of [...regions.values(), ...keptRegions.values(), ...promoted.values()]) {
+    for (const region of regionsIn(memory)) {
       effects |= FAULTS | CONTEXT | (region === "heap" ? STATEFUL : 0);
     }
     const expression = (node: Expression): void => {
-      effects |= effect.ownEffects(node) | (this.copiesPointers(node) ? CONTEXT | effect.CONSULTS_HEAP : 0);
+      effects |= ownEffects(node) | (this.copiesPointers(node) ? CONTEXT | CONSULTS_HEAP : 0);
     };
     const statement = (node: Statement): void => {
       if (node.kind !== "assign") return;
       if (storageRoot(node.place).kind !== "variable") effects |= WRITES;
-      if (this.needsPin(node)) effects |= CONTEXT | effect.CONSULTS_HEAP;
+      if (this.needsPin(node)) effects |= CONTEXT | CONSULTS_HEAP;
     };
     walk(definition.body, { expression, statement });
     return effects;

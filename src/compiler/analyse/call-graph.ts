@@ -1,3 +1,4 @@
+import { append } from "../multimaps.ts";
 import type { CFunction, Expression, FunctionDefinition, Global, Statement, Variable } from "../tree.ts";
 import { holdsPointers } from "../types.ts";
 import { isIntrinsic, walk, withoutConversions } from "../walk.ts";
@@ -139,16 +140,27 @@ export function untilStable(
   update: (definition: FunctionDefinition) => boolean,
 ): void {
   const dependents = new Map<FunctionDefinition, FunctionDefinition[]>();
-  for (const definition of functions) {
-    for (const dependency of dependencies(definition)) {
-      const list = dependents.get(dependency);
-      if (list) list.push(definition);
-      else dependents.set(dependency, [definition]);
-    }
-  }
+  for (const definition of functions)
+    for (const dependency of dependencies(definition)) append(dependents, dependency, definition);
   const pending = new Set(functions);
   for (const definition of pending) {
     pending.delete(definition);
     if (update(definition)) for (const dependent of dependents.get(definition) ?? []) pending.add(dependent);
   }
+}
+
+/** `seeds`, and those of `functions` that depend on one of them, however indirectly. */
+export function withDependents(
+  seeds: FunctionDefinition[],
+  functions: FunctionDefinition[],
+  dependencies: (definition: FunctionDefinition) => FunctionDefinition[],
+): Set<FunctionDefinition> {
+  const found = new Set(seeds);
+  if (found.size === 0) return found;
+  untilStable(functions, dependencies, (definition) => {
+    const isNew = !found.has(definition) && dependencies(definition).some((other) => found.has(other));
+    if (isNew) found.add(definition);
+    return isNew;
+  });
+  return found;
 }

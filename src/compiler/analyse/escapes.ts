@@ -52,6 +52,11 @@ function emptyPlan(): MemoryPlan {
   };
 }
 
+/** The region of each allocation. */
+export function regionsIn({ regions, keptRegions, promoted }: MemoryPlan): Region[] {
+  return [...regions.values(), ...keptRegions.values(), ...promoted.values()];
+}
+
 /** Shared, and so never added to. */
 export const NO_MEMORY = emptyPlan();
 

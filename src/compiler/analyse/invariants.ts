@@ -1,3 +1,4 @@
+import { append } from "../multimaps.ts";
 import { variableOf } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { isNumber, type Type } from "../types.ts";
@@ -61,7 +62,7 @@ export class Changes {
   #addStore(place: Expression, node: Statement | Expression): void {
     const { type } = place;
     const variable = place.kind === "variable" || place.kind === "global" ? variableOf(place) : undefined;
-    if (variable && !this.assignments.get(variable)?.push(node)) this.assignments.set(variable, [node]);
+    if (variable) append(this.assignments, variable, node);
     // A `push` after a `pop` overwrites an element that another array may share.
     if (node.kind === "intrinsic" && type.kind === "array") {
       this.#elements.add(storageKey(type.element));

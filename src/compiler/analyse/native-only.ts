@@ -4,7 +4,7 @@ import { textOf } from "../../diagnostics/source.ts";
 import type { CFunction, Expression, FunctionDefinition, Program } from "../tree.ts";
 import { walk } from "../walk.ts";
 import type { Analysis } from "./analysis.ts";
-import { untilStable } from "./call-graph.ts";
+import { withDependents } from "./call-graph.ts";
 
 const SYSTEM_FUNCTIONS = new Set([
   "fopen",
@@ -29,17 +29,12 @@ export function refuseNativeOnly({ links }: Program, analysis: Analysis, reporte
       reporter.report(problems.nativeOnly(span, `The library \`${name}\``));
   }
   const library = analysis.functions.filter(({ isLibrary }) => isLibrary);
-  const native = new Set<FunctionDefinition>();
   const usedBy = (definition: FunctionDefinition): FunctionDefinition[] => {
     const { callees, closures } = analysis.of(definition).uses;
     return [...callees, ...closures];
   };
-  untilStable(library, usedBy, (definition) => {
-    const isNative =
-      [...analysis.of(definition).uses.cFunctions].some(needsSystem) ||
-      usedBy(definition).some((used) => native.has(used));
-    return isNative && !native.has(definition) && native.add(definition).size > 0;
-  });
+  const callers = library.filter((definition) => [...analysis.of(definition).uses.cFunctions].some(needsSystem));
+  const native = withDependents(callers, library, usedBy);
 
   const expression = (node: Expression): void => {
     const used = node.kind === "call" ? node.callee : node.kind === "closure" ? node.definition : undefined;

@@ -24,7 +24,7 @@ const FIRST_PARAMETER: ObjectId = 3;
 /** What a parameter points to directly. */
 export const pointeeOf = (parameter: number): ObjectId => FIRST_PARAMETER + 2 * parameter;
 /** All that lies further behind a parameter. */
-export const depthsOf = (parameter: number): ObjectId => pointeeOf(parameter) + 1;
+const depthsOf = (parameter: number): ObjectId => pointeeOf(parameter) + 1;
 export const parameterOf = (object: ObjectId): number => (object - FIRST_PARAMETER) >> 1;
 
 export const referenceTo = (object: ObjectId, isImprecise = false): Reference => object * 2 + Number(isImprecise);

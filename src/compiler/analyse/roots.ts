@@ -1,3 +1,4 @@
+import { append } from "../multimaps.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { BOUNDS, holdsPointers, isSpellable } from "../types.ts";
 import { forEachOperand, forEachPart } from "../walk.ts";
@@ -94,7 +95,7 @@ export function planRoots(definition: FunctionDefinition, analysis: Analysis): R
       !variable.isAddressed;
     (isPromoted || isSimple ? plan.copied : plan.resident).add(variable);
     for (const statement of new Set([end.statement, end === whole ? undefined : life.loop])) {
-      if (statement) plan.deadAfter.set(statement, [...(plan.deadAfter.get(statement) ?? []), variable]);
+      if (statement) append(plan.deadAfter, statement, variable);
     }
   }
   return plan;

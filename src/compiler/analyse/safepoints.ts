@@ -1,9 +1,9 @@
 import type { Expression, FunctionDefinition, Statement, StatementOf, Variable } from "../tree.ts";
 import { forEachOperand, forEachPart, isIntrinsic, walk } from "../walk.ts";
 import type { Analysis } from "./analysis.ts";
-import { untilStable } from "./call-graph.ts";
+import { withDependents } from "./call-graph.ts";
 import { CALLS_UNKNOWN, ownEffects } from "./effects.ts";
-import type { Region } from "./escapes.ts";
+import { type Region, regionsIn } from "./escapes.ts";
 
 /**
  * Where a collection may start. Garbage can pile up only where a loop or a recursion allocates memory that outlives the
@@ -64,23 +64,15 @@ export class Safepoints {
   }
 
   #withCallers(functions: FunctionDefinition[]): Set<FunctionDefinition> {
-    const found = new Set(functions);
     const callees = (definition: FunctionDefinition): FunctionDefinition[] => {
       const { uses } = this.#analysis.of(definition);
       return [...uses.callees, ...[...uses.valueCallTypes].flatMap((key) => this.#valuesOf(key))];
     };
-    if (found.size > 0) {
-      untilStable(this.#analysis.functions, callees, (definition) => {
-        const isNew = !found.has(definition) && callees(definition).some((callee) => found.has(callee));
-        return isNew && found.add(definition).size > 0;
-      });
-    }
-    return found;
+    return withDependents(functions, this.#analysis.functions, callees);
   }
 
   #regionsOf(definition: FunctionDefinition): Region[] {
-    const { regions, keptRegions, promoted } = this.#analysis.of(definition).memory;
-    return [...regions.values(), ...keptRegions.values(), ...promoted.values()];
+    return regionsIn(this.#analysis.of(definition).memory);
   }
 
   /** Places a function's own safepoints, and tells whether it has any. */

@@ -1,8 +1,7 @@
-import type { Span } from "../../diagnostics/source.ts";
 import { ownEffects, WRITES } from "../analyse/effects.ts";
 import { addressOf, assignment, constant, define, intrinsic, read, sequence, temporary } from "../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../tree.ts";
-import { I32, isLarge, type PointerType, pointerTo } from "../types.ts";
+import { I32, isLarge, pointerTo } from "../types.ts";
 import {
   changedPlace,
   isCall,
@@ -14,6 +13,7 @@ import {
   storageRoot,
   walk,
 } from "../walk.ts";
+import { pointee } from "./builders.ts";
 import type { Functions } from "./functions.ts";
 
 /**
@@ -67,11 +67,6 @@ function passByReference(definition: FunctionDefinition): Variable | undefined {
   const out = temporary("result", definition.result, definition.span);
   definition.parameters.push(out);
   return out;
-}
-
-/** The pass's own pointers are never NULL. */
-function pointee(pointer: Expression, span: Span): Expression {
-  return { kind: "dereference", type: (pointer.type as PointerType).to, span, pointer, isProven: true };
 }
 
 function pointerToCopy(value: Expression): Expression {

@@ -1,21 +1,12 @@
 import type { Span } from "../../../diagnostics/source.ts";
-import {
-  addressOf,
-  assignment,
-  constant,
-  define,
-  dereference,
-  intrinsic,
-  read,
-  sequence,
-  temporary,
-} from "../../nodes.ts";
+import { addressOf, assignment, constant, define, intrinsic, read, sequence, temporary } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
 import { BOUNDS, CHAR, I64, type PointerType, pointerTo, type Type } from "../../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic, replace } from "../../walk.ts";
+import { after, held, pointee, sizeOf } from "../builders.ts";
 import type { Functions } from "../functions.ts";
 import { asElement, asString, type Lowering, lowerCCall, lowerFormat, type Operand } from "./c-arguments.ts";
-import { type Bounded, held, Origins, sizeOf } from "./origins.ts";
+import { type Bounded, Origins } from "./origins.ts";
 import { unwidened } from "./raw-bytes.ts";
 import { COMPARED, GIVEN_TO_C, MAY_BE_AT_END, MAY_LACK_NUL, NEEDS_BOUNDS, type Slot, STORED } from "./slots.ts";
 import type { PointerUses } from "./uses.ts";
@@ -150,8 +141,7 @@ class Rewriter implements Lowering {
       if (statement.kind === "define") this.#declared.push(companion);
       statement.value = this.#into(read(companion, statement.span), this.bounded(statement.value));
     } else if (statement.kind === "return" && statement.value && signature?.out) {
-      const place = { ...dereference(read(signature.out), statement.span), isProven: true };
-      statement.value = this.#into(place, this.bounded(statement.value));
+      statement.value = this.#into(pointee(read(signature.out), statement.span), this.bounded(statement.value));
     } else if (statement.kind === "restart" && signature) {
       statement.arguments = [
         ...this.#arguments(statement.arguments, signature),
@@ -245,8 +235,7 @@ class Rewriter implements Lowering {
 
   #originOr(node: Expression, slot: Slot | undefined): Expression {
     const origin = slot && this.#shared.origins.of(node, slot);
-    if (!origin) return node;
-    return origin.steps.length > 0 ? sequence(origin.steps, origin.pointer) : origin.pointer;
+    return origin ? after(origin.steps, origin.pointer) : node;
   }
 
   /** Whether a pointer comes straight from memory, so that its bounds are those of whatever it points into. */
@@ -326,7 +315,7 @@ class Rewriter implements Lowering {
       sizeOf((type as PointerType).to, span),
       bounds,
     );
-    return { pointer: steps.length > 0 ? sequence(steps, stepped) : stepped, bounds: { ...bounds } };
+    return { pointer: after(steps, stepped), bounds: { ...bounds } };
   }
 
   #call(node: ExpressionOf<"call">): Operand {

@@ -1,7 +1,8 @@
-import { constant, intrinsic, sequence } from "../../nodes.ts";
+import { constant, intrinsic } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
 import { CHAR, isScalar, SIZE, type Type } from "../../types.ts";
 import { isCall, isIntrinsic, someExpression } from "../../walk.ts";
+import { after, held, sizeOf } from "../builders.ts";
 import {
   hasCheckedForm,
   isScanner,
@@ -13,7 +14,7 @@ import {
   roleOf,
   unconverted,
 } from "./c-contracts.ts";
-import { type Bounded, held, sizeOf, terminatedWithin } from "./origins.ts";
+import { type Bounded, terminatedWithin } from "./origins.ts";
 import { wholeElementsOf } from "./raw-bytes.ts";
 import { MAY_BE_AT_END, MAY_LACK_NUL } from "./slots.ts";
 import type { PointerUses } from "./uses.ts";
@@ -110,10 +111,6 @@ function roundedDown(bytes: Expression, element: Type): Expression {
     right: sizeOf(element, span),
   });
   return apply("*", apply("/", bytes));
-}
-
-function after(steps: Statement[], value: Expression): Expression {
-  return steps.length > 0 ? sequence(steps, value) : value;
 }
 
 export function lowerFormat(node: ExpressionOf<"intrinsic">, lowering: Lowering): Expression {

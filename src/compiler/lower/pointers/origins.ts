@@ -1,5 +1,5 @@
 import type { Span } from "../../../diagnostics/source.ts";
-import { constant, define, intrinsic, read, temporary, variableOf } from "../../nodes.ts";
+import { constant, intrinsic, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
 import {
   BOOL,
@@ -13,9 +13,9 @@ import {
   pointerTo,
   SIZE,
   TEXT,
-  type Type,
 } from "../../types.ts";
 import { isIntrinsic, isPointedTo } from "../../walk.ts";
+import { held, pointee, sizeOf } from "../builders.ts";
 import type { UncheckedPlace } from "../unchecked.ts";
 import { allocatesBlock, givesOwnString } from "./c-contracts.ts";
 import {
@@ -50,18 +50,8 @@ export interface Origin {
 /** The flags of `bounds.h`. */
 const [ENDS_TEXT, HAS_SPARE_BYTE] = [1n, 2n];
 
-export const sizeOf = (type: Type, span: Span): Expression => ({ kind: "sizeof", type: SIZE, span, of: type });
-
 function extent(start: Expression, bytes: Expression, end: bigint): Expression {
   return intrinsic("boundsOf", BOUNDS, start.span, start, bytes, constant(I32, end, start.span));
-}
-
-/** Evaluates `value` among `steps`, and gives a way to read it. */
-export function held(value: Expression, name: string, steps: Statement[]): () => Expression {
-  if (value.kind === "constant" || value.kind === "sizeof") return () => ({ ...value });
-  const variable = temporary(name, value.type, value.span);
-  steps.push(define(variable, value));
-  return () => read(variable, value.span);
 }
 
 /** The pointer in place if a NUL ends its text there, and otherwise a copy that has one. */
@@ -151,7 +141,7 @@ export class Origins {
     const within = (part: Expression): Expression =>
       part !== whole && (part.kind === "index" || part.kind === "field")
         ? { ...part, object: within(part.object) }
-        : { kind: "dereference", type: whole.type, span, pointer: start(), isProven: true };
+        : pointee(start(), span);
     const end = place.type === CHAR && place.kind === "index" ? ENDS_TEXT : 0n;
     return { steps, pointer: { ...node, place: within(place) }, boundsFrom: () => extent(start(), size, end) };
   }
@@ -253,9 +243,14 @@ function isOpenEnded(place: Expression): boolean {
   );
 }
 
+/** The array that this one is, or is a slice of. */
+export function unsliced(array: Expression): Expression {
+  if (array.kind === "sequence") return unsliced(array.value);
+  return isIntrinsic(array, "slice") ? unsliced(array.arguments[0]) : array;
+}
+
 /** The fixed array that an array is all of, or a slice of. */
-export function viewedPlace(array: Expression): Expression | undefined {
-  if (array.kind === "sequence") return viewedPlace(array.value);
-  if (isIntrinsic(array, "slice")) return viewedPlace(array.arguments[0]);
-  return isIntrinsic(array, "decay") ? array.arguments[0] : undefined;
+function viewedPlace(array: Expression): Expression | undefined {
+  const whole = unsliced(array);
+  return isIntrinsic(whole, "decay") ? whole.arguments[0] : undefined;
 }

@@ -1,3 +1,4 @@
+import { append } from "../../multimaps.ts";
 import { typeOfFunction, variableOf } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
 import {
@@ -14,6 +15,7 @@ import {
 import { forEachOperand, isIntrinsic, isPlace, replace, walk } from "../../walk.ts";
 import type { Functions } from "../functions.ts";
 import { isAllocator, limitsOf, resultSource, roleOf, unconverted, writesArgument } from "./c-contracts.ts";
+import { unsliced } from "./origins.ts";
 import { unwidened } from "./raw-bytes.ts";
 import {
   COMPARED,
@@ -109,13 +111,10 @@ export class PointerUses {
   }
 
   #noteArray(source: Expression, pointer: Expression): void {
-    let array = source;
-    while (array.kind === "sequence" || isIntrinsic(array, "slice"))
-      array = array.kind === "sequence" ? array.value : array.arguments[0];
+    const array = unsliced(source);
     const { key } = (pointer.type as PointerType).to;
     if (isIntrinsic(array, "decay") && pointer.kind === "intrinsic") this.#spentViews.add(array);
-    else if (!isIntrinsic(array, "newArray", "arrayOf", "concat", "format"))
-      this.#elements.set(key, [...(this.#elements.get(key) ?? []), pointer]);
+    else if (!isIntrinsic(array, "newArray", "arrayOf", "concat", "format")) append(this.#elements, key, pointer);
   }
 
   typesThatMayBeAtEnd(): Set<string> {
@@ -206,7 +205,7 @@ export class PointerUses {
     const value = node.kind === "define" || node.kind === "assign" ? node.value : undefined;
     const loaded = value?.kind === "convert" ? value.value : value;
     if (variable && loaded?.type === CHAR && (loaded.kind === "index" || loaded.kind === "dereference"))
-      this.#characters.set(variable, [...(this.#characters.get(variable) ?? []), loaded]);
+      append(this.#characters, variable, loaded);
     if (variable && value && !variable.isTemporary) this.of(value).add(HELD);
     if (node.kind === "define") this.#flow(node.value, () => this.of(node.variable));
     else if (node.kind === "return" && node.value) this.#flow(node.value, () => this.of(definition));
