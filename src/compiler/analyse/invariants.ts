@@ -2,7 +2,7 @@ import { append } from "../multimaps.ts";
 import { variableOf } from "../nodes.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
 import { isNumber, type Type } from "../types.ts";
-import { changedPlace, isPointedTo, overwrittenArray, storageRoot, walk } from "../walk.ts";
+import { changedPlace, forEachPart, isPointedTo, overwrittenArray, storageRoot, walk } from "../walk.ts";
 import { type Effects, ownEffects, WRITES } from "./effects.ts";
 import { isSameValue } from "./plain-values.ts";
 
@@ -29,7 +29,9 @@ export class Changes {
   readonly #named = new Set<string>();
   /** The arrays whose numbers are assigned. JavaScript may pass any two as views of one buffer. */
   readonly #numberArrays: Expression[] = [];
+  /** Whether it may write anywhere that a pointer or a global leads to. */
   #anyMemory = false;
+  /** Whether it writes numbers that no known array holds, and so perhaps those of any array. */
   #anyView = false;
 
   constructor(statement: Statement, effectsOfCall: EffectsOfCall) {
@@ -45,14 +47,8 @@ export class Changes {
       else if (node.kind === "call") this.#anyMemory ||= (effectsOfCall(node.callee) & WRITES) !== 0;
       else if ("type" in node) this.#anyMemory ||= (ownEffects(node) & WRITES) !== 0;
       else {
-        const blocks =
-          node.kind === "if"
-            ? [node.otherwise, ...node.branches.map(({ body }) => body)]
-            : "body" in node
-              ? [node.body]
-              : [];
-        const inner = blocks.flat().reduce((most, part) => Math.max(most, heights.get(part) ?? 0), 0);
-        this.height = inner + Number(node.kind === "loop");
+        // The walk comes to a statement after its parts, so the last height is that of the whole.
+        this.height = heightOf(node, heights);
         if (this.height > 0) heights.set(node, this.height);
       }
     };
@@ -79,6 +75,7 @@ export class Changes {
     this.#anyView ||= mayBeInView(place) || isElement;
     if (type.kind === "struct" || type.kind === "fixed" || type.kind === "foreign") {
       const owner = variableOf(place);
+      // It is listed twice, so that it is not taken for a counter's only step.
       if (owner && !owner.isAddressed) this.assignments.set(owner, [node, node]);
       else this.#anyMemory = true;
     } else if (place.kind === "index" && place.object.type.kind !== "pointer") this.#elements.add(storageKey(type));
@@ -117,6 +114,15 @@ export class Changes {
     if (variable && !variable.isAddressed && (root.kind === "variable" || !variable.isAssigned)) return true;
     return !this.#anyMemory && !this.#pointees.has(key);
   }
+}
+
+function heightOf(statement: Statement, known: ReadonlyMap<Statement, number>): number {
+  let tallest = 0;
+  const measure = (block: Statement[]): void => {
+    for (const part of block) tallest = Math.max(tallest, known.get(part) ?? 0);
+  };
+  forEachPart(statement, () => {}, measure);
+  return tallest + Number(statement.kind === "loop");
 }
 
 /** One buffer may be seen as numbers of different types, by `view` or from JavaScript. */

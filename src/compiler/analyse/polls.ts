@@ -21,6 +21,14 @@ const MOST_WORK_IN_LINEAR_RECURSION = 100;
 const BRIEF_INTRINSICS =
   /^(length|slice|decay|reinterpret|load|store|elements|nonNull|plainFunction|ownClosure|push|pop|error|exit|position|step|stray|whole|enoughFor|boundsOf|boundsOfArray)$/;
 
+/** The calls that one function makes within its own cycle. */
+interface Recursion {
+  readonly group: FunctionDefinition[];
+  readonly calls: Expression[];
+  /** Those in a loop's body, which has just polled. */
+  readonly inLoops: Set<Expression>;
+}
+
 export class Polls {
   /** A loop polls each time round, a call before it is made, and a function on entry and when it restarts. */
   readonly #points = new Set<Statement | Expression | FunctionDefinition>();
@@ -58,54 +66,58 @@ export class Polls {
 
   #place(definition: FunctionDefinition, group: FunctionDefinition[], restarts: boolean): void {
     const before = this.#points.size;
-    const recursiveCalls: Expression[] = [];
-    /** Those in a loop's body, which has just polled. */
-    const polledCalls = new Set<Expression>();
-    const ofExpression = (node: Expression): number => {
-      let work = node.kind === "sequence" ? ofBlock(node.steps) : 0;
-      forEachOperand(node, (operand) => {
-        work += ofExpression(operand);
-      });
-      if (node.kind === "callValue" && this.#pollsValueCalls) this.#points.add(node);
-      if (node.kind !== "call") return work + ownWork(node);
-      if (!group.includes(node.callee)) return work + (this.#work.get(node.callee) ?? BULK_WORK);
-      recursiveCalls.push(node);
-      return work;
-    };
-    const ofBlock = (block: Statement[]): number =>
-      block.reduce((sum, statement, index) => {
-        const callsBefore = recursiveCalls.length;
-        let work = workOfCopy(statement);
-        forEachPart(
-          statement,
-          (part) => {
-            work += ofExpression(part);
-          },
-          (inner) => {
-            const callsOutside = recursiveCalls.length;
-            work += ofBlock(inner);
-            if (statement.kind === "loop") for (const call of recursiveCalls.slice(callsOutside)) polledCalls.add(call);
-          },
-        );
-        if (statement.kind !== "loop") return sum + work;
-        if (recursiveCalls.length > callsBefore) work += BULK_WORK;
-        const total = work * (fixedLoop(statement, block[index - 1])?.rounds ?? Infinity);
-        if (total < 2 * BULK_WORK && recursiveCalls.length === callsBefore) return sum + total;
-        this.#points.add(statement);
-        if (work < BULK_WORK) this.#rounds.set(statement, 2 ** Math.floor(Math.log2(MOST_WORK_BETWEEN_POLLS / work)));
-        return sum + BULK_WORK;
-      }, 0);
-
-    const work = ofBlock(definition.body) + 1;
-    // A chain of last calls is no longer than the stack is deep. Only the others can make a recursion endless.
-    const isLight = work <= MOST_WORK_IN_LINEAR_RECURSION;
+    const recursion: Recursion = { group, calls: [], inLoops: new Set() };
+    const work = this.#workOfBlock(definition.body, recursion) + 1;
     const pollsOnEntry = restarts || work > MOST_WORK_BETWEEN_POLLS / 16;
     if (pollsOnEntry) this.#points.add(definition);
-    for (const call of pollsOnEntry ? [] : isLight ? recursiveCalls.slice(0, -1) : recursiveCalls)
-      if (!polledCalls.has(call)) this.#points.add(call);
-    const isEndless = restarts || recursiveCalls.length > 0 || this.#points.has(definition);
-    this.#work.set(definition, isEndless ? BULK_WORK : work);
+    else {
+      // A chain of last calls is no longer than the stack is deep. Only the others can make a recursion endless.
+      const calls = work <= MOST_WORK_IN_LINEAR_RECURSION ? recursion.calls.slice(0, -1) : recursion.calls;
+      for (const call of calls) if (!recursion.inLoops.has(call)) this.#points.add(call);
+    }
+    this.#work.set(definition, pollsOnEntry || recursion.calls.length > 0 ? BULK_WORK : work);
     if (this.#points.size > before) this.#polling.add(definition);
+  }
+
+  /** It places the polls within the block as it goes. */
+  #workOfBlock(block: Statement[], recursion: Recursion): number {
+    return block.reduce(
+      (sum, statement, index) => sum + this.#workOfStatement(statement, block[index - 1], recursion),
+      0,
+    );
+  }
+
+  #workOfStatement(statement: Statement, previous: Statement | undefined, recursion: Recursion): number {
+    const { calls, inLoops } = recursion;
+    const callsBefore = calls.length;
+    let work = workOfCopy(statement);
+    forEachPart(
+      statement,
+      (part) => (work += this.#workOfExpression(part, recursion)),
+      (inner) => {
+        const callsOutside = calls.length;
+        work += this.#workOfBlock(inner, recursion);
+        if (statement.kind === "loop") for (const call of calls.slice(callsOutside)) inLoops.add(call);
+      },
+    );
+    if (statement.kind !== "loop") return work;
+    const recurses = calls.length > callsBefore;
+    const total = work * (fixedLoop(statement, previous)?.rounds ?? Infinity);
+    if (!recurses && total < 2 * BULK_WORK) return total;
+    this.#points.add(statement);
+    if (!recurses && work < BULK_WORK)
+      this.#rounds.set(statement, 2 ** Math.floor(Math.log2(MOST_WORK_BETWEEN_POLLS / work)));
+    return BULK_WORK;
+  }
+
+  #workOfExpression(node: Expression, recursion: Recursion): number {
+    let work = node.kind === "sequence" ? this.#workOfBlock(node.steps, recursion) : 0;
+    forEachOperand(node, (operand) => (work += this.#workOfExpression(operand, recursion)));
+    if (node.kind === "callValue" && this.#pollsValueCalls) this.#points.add(node);
+    if (node.kind !== "call") return work + ownWork(node);
+    if (!recursion.group.includes(node.callee)) return work + (this.#work.get(node.callee) ?? BULK_WORK);
+    recursion.calls.push(node);
+    return work;
   }
 }
 

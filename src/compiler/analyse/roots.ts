@@ -27,6 +27,7 @@ interface Life {
   /** How many statements enclose its block. */
   readonly depth: number;
   readonly chancesBefore: number;
+  /** The innermost loop that defines it anew in each round. */
   readonly loop?: Statement;
   /** The last statement of its block that mentions it. */
   last: Visit;
@@ -35,9 +36,37 @@ interface Life {
 }
 
 export function planRoots(definition: FunctionDefinition, analysis: Analysis): RootPlan {
+  const { memory } = analysis.of(definition);
+  const { lives, whole, collecting } = findLives(definition, analysis);
+  const plan: RootPlan = { copied: new Set(), resident: new Set(), deadAfter: new Map(), collecting };
+  for (const [variable, life] of lives) {
+    const isPromoted = memory.promoted.has(variable);
+    // A pointer may have strayed from its object, which its bounds then keep alive.
+    const keepsAlive = isPromoted || holdsPointers(variable.type) || variable.type === BOUNDS;
+    if (!keepsAlive || !isSpellable(variable.type)) continue;
+    // What has had its address taken is in use for as long as it exists, and a temporary exists to the end.
+    const isExposed = variable.isAddressed === true && !isPromoted;
+    const end = !isExposed ? life.last : variable.isTemporary ? whole : life.owner;
+    if (end.chances === life.chancesBefore && !(isExposed && variable.isTemporary)) continue;
+    const isSimple =
+      (["pointer", "array", "function"].includes(variable.type.kind) || variable.type === BOUNDS) &&
+      !variable.isAddressed;
+    (isPromoted || isSimple ? plan.copied : plan.resident).add(variable);
+    for (const statement of new Set([end.statement, end === whole ? undefined : life.loop])) {
+      if (statement) append(plan.deadAfter, statement, variable);
+    }
+  }
+  return plan;
+}
+
+/** Counts the chances to collect in the order of the text, and notes between which of them each variable is in use. */
+function findLives(
+  definition: FunctionDefinition,
+  analysis: Analysis,
+): { lives: Map<Variable, Life>; whole: Visit; collecting: Set<Expression> } {
   const { safepoints } = analysis;
-  const { memory, uses } = analysis.of(definition);
-  const plan: RootPlan = { copied: new Set(), resident: new Set(), deadAfter: new Map(), collecting: new Set() };
+  const { restarts } = analysis.of(definition).uses;
+  const collecting = new Set<Expression>();
   const lives = new Map<Variable, Life>();
   const whole: Visit = { chances: 0 };
   const path = [whole];
@@ -52,7 +81,7 @@ export function planRoots(definition: FunctionDefinition, analysis: Analysis): R
     const life = node.kind === "variable" ? lives.get(node.variable) : undefined;
     if (life) life.last = path[life.depth];
     if (safepoints.collectsIn(node)) chances++;
-    if (chances > before) plan.collecting.add(node);
+    if (chances > before) collecting.add(node);
   };
   const visitStatement = (statement: Statement, depth = path.length): void => {
     const own: Visit = { statement, chances };
@@ -70,33 +99,16 @@ export function planRoots(definition: FunctionDefinition, analysis: Analysis): R
     path.pop();
   };
 
+  // A restart comes back to the parameters, so they are then in use throughout.
   for (const parameter of definition.parameters)
     lives.set(parameter, {
-      depth: uses.restarts ? 0 : 1,
+      depth: restarts ? 0 : 1,
       chancesBefore: 0,
-      last: uses.restarts ? whole : { chances: 0 },
+      last: restarts ? whole : { chances: 0 },
       owner: whole,
     });
   if (safepoints.has(definition)) chances++;
   for (const statement of definition.body) visitStatement(statement);
   whole.chances = chances;
-
-  for (const [variable, life] of lives) {
-    // A pointer may have strayed from its object, which its bounds then keep alive.
-    const isPromoted = memory.promoted.has(variable);
-    if (!isSpellable(variable.type) || (!isPromoted && !holdsPointers(variable.type) && variable.type !== BOUNDS))
-      continue;
-    // What has had its address taken is in use for as long as it exists, and a temporary exists to the end.
-    const isExposed = variable.isAddressed === true && !isPromoted;
-    const end = !isExposed ? life.last : variable.isTemporary ? whole : life.owner;
-    if (end.chances === life.chancesBefore && !(isExposed && variable.isTemporary)) continue;
-    const isSimple =
-      (["pointer", "array", "function"].includes(variable.type.kind) || variable.type === BOUNDS) &&
-      !variable.isAddressed;
-    (isPromoted || isSimple ? plan.copied : plan.resident).add(variable);
-    for (const statement of new Set([end.statement, end === whole ? undefined : life.loop])) {
-      if (statement) append(plan.deadAfter, statement, variable);
-    }
-  }
-  return plan;
+  return { lives, whole, collecting };
 }

@@ -34,6 +34,7 @@ export class FlatBuilder implements FlatBody {
     this.#counter = counter;
   }
 
+  /** Gives the statements that `run` writes, in place of adding them to the block. */
   capture<T>(run: () => T): [Statement[], T] {
     const outer = this.statements;
     this.statements = [];
@@ -56,6 +57,7 @@ export class FlatBuilder implements FlatBody {
     return loop;
   }
 
+  /** A block that a `break` can leave. If none does, its statements join the outer block. */
   region(span: Span, fill: (region: Loop) => void): void {
     const region = this.endless(span, fill);
     if ([...this.targets.values()].includes(region)) this.regions.add(region);
@@ -145,6 +147,7 @@ export class FlatBuilder implements FlatBody {
     return { kind: "pointer", to: proven(place) };
   }
 
+  /** An `if` whose two sides each run their steps and leave their value in one result. */
   chosen(condition: Expression, pieces: [Statement[], Parts][], type: Type, span: Span): Parts {
     const result = this.result(type, span);
     const [ifTrue, ifFalse] = pieces.map(([steps, value]) => [

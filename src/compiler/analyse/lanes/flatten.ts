@@ -30,6 +30,7 @@ const COPIED_INTRINSICS = [
   "findBounds",
 ] as const;
 
+/** Throws `Unsuited` for a loop that can have no lanes. */
 export function flatten(kernel: Kernel, analysis: Analysis): FlatBody {
   const expression = (node: Expression): void => {
     if (node.kind === "call" && [...analysis.reachedFrom(node.callee)].some((callee) => callee.kernel))
@@ -72,6 +73,7 @@ class Flattener implements Copier {
     for (const statement of statements) if (!this.#kernel.commits.has(statement)) this.#statement(statement);
   }
 
+  /** One round of `whole`. A `continue` becomes a `break` out of a region around it. */
   #round(whole: Loop, body: Statement[]): void {
     const fill = (round: Loop): void => {
       this.frame.loops.push({ whole, round });
@@ -144,6 +146,7 @@ class Flattener implements Copier {
           ]),
         );
       this.#round(whole, original.body);
+      // An inclusive loop ends before its step, unless its counter is sure not to wrap.
       const last = isInclusive && original.condition.kind === "comparison" ? original.condition : undefined;
       if (last && (last.right.kind !== "constant" || last.right.value >= 0x7fff_ffff))
         this.out.statements.push(when(this.single({ ...last, operator: "=" }), [this.out.jumpOutOf(whole, span)]));
@@ -242,24 +245,8 @@ class Flattener implements Copier {
       case "unary":
         return { ...node, operand: this.single(node.operand) };
       case "arithmetic":
-      case "comparison": {
-        if (node.left.type.kind === "array") throw new Unsuited(span, "it compares arrays");
-        const [left, right] = this.operands([node.left, node.right]);
-        if (node.kind === "arithmetic" || isLeaf(node.left.type))
-          return { ...node, left: single(left, span), right: single(right, span) };
-        const [ours, theirs] = [left, right].map((side) => leavesOf(side, node.left.type, span));
-        if (ours.length === 0 || ours.some((leaf) => !isScalar(leaf.type)))
-          throw new Unsuited(span, "it compares arrays");
-        const tests = ours.map((leaf, index): Expression => ({ ...node, left: leaf, right: theirs[index] }));
-        return tests.reduce((a, b) => ({
-          kind: "logical",
-          type,
-          span,
-          operator: node.operator === "=" ? "and" : "or",
-          left: a,
-          right: b,
-        }));
-      }
+      case "comparison":
+        return this.#binary(node);
       case "logical":
       case "conditional":
         return this.#choice(node);
@@ -285,6 +272,21 @@ class Flattener implements Copier {
       default:
         throw new Unsuited(span, node.kind === "string" ? "it works with text" : "it uses a function as a value");
     }
+  }
+
+  /** Structs are compared number by number. */
+  #binary(node: ExpressionOf<"arithmetic" | "comparison">): Expression {
+    const { type, span } = node;
+    if (node.left.type.kind === "array") throw new Unsuited(span, "it compares arrays");
+    const [left, right] = this.operands([node.left, node.right]);
+    if (node.kind === "arithmetic" || isLeaf(node.left.type))
+      return { ...node, left: single(left, span), right: single(right, span) };
+    const [ours, theirs] = [left, right].map((side) => leavesOf(side, node.left.type, span));
+    if (ours.length === 0 || ours.some((leaf) => !isScalar(leaf.type))) throw new Unsuited(span, "it compares arrays");
+    const operator = node.operator === "=" ? "and" : "or";
+    return ours
+      .map((leaf, index): Expression => ({ ...node, left: leaf, right: theirs[index] }))
+      .reduce((a, b) => ({ kind: "logical", type, span, operator, left: a, right: b }));
   }
 
   /** It stays an expression if both sides are cheap and harmless, and otherwise becomes an `if`. */

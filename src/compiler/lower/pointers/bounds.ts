@@ -1,7 +1,7 @@
 import type { Span } from "../../../diagnostics/source.ts";
 import { addressOf, assignment, constant, define, intrinsic, read, sequence, temporary } from "../../nodes.ts";
 import type { Expression, ExpressionOf, FunctionDefinition, Statement, Variable } from "../../tree.ts";
-import { BOUNDS, CHAR, I64, type PointerType, pointerTo, type Type } from "../../types.ts";
+import { BOUNDS, CHAR, I64, type PointerType, pointerTo } from "../../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic, replace } from "../../walk.ts";
 import { after, held, pointee, sizeOf } from "../builders.ts";
 import type { Functions } from "../functions.ts";
@@ -40,14 +40,12 @@ export function addBounds(functions: Functions, uses: PointerUses): { findsBound
     companions: new Map(),
     findsBounds: false,
   };
-  const carries = (holder: Variable | FunctionDefinition, type: Type): boolean =>
-    type.kind === "pointer" && !uses.of(holder).isBare && uses.of(holder).has(NEEDS_BOUNDS);
   const doorways = new Set<FunctionDefinition>();
   for (const definition of [...functions.all]) {
     const bounded = definition.parameters.flatMap((parameter, index) =>
-      carries(parameter, parameter.type) ? [index] : [],
+      carriesBounds(parameter, uses) ? [index] : [],
     );
-    const hasOut = carries(definition, definition.result);
+    const hasOut = carriesBounds(definition, uses);
     if (bounded.length === 0 && !hasOut) continue;
     const inner = functions.open(definition);
     if (inner !== definition) {
@@ -67,6 +65,18 @@ export function addBounds(functions: Functions, uses: PointerUses): { findsBound
   return { findsBounds: shared.findsBounds, origins: shared.origins };
 }
 
+/** Whether a variable, or a function's result, is a pointer whose bounds travel beside it. */
+function carriesBounds(holder: Variable | FunctionDefinition, uses: PointerUses): boolean {
+  const { kind } = "type" in holder ? holder.type : holder.result;
+  return kind === "pointer" && !uses.of(holder).isBare && uses.of(holder).has(NEEDS_BOUNDS);
+}
+
+function variableSetBy(statement: Statement): Variable | undefined {
+  if (statement.kind === "define") return statement.variable;
+  return statement.kind === "assign" && statement.place.kind === "variable" ? statement.place.variable : undefined;
+}
+
+/** The variable that holds another's bounds. */
 function companionOf(variable: Variable, { companions }: Shared): Variable {
   const companion = companions.get(variable) ?? temporary(`${variable.name}_bounds`, BOUNDS, variable.span);
   companions.set(variable, companion);
@@ -129,13 +139,12 @@ class Rewriter implements Lowering {
 
   #statement(statement: Statement): void {
     const signature = this.#shared.signatures.get(this.#definition);
-    const variable =
-      statement.kind === "define"
-        ? statement.variable
-        : statement.kind === "assign" && statement.place.kind === "variable"
-          ? statement.place.variable
-          : undefined;
-    if (variable && (statement.kind === "define" || statement.kind === "assign") && this.#carries(variable)) {
+    const variable = variableSetBy(statement);
+    if (
+      variable &&
+      (statement.kind === "define" || statement.kind === "assign") &&
+      carriesBounds(variable, this.uses)
+    ) {
       const companion = companionOf(variable, this.#shared);
       companion.isAssigned = true;
       if (statement.kind === "define") this.#declared.push(companion);
@@ -154,12 +163,6 @@ class Rewriter implements Lowering {
         (block) => this.#block(block),
       );
     }
-  }
-
-  #carries(variable: Variable): boolean {
-    if (variable.type.kind !== "pointer") return false;
-    const slot = this.uses.of(variable);
-    return !slot.isBare && slot.has(NEEDS_BOUNDS);
   }
 
   /** The pointer, which leaves its bounds in `place`. */

@@ -112,8 +112,12 @@ export class Origins {
       if (owner && root.kind === "field") owner.isLookedUp = true;
       const what = root.kind === "global" ? "a global" : "a field";
       const reason = `A pointer into ${what} is stored in memory or passed to a function value, where it loses its bounds`;
-      this.lostBounds.push({ span, reason });
+      this.#lose(span, reason);
     }
+  }
+
+  #lose(span: Span, reason: string): void {
+    this.lostBounds.push({ span, reason });
   }
 
   #address(node: ExpressionOf<"address">, slot: Slot): Origin {
@@ -124,10 +128,7 @@ export class Origins {
     if (slot.has(LOOKED_UP) && !isElement) this.keepFindable(place, span);
     if (!slot.has(NEEDS_BOUNDS)) return { steps, pointer: node, boundsFrom: unbounded };
     if (slot.has(RETYPED) && whole.kind === "field") {
-      this.lostBounds.push({
-        span,
-        reason: "This field is taken for another type, perhaps for the struct that it starts",
-      });
+      this.#lose(span, "This field is taken for another type, perhaps for the struct that it starts");
       return { steps, pointer: node, boundsFrom: unbounded };
     }
     if (isElement) {
@@ -146,16 +147,14 @@ export class Origins {
     return { steps, pointer: { ...node, place: within(place) }, boundsFrom: () => extent(start(), size, end) };
   }
 
+  /** A pointer made from an array. The manual has a table of when that is a copy. */
   #elements(node: ExpressionOf<"intrinsic">, slot: Slot): Origin {
     const { type, span } = node;
     let [source] = node.arguments;
     const isText = source.type.key === TEXT.key;
     const viewed = viewedPlace(source);
     if (viewed && isOpenEnded(viewed) && slot.has(NEEDS_BOUNDS)) {
-      this.lostBounds.push({
-        span,
-        reason: "Nothing checks how far an array of one element goes on past the end of its struct",
-      });
+      this.#lose(span, "Nothing checks how far an array of one element goes on past the end of its struct");
       return { steps: [], pointer: intrinsic("elements", type, span, source), boundsFrom: unbounded };
     }
     // What is only read can be a copy, which ends in NUL and can be found.
@@ -165,10 +164,7 @@ export class Origins {
         : isText && !viewed && slot.has(LOOKED_UP | FREED) && !slot.has(WRITTEN);
     if (viewed && slot.has(LOOKED_UP) && !isCopy) this.keepFindable(viewed, span);
     if (!isText && !viewed && slot.has(STORED) && slot.has(TAKEN_FOR_TEXT))
-      this.lostBounds.push({
-        span,
-        reason: "These bytes are stored as a `char*`, and nothing checks that JavaScript finds a NUL in them",
-      });
+      this.#lose(span, "These bytes are stored as a `char*`, and nothing checks that JavaScript finds a NUL in them");
     // A global is padded with NULs, and so is a variable once it can be found. Nothing else ends where its text does.
     const isPadded = isIntrinsic(source, "decay") && (viewed?.kind === "variable" || viewed?.kind === "global");
     const isPaddedForC = isPadded && isText && slot.has(GIVEN_TO_C);
@@ -187,12 +183,8 @@ export class Origins {
     source = isText && !viewed && slot.has(STORED) ? intrinsic("sealed", TEXT, span, array()) : array();
     const length = (): Expression => intrinsic("length", I32, span, array());
     const bounds = (): Expression => intrinsic("boundsOfArray", BOUNDS, span, array());
-    if (isCopy) {
-      const pointer = intrinsic("terminated", type, span, source);
-      return { steps, pointer, boundsFrom: (start) => extent(start(), length(), ENDS_TEXT | HAS_SPARE_BYTE) };
-    }
-    const pointer = intrinsic("elements", type, span, source);
-    if (isPaddedForC)
+    const pointer = intrinsic(isCopy ? "terminated" : "elements", type, span, source);
+    if (isCopy || isPaddedForC)
       return { steps, pointer, boundsFrom: (start) => extent(start(), length(), ENDS_TEXT | HAS_SPARE_BYTE) };
     if (!mayCopy) return { steps, pointer, boundsFrom: bounds };
     // A bare `char*` has only its NUL to say where it ends.
