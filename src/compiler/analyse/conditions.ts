@@ -6,19 +6,21 @@ import { between, type Interval, operation } from "./intervals.ts";
 
 export const NEGATED = { "<": ">=", ">": "<=", "<=": ">", ">=": "<", "=": "!=", "!=": "=" } as const;
 
+/** The value nearest to the bound that passes the comparison. */
 export function lastAllowed(operator: ComparisonOperator, bound: Interval): Interval {
   return operator === "<" || operator === ">"
     ? operation(operator === "<" ? "subtract" : "add", [bound, between(1)])
     : bound;
 }
 
+/** What is left of `value` where it stands to `bound` as `operator` says. */
 export function narrowed(value: Interval, operator: ComparisonOperator, bound: Interval): Interval {
   if (operator === "!=") return operation("except", [value, bound]);
   const below = operator[0] === ">" ? value : operation("at_most", [value, lastAllowed(operator, bound)]);
   return operator[0] === "<" ? below : operation("at_least", [below, lastAllowed(operator, bound)]);
 }
 
-/** As `dx != 0 or dy != 0` does. Each variable still takes all its values. */
+/** Whether it rules out only one pair of values, as `dx != 0 or dy != 0` does. Each variable still takes all of its own. */
 export function skipsOnePlace(condition: Expression, outcome: boolean): boolean {
   const differs = (part: Expression): boolean =>
     part.kind === "comparison" ? part.operator === (outcome ? "!=" : "=") : skipsOnePlace(part, outcome);
@@ -35,18 +37,20 @@ export function mayProtectAccess(condition: Expression, intervals: ReadonlyMap<V
   if (condition.kind === "index" || isIntrinsic(condition, "load")) return false;
   if (condition.type.kind === "pointer" || (condition.kind === "sequence" && condition.steps.length > 0)) return true;
   if (condition.kind === "field") return false;
-  let found = condition.kind === "variable" && isCounted(intervals.get(condition.variable));
+  let found = condition.kind === "variable" && followsCounter(intervals.get(condition.variable));
   forEachOperand(condition, (operand) => {
     found ||= mayProtectAccess(operand, intervals);
   });
   return found;
 }
 
-export function isCounted(interval: Interval | undefined, budget = 6): boolean {
+/** Whether it is worked out from a loop's counter. One that is too deep to search is taken to be. */
+export function followsCounter(interval: Interval | undefined, budget = 6): boolean {
   if (interval?.kind !== "operation") return false;
   return (
     budget === 0 ||
-    interval.operation.endsWith("ward") ||
-    interval.operands.some((operand) => isCounted(operand, budget - 1))
+    interval.operation === "upward" ||
+    interval.operation === "downward" ||
+    interval.operands.some((operand) => followsCounter(operand, budget - 1))
   );
 }

@@ -1,7 +1,7 @@
 import { jumps } from "../flow.ts";
 import type { ComparisonOperator, Expression, StatementOf, Variable } from "../tree.ts";
 import { lastAllowed } from "./conditions.ts";
-import { comparisonsOf, constantSize, type Step, stepOf, termsOf, variableIn } from "./counters.ts";
+import { comparisonsOf, constantSize, offsetsIn, type Step, stepOf, variableIn } from "./counters.ts";
 import { between, type Interval, isOneValue, operation, withinType } from "./intervals.ts";
 import type { Changes } from "./invariants.ts";
 
@@ -38,7 +38,7 @@ export class CounterBounds {
   /** Recognises `i < n`, `i + k < n`, `i < j` where they approach each other, and their kin. Adds to `found`. */
   bound(condition: Expression, found: Map<Variable, Interval>): boolean {
     for (const [side, operator, limit] of comparisonsOf(condition)) {
-      for (const { variable, offset, subtracts } of operator === "=" ? [] : termsOf(side)) {
+      for (const { variable, offset, subtracts } of operator === "=" ? [] : offsetsIn(side)) {
         const counter = this.#counter(variable);
         if (!counter) continue;
         const bound = this.#steady(limit);

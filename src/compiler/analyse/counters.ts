@@ -32,22 +32,22 @@ export function constantSize({ amount, subtracts }: Step): number {
 }
 
 /** A variable, and what is added to it or taken from it. */
-export interface Term {
+export interface OffsetVariable {
   readonly variable: Variable;
   readonly offset?: Expression;
   readonly subtracts: boolean;
 }
 
-/** Each way to read an expression as a term. */
-export function termsOf(expression: Expression): Term[] {
-  const term = (operand: Expression, offset?: Expression, subtracts = false): Term[] => {
+/** Each way to read an expression as a variable with an offset. */
+export function offsetsIn(expression: Expression): OffsetVariable[] {
+  const reading = (operand: Expression, offset?: Expression, subtracts = false): OffsetVariable[] => {
     const variable = variableIn(operand);
     return variable ? [{ variable, offset, subtracts }] : [];
   };
-  if (expression.kind !== "arithmetic") return term(expression);
+  if (expression.kind !== "arithmetic") return reading(expression);
   const { operator, left, right } = expression;
-  if (operator === "+") return [...term(left, right), ...term(right, left)];
-  return operator === "-" ? term(left, right, true) : [];
+  if (operator === "+") return [...reading(left, right), ...reading(right, left)];
+  return operator === "-" ? reading(left, right, true) : [];
 }
 
 export function conjuncts(condition: Expression): Expression[] {

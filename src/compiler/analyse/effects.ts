@@ -18,9 +18,9 @@ export const PRINTS = 64;
 /** Calls a function value or C code, and so perhaps any function that was ever made a value. */
 export const CALLS_UNKNOWN = 128;
 /** Asks what memory an address lies in. */
-export const TRACES = 512;
+export const TRACES = 256;
 /** A collection may run. Only the emitter's values carry it. */
-export const COLLECTS = 256;
+export const COLLECTS = 512;
 /** Can be stopped from outside. That may come at any moment, so unlike a fault it orders no operands. */
 export const POLLS = 1024;
 

@@ -58,11 +58,13 @@ export function operation(name: IntervalOperation, operands: Interval[], proves?
   return { kind: "operation", operation: name, operands, proves };
 }
 
+/** The hull of a few intervals, if all are known. */
 export function either(intervals: (Interval | undefined)[]): Interval | undefined {
   if (intervals.length > 4 || !intervals.every((interval) => interval !== undefined)) return undefined;
   return intervals.reduce((a, b) => (a === b ? a : operation("either", [a, b])));
 }
 
+/** Whether it is sure to hold one value only. `budget` is how deep to look. */
 export function isOneValue(interval: Interval, budget = 6): boolean {
   if (interval.kind !== "operation") return interval.kind === "point" || interval.low === interval.high;
   if (budget === 0) return false;

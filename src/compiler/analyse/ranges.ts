@@ -3,7 +3,7 @@ import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from 
 import { isEnum } from "../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic, someExpression, someStatement } from "../walk.ts";
 import { bytesOf } from "../widths.ts";
-import { isCounted, mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
+import { followsCounter, mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
 import { CounterBounds } from "./counter-bounds.ts";
 import { comparisonsOf, conjuncts, variableIn } from "./counters.ts";
 import { FAULTS, ownEffects, WRITES } from "./effects.ts";
@@ -249,7 +249,7 @@ class NestWalk {
     if (object.kind !== "index" || object.object.type.kind === "fixed" || !this.guard.unchecked.has(object)) return;
     const table = this.#changes.keeps(object) && this.#invariant(object.object, state);
     const row = this.#interval(object.index, state);
-    if (!table || !row || this.#changes.leavesEarly || !(isOneValue(row) || isCounted(row))) return;
+    if (!table || !row || this.#changes.leavesEarly || !(isOneValue(row) || followsCounter(row))) return;
     this.guard.rows.push({ table, row, index });
     this.guard.unchecked.add(access);
   }
@@ -298,13 +298,14 @@ class NestWalk {
       const mask = expression.operator === "&" ? (right ?? left) : undefined;
       if (mask) return operation("masked", [mask]);
       // Whatever an unsigned number is, its remainder is below the divisor.
-      const dividend = left ?? (name === "remainder" && boundsOfType(expression.type) ? "any" : undefined);
-      if (dividend === "any") return right && operation("masked", [operation("subtract", [right, between(1)])]);
-      result = name && dividend && right && operation(name, [dividend, right], expression);
+      if (!left && name === "remainder" && boundsOfType(expression.type))
+        return right && operation("masked", [operation("subtract", [right, between(1)])]);
+      result = name && left && right && operation(name, [left, right], expression);
     }
     return result && withinType(result, expression.type);
   }
 
+  /** Gives nothing unless the guard can read the value, and it stays the same all through the nest. */
   #invariant(source: Expression, state: State): Invariant | undefined {
     if (isIntrinsic(source, "length")) {
       const base = this.#invariant(source.arguments[0], state);

@@ -5,6 +5,8 @@ import { isIntrinsic } from "../walk.ts";
 import { conjuncts, constantSize, stepOf } from "./counters.ts";
 import { Changes, type EffectsOfCall } from "./invariants.ts";
 
+const LONGEST_STEP = 256;
+
 /** What the guards around a loop have shown. */
 interface Known {
   readonly exact: ReadonlySet<Expression>;
@@ -12,8 +14,8 @@ interface Known {
 }
 
 /**
- * The test and the step of a counter that moves towards a steady limit in every round, and cannot wrap on its way. Such a loop can
- * run in strides, each up to a nearer limit, with no poll inside them.
+ * The test and the step of a counter that moves towards a steady limit in every round, and cannot wrap on its way. Such
+ * a loop can run in strides, each up to a nearer limit, with no poll inside them.
  */
 export function strideTest(
   loop: StatementOf<"loop">,
@@ -37,13 +39,14 @@ export function strideTest(
   if (!step || (step.statement !== loop.step && (step.statement !== loop.body.at(-1) || jumps(loop.body, "continue"))))
     return undefined;
   const size = constantSize(step) * { "<": 1, "<=": 1, ">": -1, ">=": -1, "=": 0, "!=": 0 }[test.operator];
-  if (size <= 0 || size > 256) return undefined;
+  if (size <= 0 || size > LONGEST_STEP) return undefined;
   const [least, most] = rangeOf(type);
   const { right } = test;
+  const margin = BigInt(LONGEST_STEP);
   const isFarFromEnd =
-    right.kind === "constant" && (test.operator[0] === "<" ? right.value < most - 256n : right.value > least + 256n);
+    right.kind === "constant" &&
+    (test.operator[0] === "<" ? right.value < most - margin : right.value > least + margin);
   const isExact = known.exact.has(step.next) || (step.next.kind === "arithmetic" && step.next.isProven);
-  return loop.isInclusive || isExact || isFarFromEnd || (size === 1 && test.operator.length === 1)
-    ? { test, size }
-    : undefined;
+  const stopsAtLimit = size === 1 && (test.operator === "<" || test.operator === ">");
+  return loop.isInclusive || isExact || isFarFromEnd || stopsAtLimit ? { test, size } : undefined;
 }

@@ -45,6 +45,7 @@ interface Access {
   readonly node: Expression;
   readonly array: Expression;
   readonly type: IntegerType;
+  /** Its index is `base`, which holds before the statements, plus `offset`, which runs from `low` to `high`. */
   readonly base: Term[];
   readonly offset: Pick<Sum, "terms" | "constant">;
   readonly low: number;
@@ -54,6 +55,7 @@ interface Access {
   readonly isTested: boolean;
   readonly isStored: boolean;
   readonly dereferences: ExpressionOf<"dereference">[];
+  /** Which statement of the run it is in. */
   readonly position: number;
 }
 
@@ -135,6 +137,7 @@ class Run {
     return this.#isStraight && !isLast;
   }
 
+  /** `isCertain` says that it runs whenever the run does. Only then may its accesses join a window. */
   #statement(statement: Statement, isCertain: boolean): void {
     this.#isStraight &&= ["define", "assign", "evaluate", "if", "block"].includes(statement.kind);
     if (!this.#isStraight) return;

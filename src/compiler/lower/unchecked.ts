@@ -12,8 +12,6 @@ export interface UncheckedPlace {
   reason: string;
 }
 
-/** Finds every place where a mistake is not a fault. What is not known to be checked is listed. */
-
 /** The C library's functions that take a pointer or change the process, and that no value can make do harm. */
 const HARMLESS = new Set(
   `frexp frexpf frexpl modf modff remquo remquof remquol nan nanf nanl remove rename tmpfile fflush fopen printf fprintf
@@ -26,6 +24,7 @@ const HARMLESS = new Set(
 
 const CHANGES_PROCESS = /^(raise|system|atexit|at_quick_exit|setlocale|fe[a-z]+|iswctype|towctrans)$/;
 
+/** Finds every place where a mistake is not a fault. What is not known to be checked is listed. */
 export function findUncheckedPlaces({ links }: Program, functions: Functions): UncheckedPlace[] {
   const places: UncheckedPlace[] = links
     .filter(({ name }) => name !== "m")

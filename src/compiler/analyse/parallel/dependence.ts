@@ -37,7 +37,9 @@ export function findDependence(accesses: Access[], linears: Linears, hasNarrowCo
       if (obstacle) return { obstacle, pairs: [], updates: true };
       const isSame = keyOfLocation(write, linears) === keyOfLocation(other, linears);
       updates ||= isSame && !other.isWrite;
-      if (!isSame || (other === write && !(hasNarrowCounter && isOneForEach(write)))) pairs.push(pair);
+      // A write is tested against itself in other iterations, and that answers for all else at the same location.
+      const needsTest = other === write ? !(hasNarrowCounter && isOneForEach(write)) : !isSame;
+      if (needsTest) pairs.push(pair);
     }
     if (pairs.length > MOST_PAIRS)
       return {
@@ -58,6 +60,7 @@ function isOneForEach({ base, index }: Access): boolean {
   );
 }
 
+/** Why the pair keeps the loop in order, if no test before it could show otherwise. */
 function certainObstacle({ write, other, sharesBase }: Pair, linears: Linears): Obstacle | undefined {
   const [written, touched] = [write, other].map(({ span }) => quoted(span));
   const at = (reason: string): Obstacle => ({

@@ -28,9 +28,8 @@ export function countersOf(
     return amount && isFixed(amount) ? (step.subtracts ? minus(ZERO, amount) : amount) : undefined;
   };
   const found = new Map<Variable, Linear | undefined>();
-  for (const [side, operator, limit] of changesNothing(loop.condition)
-    ? comparisonsOf(conjuncts(loop.condition)[0])
-    : []) {
+  if (!changesNothing(loop.condition)) return found;
+  for (const [side, operator, limit] of comparisonsOf(conjuncts(loop.condition)[0])) {
     const counter = variableIn(side);
     const start = counter && starts.get(counter);
     const size = start && sizeOf(counter);
@@ -49,6 +48,7 @@ export function countersOf(
   return found;
 }
 
+/** A counter's values, and how many rounds may have gone before each. */
 function courseOf(
   { type, isTemporary }: Variable,
   start: Linear,

@@ -40,6 +40,8 @@ import { loosened, OwnMemory } from "./own-memory.ts";
 const MOST_NODES_IN_DETAIL = 20_000;
 const DEEPEST_CALL_IN_DETAIL = 24;
 const DEEPEST_CALL = 200;
+/** See `Kernel`. */
+const PARTIALS_PARAMETER = 3;
 
 export function findAccesses(
   definition: FunctionDefinition,
@@ -89,7 +91,7 @@ class IterationWalk implements Evaluator {
         contentOf(objectAt({ source: read(parameter) }), parameter.type, false),
       ]),
     );
-    if (reductions.length > 0) values.set(definition.parameters[3], OWN);
+    if (reductions.length > 0) values.set(definition.parameters[PARTIALS_PARAMETER], OWN);
     values.set(counter, { kind: "integer", linear: COUNTER });
     this.#frame = { definition, values, results: [] };
     this.#block(loop.body);
@@ -147,6 +149,7 @@ class IterationWalk implements Evaluator {
     );
   }
 
+  /** Follows the value if it can: an integer as it changes, and anything else only if it never does. */
   #set(variable: Variable, value: Value): void {
     const isFollowed = !variable.isAddressed && (variable.type.kind === "integer" || !this.#changes(variable));
     if (isFollowed && variable.type.kind !== "fixed")
@@ -157,6 +160,7 @@ class IterationWalk implements Evaluator {
     else this.#keep(variable, value);
   }
 
+  /** For a value that is not followed. */
   #keep(variable: Variable, value: Value): void {
     if (isReferenceVariable(variable)) this.memory.assign(variable, value);
     else this.memory.hold(value, variable.type);

@@ -21,11 +21,12 @@ export class OwnMemory {
     this.#linears = linears;
   }
 
+  /** Notes a store to its own memory. */
   hold(value: Value, type: Type): void {
     if (value.kind !== "own") this.#add(type, this.#held);
   }
 
-  /** A struct of its own may hold pointers to outer memory too. */
+  /** Notes a store to outer memory. A struct of its own may hold pointers to outer memory too. */
   publish(value: Value, type: Type): void {
     if (value.kind !== "own" || type.kind === "struct") this.#add(type, this.#published);
   }
@@ -38,6 +39,7 @@ export class OwnMemory {
     if (type.kind === "struct") for (const field of type.fields.values()) this.#add(field.type, keys);
   }
 
+  /** What a value of this type may be when it is read from its own memory. */
   load(type: Type): Value {
     if (type.kind === "integer") return anyOf(type) ?? UNKNOWN;
     return (type.kind === "array" || type.kind === "pointer") && this.#held.has(type.key) ? UNKNOWN : OWN;

@@ -19,7 +19,12 @@ export function planParallelLoops(analysis: Analysis, reporter: Reporter): Map<F
   const plans = new Map<FunctionDefinition, ParallelPlan>();
   // An inner loop's fault is the outer one's too, and a generic's is that of each instance.
   const reported = new Set<string>();
-  const isNew = ({ file, start }: Span): boolean => reported.size < reported.add(`${file.path} ${start}`).size;
+  const isNew = ({ file, start }: Span): boolean => {
+    const key = `${file.path} ${start}`;
+    const wasReported = reported.has(key);
+    reported.add(key);
+    return !wasReported;
+  };
   for (const definition of analysis.functions) {
     if (!definition.kernel) continue;
     const { accesses, linears } = findAccesses(definition, definition.kernel, analysis);

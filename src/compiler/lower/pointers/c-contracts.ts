@@ -117,10 +117,9 @@ export function limitsOf(call: ExpressionOf<"callC"> | ExpressionOf<"intrinsic">
 function precisionsOf(operands: Expression[], formatAt: number): Map<number, Limit> {
   const format = operands[formatAt];
   const limits = new Map<number, Limit>();
+  if (format.kind !== "string") return limits;
   let at = formatAt;
-  for (const [whole, width, precision] of format.kind === "string"
-    ? format.bytes.matchAll(/%[-+ #0']*(\*|\d*)(?:\.(\*|\d*))?[hl]*./gs)
-    : []) {
+  for (const [whole, width, precision] of format.bytes.matchAll(/%[-+ #0']*(\*|\d*)(?:\.(\*|\d*))?[hl]*./gs)) {
     if (whole === "%%") continue;
     at += 1 + Number(width === "*") + Number(precision === "*");
     if (precision !== undefined)

@@ -42,7 +42,7 @@ export class PointerUses {
   readonly #slots = new Map<Expression | Variable | FunctionDefinition | string, Slot>();
   readonly #storedTypes = new Map<Slot, PointerType>();
   /** Uses that need bounds only if the pointer's origin turns out to have this fact. */
-  readonly #wary: [Slot, number][] = [];
+  readonly #needsBoundsIf: [Slot, number][] = [];
   /** Conversions of a `char[]` to a `char*`, which make a copy unless the text is written. */
   readonly #texts: Slot[] = [];
   /** Those of them whose NUL a later `push` may overwrite. */
@@ -59,7 +59,8 @@ export class PointerUses {
   readonly #spentViews = new Set<Expression>();
   /** What has been loaded into each variable that holds a character. */
   readonly #characters = new Map<Variable, Expression[]>();
-  readonly #crossing = new Set<string>();
+  /** The keys of the types that `#takeFromJavaScript` has been through. */
+  readonly #crossedTypes = new Set<string>();
   readonly #isHosted: boolean;
 
   constructor(functions: Functions, isHosted: boolean) {
@@ -72,6 +73,7 @@ export class PointerUses {
       if (functions.values.has(definition)) this.#meetAsValue(definition);
       if (functions.entries.has(definition) && isHosted) this.#meetJavaScript(definition);
     }
+    // These depend on how each pointer is used, which is known only now. Each step may feed those below it.
     const intoText = [...this.#texts, ...(this.#elements.get(CHAR.key) ?? []).map((pointer) => this.of(pointer))];
     const writesText = functions.writesText || intoText.some((slot) => slot.has(WRITTEN));
     for (const node of this.#measured)
@@ -79,7 +81,7 @@ export class PointerUses {
     for (const slot of this.#texts) if (slot.has(WRITTEN)) slot.add(MAY_LACK_NUL);
     for (const slot of this.#growing) if (slot.has(HELD) && !slot.has(STORED)) slot.add(MAY_LACK_NUL);
     for (const slot of this.#calledBack) if (slot.has(READ_AS_STRING)) slot.add(MAY_LACK_NUL);
-    for (const [slot, fact] of this.#wary) if (slot.has(fact)) slot.add(NEEDS_BOUNDS);
+    for (const [slot, fact] of this.#needsBoundsIf) if (slot.has(fact)) slot.add(NEEDS_BOUNDS);
   }
 
   /** The slot of a pointer's expression, variable or function result. */
@@ -179,14 +181,14 @@ export class PointerUses {
     this.#takeFromJavaScript(definition.result, () =>
       isPointer(definition.result) && definition.result.to === CHAR ? this.of(definition) : new Slot(),
     );
-    if (isPointer(definition.result)) this.#wary.push([this.of(definition), MAY_BE_AT_END | MAY_LACK_NUL]);
+    if (isPointer(definition.result)) this.#needsBoundsIf.push([this.of(definition), MAY_BE_AT_END | MAY_LACK_NUL]);
   }
 
   /** JavaScript can read and set all that lies within what it passes or is given. */
   #takeFromJavaScript(type: Type, holder: () => Slot): void {
     if (isPointer(type) && isNumber(type.to)) return holder().add(type.to === CHAR ? READ_AS_STRING : MAY_BE_AT_END);
-    if (this.#crossing.has(type.key)) return;
-    this.#crossing.add(type.key);
+    if (this.#crossedTypes.has(type.key)) return;
+    this.#crossedTypes.add(type.key);
     const within = (part: Type, slot: (pointer: PointerType) => Slot): void =>
       this.#takeFromJavaScript(part, () => slot(part as PointerType));
     if (type.kind === "pointer" || type.kind === "array" || type.kind === "fixed")
@@ -222,12 +224,12 @@ export class PointerUses {
   #expression(node: Expression): void {
     const own = (): Slot => this.of(node);
     const onlyReads = node.kind === "comparison" || isIntrinsic(node, "concat", "length", "error", "terminated");
-    forEachOperand(node, (operand) => onlyReads && this.#measured.delete(operand));
+    if (onlyReads) forEachOperand(node, (operand) => this.#measured.delete(operand));
     switch (node.kind) {
       case "index":
         return this.of(node.object).add(NEEDS_BOUNDS);
       case "dereference":
-        return void this.#wary.push([this.of(node.pointer), MAY_BE_AT_END | MAY_LACK_NUL]);
+        return void this.#needsBoundsIf.push([this.of(node.pointer), MAY_BE_AT_END | MAY_LACK_NUL]);
       case "address":
         return this.#address(node);
       case "arithmetic":
@@ -284,7 +286,7 @@ export class PointerUses {
   #readAsString(pointer: Expression, isCounted = false): void {
     if (!isPointer(pointer.type) || pointer.type.to !== CHAR) return;
     if (!isCounted) this.of(pointer).add(READ_AS_STRING);
-    this.#wary.push([this.of(pointer), MAY_LACK_NUL | MAY_BE_AT_END]);
+    this.#needsBoundsIf.push([this.of(pointer), MAY_LACK_NUL | MAY_BE_AT_END]);
   }
 
   /** A character that is tested for NUL, as it is read or once it is in a variable. */
@@ -362,7 +364,7 @@ export class PointerUses {
     if (source) {
       this.of(call).receive(this.of(source), call.callee.name !== "bsearch");
       // A search may find the NUL, which a text that is not terminated in place has only in name.
-      if (source.type.key === pointerTo(CHAR).key) this.#wary.push([this.of(call), MAY_LACK_NUL]);
+      if (source.type.key === pointerTo(CHAR).key) this.#needsBoundsIf.push([this.of(call), MAY_LACK_NUL]);
     }
     const limits = limitsOf(call);
     call.arguments.forEach((operand, index) => {
@@ -372,7 +374,7 @@ export class PointerUses {
         // A text that is given directly is passed as a copy, and what C changes there is copied back.
         if (!isIntrinsic(unconverted(operand), "terminated")) this.#giveToC(operand);
       } else if (role === "string") this.#readAsString(operand, limits.get(index)?.kind === "most");
-      else if (role === "element") this.#wary.push([slot, MAY_BE_AT_END]);
+      else if (role === "element") this.#needsBoundsIf.push([slot, MAY_BE_AT_END]);
       else if (role === "buffer") slot.add(NEEDS_BOUNDS);
       else if (role === "kept") {
         this.#store(operand);
