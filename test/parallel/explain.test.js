@@ -30,6 +30,10 @@ test.for([
     "(parallel i (range n) (set out[i] xs[keys[i]]))",
     /^hoisted, but for `xs\[keys\[i\]\]` \(line 7\), whose index depends on data \| yes.*is gathered \(line 7\) \| yes/,
   ],
+  [
+    "(parallel i (range n) (def near[3]:f32) (each k (range 2 -1 -1) (set near[k] xs[i+k])) (set out[i] near[1]))",
+    /^hoisted \| yes, if/,
+  ],
   ["(parallel i (range n) (set out[i] (sinf xs[i])))", /`sinf` is a call for each lane, which `math.sin` is not/],
   ["(parallel i (range n) (set out[i] out[n]))", /and that none writes another's `out\[n\]`$/],
   ["(parallel i (range n) (set out[i] (fib i)))", /\| no: `fib` is recursive \(line 7\) \| yes$/],
