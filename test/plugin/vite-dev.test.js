@@ -1,9 +1,10 @@
-import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createLogger, createServer, createServerModuleRunner } from "vite";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import zippy from "../../dist/plugin/vite.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import {
   createProject,
   eventually,
@@ -171,6 +172,30 @@ test("a handle and a running async call outlive the reload of their module", asy
     Atomics.store(gate, 0, 1);
   }
   expect([await running, counter.next()]).toEqual([1000, 6]);
+});
+
+testInCiWith("/proc/self/task")("the threads of a parallel loop do not pile up over reloads", async () => {
+  const reloads = 12;
+  const source = (version) => `(defun sum i64 n:int
+	(let total:i64 ${version})
+	(parallel i (range n) (+= total (% i 7)))
+	(return total))
+${returning(version)}`;
+  const project = createProject({ "sum.zpy": source(0) });
+  const { server } = await serve(project);
+  const threads = () => readdirSync("/proc/self/task").length;
+  const sums = [(await server.ssrLoadModule("/sum.zpy")).sum];
+  const before = threads();
+  for (let version = 1; version <= reloads; version++) {
+    project.write("sum.zpy", source(version));
+    await eventually(async () => expect((await server.ssrLoadModule("/sum.zpy")).value()).toBe(version));
+    const { sum } = await server.ssrLoadModule("/sum.zpy");
+    expect(await sum.async(7e6)).toBe(BigInt(21e6 + version));
+    sums.push(sum);
+  }
+  // Node and Vite may start a few of their own meanwhile.
+  await eventually(() => expect(threads()).toBeLessThan(before + reloads / 2));
+  expect(sums.map((sum) => Number(sum(7e6)) - 21e6)).toEqual([...sums.keys()]);
 });
 
 test("writing the declarations causes no further reload", async () => {
