@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 
 export const PACKAGE_ROOT = resolve(fileURLToPath(import.meta.url), "../../..");
 export const TEMPLATE = join(PACKAGE_ROOT, "addon-template");
+export const CMAKE_LISTS = join(PACKAGE_ROOT, "CMakeLists.txt");
 
 /** A folder and each folder above it, nearest first. */
 export function ancestors(folder: string): string[] {

@@ -1,15 +1,14 @@
-import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, extname, join } from "node:path";
 import { problems } from "../../diagnostics/catalogue/index.ts";
 import { SCRATCH_PREFIX } from "../cache/prune.ts";
 import { type Product, readRecord, recordPath } from "../cache/records.ts";
-import { digest } from "../cache/stamps.ts";
 import { cachedStep, type Made } from "../cache/store.ts";
+import { commonKey } from "../common-key.ts";
 import { allSteps, BuildError } from "../error.ts";
-import { filesUnder } from "../files.ts";
 import { wholeProgramFlags } from "../flags.ts";
 import { checkOption } from "../options.ts";
-import { PACKAGE_ROOT, plainTemporaryFolder, TEMPLATE } from "../paths.ts";
+import { CMAKE_LISTS, PACKAGE_ROOT, plainTemporaryFolder } from "../paths.ts";
 import { platformOf } from "../platforms/index.ts";
 import type { HostUnit } from "../platforms/platform.ts";
 import type { BuilderName, Settings } from "../settings.ts";
@@ -25,27 +24,8 @@ import { planDirectly } from "./direct.ts";
 import { nodeGyp } from "./node-gyp.ts";
 
 const BUILDERS: Record<BuilderName, Builder> = { "cmake-js": cmakeJs, "node-gyp": nodeGyp };
-const CMAKE_LISTS = join(PACKAGE_ROOT, "CMakeLists.txt");
 
 const underWay = new Map<string, Promise<Product[]>>();
-let templateDigest: string | undefined;
-
-function codeThatChoosesFlags(): string[] {
-  const driver = join(PACKAGE_ROOT, "dist/driver");
-  const inFolders = ["host", "platforms", "steps", "toolchains"].flatMap((name) => filesUnder(join(driver, name)));
-  return [join(driver, "flags.js"), ...inFolders.filter((path) => path.endsWith(".js"))];
-}
-
-/** The template, our own flags, the toolchain and the target, as part of a cache key. */
-export function basisOf(toolchain: Toolchain, settings: Settings): unknown {
-  templateDigest ??= digest(
-    [CMAKE_LISTS, ...filesUnder(TEMPLATE), ...nodeHeaders(), ...codeThatChoosesFlags()]
-      .map((file) => `${basename(file)} ${digest(readFileSync(file))}`)
-      .join("\n"),
-  );
-  const { builder, debug } = settings;
-  return [templateDigest, toolchain.identity, builder, debug && PACKAGE_ROOT, wholeProgramFlags(settings)];
-}
 
 /** The builder that the user asked for, or else the first that can run. With none, the host is compiled directly. */
 export function chooseBuilder({ builders }: Toolchain, { builder }: Settings): BuilderName | undefined {
@@ -62,7 +42,7 @@ export function chooseBuilder({ builders }: Toolchain, { builder }: Settings): B
 /** The runtime and the host, as a static library or as objects. Every module that waits for them shares one build. */
 export async function buildHost(toolchain: Toolchain, settings: Settings, isNumeric: boolean): Promise<Product[]> {
   const units = platformOf(toolchain.target).hostUnits({ debug: settings.debug, isNumeric });
-  const key = ["host", basisOf(toolchain, settings), units];
+  const key = ["host", commonKey(toolchain, settings), units];
   const id = recordPath(settings, key);
   const known = underWay.get(id) ?? readRecord(settings, key)?.products;
   if (known) return known;

@@ -3,11 +3,12 @@ import { type CacheRecord, type Product, productPath } from "../cache/records.ts
 import type { Stamp } from "../cache/stamps.ts";
 import { cachedStep, type Made } from "../cache/store.ts";
 import type { Addon } from "../cached-module.ts";
+import { commonKey } from "../common-key.ts";
 import type { CompiledFile } from "../compile-file.ts";
 import { allSteps, BuildError, withFiles } from "../error.ts";
 import { statIfPresent } from "../files.ts";
 import { isCFileAmong, keepsSymbols } from "../flags.ts";
-import { basisOf, buildHost } from "../host/index.ts";
+import { buildHost } from "../host/index.ts";
 import { plainPath } from "../paths.ts";
 import { platformOf } from "../platforms/index.ts";
 import type { Settings } from "../settings.ts";
@@ -84,7 +85,7 @@ function link(job: Job, cFiles: string[], objects: CacheRecord[]): Promise<Cache
     .replace(/[^\w-]+/g, "_")
     .slice(0, 60);
   const name = stem + platform.extension;
-  const key = ["addon", basisOf(toolchain, settings), name, objects.map((record) => record.products), extras];
+  const key = ["addon", commonKey(toolchain, settings), name, objects.map((record) => record.products), extras];
 
   const make = async (folder: string): Promise<Made> => {
     const host = await hostOf(job);

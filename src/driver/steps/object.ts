@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
 import type { CacheRecord } from "../cache/records.ts";
 import { cachedStep, type Made } from "../cache/store.ts";
+import { commonKey } from "../common-key.ts";
 import { withFiles } from "../error.ts";
 import { FLAGS, languageFlags, projectFlags, responseFilesIn } from "../flags.ts";
-import { basisOf } from "../host/index.ts";
 import { plainPath, TEMPLATE } from "../paths.ts";
 import { templateFor } from "../template.ts";
 import { placesSearched, prerequisites } from "./includes.ts";
@@ -33,7 +33,7 @@ export function compileObject(job: Job, source: Source): Promise<CacheRecord> {
   const flags = source.kind === "template" ? [] : [...generated, ...projectFlags(settings)];
   const content = source.kind === "program" ? compiled.program.c : source;
   // Debug information names the root, so that gdb finds the sources from anywhere.
-  const key = ["object", basisOf(toolchain, settings), flags, settings.debug && settings.root, content];
+  const key = ["object", commonKey(toolchain, settings), flags, settings.debug && settings.root, content];
   return cachedStep(settings, key, (folder) => makeObject(job, source, flags, folder), signal);
 }
 
