@@ -171,13 +171,13 @@ export class Body {
     return captured;
   }
 
-  /** Evaluates a value now, and gives one that has no effects. */
+  /** Evaluates a value now, and gives one with no effects. A large one is kept by its address, and so still reads. */
   spill(value: Value): Value {
     const { type, effects, split } = value;
     // It is a place, and `lower/large-values` has made a copy wherever something could change it in time.
     if (isLarge(type) && !value.isCall) {
       const address = this.spill({ code: `&${asOperand(value)}`, type: pointerTo(type), effects });
-      return { code: `*${address.code}`, type, effects: 0, needsParentheses: true };
+      return { code: `*${address.code}`, type, effects: READS, needsParentheses: true };
     }
     if (!split) return this.copy(value);
     this.precede(split.statement, effects);
