@@ -76,7 +76,7 @@ ZPY_INLINE zpy_array zpy_take_array(zpy_call *call, size_t at) {
 
 void zpy_give_box(zpy_call *call, size_t at, void *pointer, const zpy_element *element, int32_t type);
 
-/* The same, in a program that finds bounds from addresses. */
+/* `zpy_take_array`, in a program that finds bounds from addresses. */
 zpy_array zpy_take_traced_array(zpy_call *call, size_t at, size_t element_bytes);
 
 void *zpy_take_handle(zpy_call *call, size_t at);

@@ -176,8 +176,7 @@ typedef struct {
 
 enum { ZPY_CHUNK_SIZES = 9, ZPY_FOUND_BOUNDS = 8, ZPY_RELEASES_KEPT = 32 };
 
-/* Where blocks come from: all of them by address, and those not in use by size. A context has one, and so has a heap.
- */
+/* Where blocks come from: all of them by address, and the spare ones by size. A context has one, as has a heap. */
 typedef struct {
   zpy_block *tree;
   zpy_block *spare[ZPY_CHUNK_SIZES], *spare_large;
@@ -296,8 +295,7 @@ ZPY_INLINE uintptr_t zpy_check_stack(uintptr_t limit, zpy_location at) {
   return limit + ZPY_FOLLOWED_CALL_COST;
 }
 
-/* The same, for a call that the C compiler might turn into a loop: the limit closes in though the stack stands still.
- */
+/* The same, for a call that the C compiler might make a loop: the limit closes in though the stack stands still. */
 ZPY_INLINE uintptr_t zpy_spend_stack(uintptr_t limit, zpy_location at) {
   return zpy_check_stack(limit, at) + (ZPY_CALL_COST - ZPY_FOLLOWED_CALL_COST);
 }
@@ -307,8 +305,7 @@ ZPY_INLINE void zpy_need_stack(zpy_context *zpy, uint64_t bytes, zpy_location at
   if (ZPY_UNLIKELY(ZPY_STACK_POINTER() < zpy->stack_limit + bytes)) zpy_fault_stack(at);
 }
 
-/* A function value is a C function pointer or, with its top bit set, the address of captured values led by their code.
- */
+/* A function value is a C function pointer or, with its top bit set, the address of its code and its captures. */
 #define ZPY_CLOSURE_BIT ((uintptr_t)1 << (sizeof(uintptr_t) * 8 - 1))
 #define ZPY_CLOSURE(type, captures) ((type)((uintptr_t)(captures) | ZPY_CLOSURE_BIT))
 #define ZPY_IS_CLOSURE(function) (((uintptr_t)(function) & ZPY_CLOSURE_BIT) != 0)

@@ -44,8 +44,7 @@ typedef struct {
   uint8_t *tag;
 } zpy_object;
 
-/* Tags are searched eight at a time, since a loop that ends after a few is mispredicted. All targets are little-endian.
- */
+/* Tags are searched eight at a time, since a short loop is mispredicted. All targets are little-endian. */
 ZPY_INLINE uint64_t zpy_eight_tags(const uint8_t *tags) {
   uint64_t word;
   ZPY_MEMCPY(&word, tags, sizeof word);
@@ -133,8 +132,7 @@ ZPY_API void zpy_pool_trim(zpy_pool *pool, size_t extra);
 /* Frees every block, in use or not. */
 ZPY_API void zpy_pool_empty(zpy_pool *pool);
 ZPY_API void zpy_release_spare_chunks(zpy_context *zpy);
-/* Memory moves between contexts as a list of blocks that are in no tree. The second gives false if there is no memory.
- */
+/* Memory moves between contexts as a list of blocks that are in no tree. Adopting fails if there is no memory. */
 ZPY_API void zpy_disown(zpy_pool *pool, zpy_region *region, zpy_block **list);
 ZPY_API bool zpy_adopt(zpy_context *zpy, zpy_region *region, zpy_block *list);
 

@@ -51,8 +51,7 @@ ZPY_API void zpy_borrow_arguments(zpy_context *zpy, zpy_region *region, int coun
 ZPY_API bool zpy_borrowed_bounds(const zpy_context *zpy, const void *pointer, zpy_bounds *bounds);
 ZPY_API zpy_bounds zpy_search_bounds(zpy_context *zpy, int site, const void *pointer, bool may_be_foreign);
 
-/* The program says whether it may have pointers to memory that we know nothing of. If not, such a one reaches nothing.
- */
+/* The program says whether it may point to memory that we know nothing of. If not, such a pointer reaches nothing. */
 #ifndef ZPY_HAS_FOREIGN_MEMORY
 #define ZPY_HAS_FOREIGN_MEMORY false
 #endif
@@ -139,6 +138,7 @@ ZPY_INLINE void *zpy_step(const void *pointer, int64_t count, size_t size, zpy_b
   return (char *)pointer + count * (int64_t)size;
 }
 
+/* A step that may leave the bounds, as a loop's last one may. It is checked only if it is huge or would wrap. */
 ZPY_INLINE void *zpy_stray(const void *pointer, int64_t count, size_t size, zpy_bounds bounds, zpy_location at) {
   uintptr_t moved = (uintptr_t)pointer + (uintptr_t)((uint64_t)count * size);
   if (ZPY_UNLIKELY(count &&

@@ -59,6 +59,7 @@ ZPY_INLINE bool zpy_has_room(const zpy_region *region, int64_t bytes) {
   return ZPY_LIKELY(zpy_footprint((size_t)bytes) <= (uintptr_t)region->end - (uintptr_t)region->cursor);
 }
 
+/* Takes an object from a region that has room for it, and writes its tag. */
 ZPY_INLINE void *zpy_advance(zpy_region *region, size_t bytes, int tag, bool zeroes) {
   char *start = region->cursor, *end = start + zpy_footprint(bytes);
   ZPY_ASSUME(start != NULL);

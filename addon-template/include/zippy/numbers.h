@@ -69,8 +69,7 @@ ZPY_INLINE int zpy_order(int64_t a, uint64_t b) { return a < 0 || (uint64_t)a < 
   }
 typedef uint32_t zpy_bits_of_float;
 typedef uint64_t zpy_bits_of_double;
-/* gcc makes a branch of each choice, so there the usual case is one test: the bits of floats from +0 up are in order.
- */
+/* gcc makes a branch of each choice, so there the usual case is one test: from +0 up, floats' bits are in order. */
 #ifdef __clang__
 #define ZPY_CHOOSES_BY_BRANCHES false
 #else

@@ -1,5 +1,4 @@
-/* Running a `parallel` loop: on its own thread if it is short or its iterations depend on each other, and else on all.
- */
+/* Running a `parallel` loop: on all threads, unless it is short or its iterations depend on each other. */
 #ifndef ZPY_PARALLEL_H
 #define ZPY_PARALLEL_H
 
@@ -49,6 +48,7 @@ typedef struct {
   /* The most picoseconds for an iteration, or 0 if there is no telling. */
   int64_t guess;
   zpy_pace *pace;
+  /* `is_eager` is `ZPY_IS_EAGER` as the program was compiled, which the runtime may not have been. */
   bool has_lanes, is_eager;
   /* The rest is for a loop with reductions. Floats make their order matter. */
   bool is_ordered;
@@ -84,14 +84,14 @@ typedef struct {
 /* Sharing a loop costs some microseconds, so it must last for more picoseconds than this. */
 #define ZPY_WORTH_SHARING INT64_C(40000000)
 
-/* Compiled with ZPY_SHARES_ALWAYS, a program shares out even the shortest loop, in the smallest pieces. That is for
- * tests. */
+/* For tests: with ZPY_SHARES_ALWAYS, a program shares out even the shortest loop, in the smallest pieces. */
 #ifdef ZPY_SHARES_ALWAYS
 #define ZPY_IS_EAGER true
 #else
 #define ZPY_IS_EAGER false
 #endif
 
+/* Whether `count` iterations take that long. The first two tests keep the product from overflowing. */
 ZPY_INLINE bool zpy_lasts(uint64_t count, int64_t pace, int64_t picoseconds) {
   return count >= (uint64_t)picoseconds || pace >= picoseconds || count * (uint64_t)pace >= (uint64_t)picoseconds;
 }

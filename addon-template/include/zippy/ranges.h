@@ -82,15 +82,18 @@ ZPY_INLINE zpy_range zpy_range_shift_left(zpy_range a, zpy_range n) {
       a, zpy_range_if(n.is_known && low == n.low && high == n.high, (int64_t)1 << low, (int64_t)1 << high));
 }
 
+/* The `&` of anything with `mask`. */
 ZPY_INLINE zpy_range zpy_range_masked(zpy_range mask) {
   return zpy_range_if(mask.is_known && mask.low >= 0, 0, mask.high);
 }
 
+/* `a`, which is known only if it lies within `allowed`. */
 ZPY_INLINE zpy_range zpy_range_within(zpy_range a, zpy_range allowed) {
   a.is_known = a.is_known && a.low >= allowed.low && a.high <= allowed.high;
   return a;
 }
 
+/* `a`, which is known only if `other` is. */
 ZPY_INLINE zpy_range zpy_range_provided(zpy_range a, zpy_range other) {
   a.is_known = a.is_known && other.is_known;
   return a;
@@ -100,6 +103,7 @@ ZPY_INLINE zpy_range zpy_range_either(zpy_range a, zpy_range b) {
   return zpy_range_if(a.is_known && b.is_known, zpy_least(a.low, b.low), zpy_most(a.high, b.high));
 }
 
+/* How many steps a counter with these values may have taken. */
 ZPY_INLINE zpy_range zpy_range_rounds(zpy_range values, zpy_range step) {
   int64_t shortest = zpy_most(step.low, -step.high);
   return zpy_range_if(values.is_known && step.is_known && shortest > 0, 0,
@@ -114,6 +118,7 @@ ZPY_INLINE zpy_range zpy_range_at_most(zpy_range a, zpy_range bound) {
   return zpy_range_if(a.is_known && bound.is_known, a.low, zpy_least(a.high, bound.high));
 }
 
+/* `a` where it differs from `other`, which narrows it only at its ends. */
 ZPY_INLINE zpy_range zpy_range_except(zpy_range a, zpy_range other) {
   bool is_one = other.low == other.high;
   return zpy_range_if(a.is_known && other.is_known, a.low + (is_one && a.low == other.low),
@@ -125,6 +130,7 @@ ZPY_INLINE int64_t zpy_counter_stride(zpy_range start, zpy_range step) {
   return step.stride ? 1 : zpy_most(1, zpy_common_stride(start.stride, zpy_most(step.low, -step.low)));
 }
 
+/* The values of a counter that rises from `start` to `last` at most. The next is for one that falls. */
 ZPY_INLINE zpy_range zpy_range_upward(zpy_range start, zpy_range last, zpy_range step) {
   bool is_known = start.is_known && last.is_known && step.is_known && step.low >= 0;
   int64_t stride = zpy_counter_stride(start, step), distance = zpy_most(0, last.high - start.low);

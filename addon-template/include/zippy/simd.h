@@ -12,8 +12,7 @@ typedef enum { ZPY_BASELINE, ZPY_AVX2, ZPY_AVX512 } zpy_simd;
 /* The best that this processor has, lowered by the environment variable ZIPPY_SIMD. */
 ZPY_API zpy_simd zpy_detect_simd(void);
 
-/* `give` is `return`, or nothing where `T` is void. What the body is given may name `zpy_version`, which is a constant.
- */
+/* `give` is `return`, or nothing where `T` is void. The body's arguments may name the constant `zpy_version`. */
 #define ZPY_VERSION(level, T, give, name, body, parameters, arguments) \
   static T name parameters {                                           \
     ZPY_UNUSED const zpy_simd zpy_version = level;                     \

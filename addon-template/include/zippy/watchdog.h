@@ -25,8 +25,7 @@ struct zpy_watch {
   const zpy_call *raised_in;
 };
 
-/* Each load of the addon holds the watchdog. Its thread has ended when the last lets go, so the code may be unmapped.
- */
+/* Each load of the addon holds the watchdog. Its thread ends when the last lets go, so the code may be unmapped. */
 void zpy_watchdog_hold(void);
 void zpy_watchdog_release(void);
 
