@@ -1,6 +1,7 @@
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { codeOf } from "../support/builds.js";
 import { commandProject, printed } from "../support/commands.js";
 import { OPTIMISED_IN_CI, testInCiWith, testWith } from "../support/optional-tools.js";
 import { expectedOutput } from "../support/programs.js";
@@ -39,9 +40,10 @@ describe.each(PROGRAMS)("$name", ({ name, needs, links }) => {
   }
 
   testWith(...needs)("runs as an addon", async () => {
-    const { write, run } = fixture(name);
-    write("main.js", 'import { main } from "./main.zpy";\nmain();\n');
-    expect(await run("main.js", { stripFinalNewline: false })).toMatchObject(printed(output));
+    const { path, root, write, node } = fixture(name);
+    write("addon.js", await codeOf(path("main.zpy"), root));
+    write("main.js", 'import { main } from "./addon.js";\nmain();\n');
+    expect(await node(["main.js"], { stripFinalNewline: false })).toMatchObject(printed(output));
   });
 });
 

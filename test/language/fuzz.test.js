@@ -9,7 +9,7 @@ import { programs } from "../support/programs.js";
 import { repository } from "../support/projects.js";
 
 // For a longer run: FUZZ_RUNS=20000 FUZZ_SEED=2 npx vitest run test/language/fuzz
-const RUNS = Number(process.env.FUZZ_RUNS ?? 400);
+const RUNS = Number(process.env.FUZZ_RUNS ?? (process.env.CI === "true" ? 400 : 100));
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
 const sources = programs.filter(

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { buildExecutable, compileFile } from "../../dist/driver/index.js";
+import { codeOf } from "../support/builds.js";
 import { OPTIMISED_IN_CI, testInCiWith } from "../support/optional-tools.js";
 import { expectedFaults, expectedOutput, programs } from "../support/programs.js";
 import { createProject, repository, scratchFolder } from "../support/projects.js";
@@ -10,7 +11,7 @@ import { createProject, repository, scratchFolder } from "../support/projects.js
 const FAULT_STATUS = 70;
 
 const RUN_MAIN = `
-const { main } = await import("./main.zpy");
+const { main } = await import("./main.js");
 try {
   process.exitCode = main();
 } catch ({ name, code, file, line, exitCode }) {
@@ -35,13 +36,14 @@ const WARNING_STAGES = { gcc: "-S", clang: "-fsyntax-only" };
 const STRICT = ["-Wall", "-Wextra", "-Werror", "-I.", `-I${join(repository, "addon-template/include")}`];
 
 describe.each(programs)("$name", (program) => {
-  test("as an executable", () => expectAsExecutable(program, { cflags: OPTIMISED_IN_CI }));
+  // Only how it starts, reads, links and ends is an executable's own.
+  const testExecutable = program.fault || program.needs.length > 0 ? test : testInCiWith();
+  testExecutable("as an executable", () => expectAsExecutable(program, { cflags: OPTIMISED_IN_CI }));
 
   test("in an addon", async () => {
-    const { input = "", output, fault } = program;
-    const project = createProject(join("../programs", program.name));
-    project.write("run.js", RUN_MAIN);
-    const { stdout, stderr, exitCode } = await project.run("run.js", { input, stripFinalNewline: false });
+    const { file, folder, input = "", output, fault } = program;
+    const project = createProject({ "main.js": await codeOf(file, folder), "run.js": RUN_MAIN });
+    const { stdout, stderr, exitCode } = await project.node(["run.js"], { input, stripFinalNewline: false });
     expect({ stdout, exitCode }, stderr).toEqual({ stdout: output, exitCode: 0 });
     const thrown = JSON.parse(/^\{.*\}$/m.exec(stderr)?.[0] ?? "null");
     expect(thrown).toEqual(fault ? { name: "ZippyError", file: "main.zpy", ...fault } : null);

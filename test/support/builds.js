@@ -1,11 +1,11 @@
-/** Builds of generated programs, for long runs as well as for tests. */
+/** Builds in this process, whose compiler is warm, for long runs as well as for tests. */
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
-import { buildAddon, moduleCode, resolveSettings } from "../../dist/driver/index.js";
+import { buildAddon, buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 
 const CACHE = fileURLToPath(new URL("../../node_modules/.cache/unplugin-zippy", import.meta.url));
 
@@ -54,4 +54,9 @@ export async function writeModule(path, compiled, options) {
   const settings = resolveSettings(compiled.root, { ...options, cacheDir: CACHE });
   const { addon } = await buildAddon(compiled, settings, { target: settings.targets[0] });
   writeFileSync(path, moduleCode({ body: compiled.program.module, addons: [addon] }));
+}
+
+/** The JavaScript that importing a file gives, under the plugin's `options`. */
+export async function codeOf(file, root, options) {
+  return moduleCode(await buildModule(file, resolveSettings(root, { cacheDir: CACHE, dts: false, ...options })));
 }

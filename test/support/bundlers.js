@@ -16,6 +16,7 @@ const rollupOutput = (format) => ({
 async function webpackConfig(name, project, { format = "esm", options, ...overrides }) {
   return {
     mode: "production",
+    optimization: { minimize: name !== "webpack" || process.env.CI === "true" },
     target: "node",
     context: project.root,
     entry: "./main.js",
@@ -32,8 +33,9 @@ async function webpackConfig(name, project, { format = "esm", options, ...overri
 }
 
 /**
- * Each bundler's configuration for a project's main.js: minified where it can, with the entry at out/bin/main.mjs (or
- * .cjs) and the chunks at another depth. `options` go to the plugin, and the rest to the bundler.
+ * Each bundler's configuration for a project's main.js, with the entry at out/bin/main.mjs (or .cjs) and the chunks at
+ * another depth. `options` go to the plugin, and the rest to the bundler. The output is minified where it can be, but by
+ * webpack only in CI, since that takes it seconds.
  */
 export const configs = {
   rollup: async (project, { format = "esm", options } = {}) => ({

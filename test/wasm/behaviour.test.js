@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
 import { buildModule, moduleCode, resolveSettings } from "../../dist/driver/index.js";
 import zippy from "../../dist/plugin/esbuild.js";
+import { codeOf } from "../support/builds.js";
 import { findTool, testInCiWith, testWithWasm, WASM_TOOLS } from "../support/optional-tools.js";
 import { programs } from "../support/programs.js";
 import { createProject, folderOfTools, returning, scratchFolder, sharedCache } from "../support/projects.js";
@@ -14,10 +15,6 @@ import { runCases } from "../values/outcomes.js";
 
 const FIB = "(defun fib int n:int (if (< n 2) (return n)) (return (+ (fib (- n 1)) (fib (- n 2)))))\n";
 const LACKING = ["threads", "borrowing", "rss", "weak"];
-
-async function codeOf(file, root, options) {
-  return moduleCode(await buildModule(file, resolveSettings(root, { cacheDir: sharedCache, dts: false, ...options })));
-}
 
 for (const { name, folder, file, output, fault } of programs.filter(({ needs }) => !needs.includes("stdin"))) {
   testInCiWith(...WASM_TOOLS)(`the program ${name} gives the same in WebAssembly`, async () => {
