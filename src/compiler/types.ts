@@ -283,7 +283,8 @@ function layoutOf(struct: StructType): NonNullable<StructType["layout"]> {
     const types = [...struct.fields.values()].map((field) => field.type);
     const sizes = types.map((type) => Math.ceil(roughBytes(type) / 8) * 8);
     const bytes = sizes.reduce((sum, size) => (struct.variants ? Math.max(sum, 8 + size) : sum + size), 0);
-    struct.layout = { bytes, holdsPointers: types.some(holdsPointers) };
+    // C gives a struct with no fields one byte.
+    struct.layout = { bytes: Math.max(bytes, 1), holdsPointers: types.some(holdsPointers) };
   }
   return struct.layout;
 }
