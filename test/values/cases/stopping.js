@@ -21,7 +21,7 @@ const anywhere = on("endless", {
   async "a timeout stops a loop and a recursion, and the module stays usable"(m) {
     assert.throws(() => m.forever.with(BRIEFLY)(), { ...TIMED_OUT, line: lineOf("forever", "endless") });
     assert.throws(() => m.fib.with(BRIEFLY)(90), TIMED_OUT);
-    for (const endless of [m.throughValues, m.counting, m.restarting])
+    for (const endless of [m.throughValues, m.counting, m.copying, m.restarting])
       assert.throws(() => endless.with(BRIEFLY)(0), TIMED_OUT);
     await assert.rejects(m.forever.with(BRIEFLY).async(), TIMED_OUT);
     assert.deepEqual([m.fib(25), await m.sumTo.async(1e6)], [75_025n, 500_000_500_000n]);
