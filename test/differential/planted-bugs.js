@@ -64,7 +64,7 @@ const BUGS = [
   ],
   [
     "range: a loop's stores spare elements",
-    "analyse/invariants.js",
+    "analyse/changes.js",
     "arraysThatMayHold(place) {",
     "arraysThatMayHold(place) { return [];",
   ],

@@ -1,8 +1,8 @@
 import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from "../tree.ts";
 import { type IntegerType, isNumber } from "../types.ts";
 import { areAlike } from "../widths.ts";
+import { Changes, type EffectsOfCall } from "./changes.ts";
 import { comparisonsOf, conjuncts, constantSize, stepOf } from "./counters.ts";
-import { Changes, type EffectsOfCall } from "./invariants.ts";
 import { isPlainVariable } from "./plain-values.ts";
 import { SteadyValues, sumOf, termOf } from "./sums.ts";
 

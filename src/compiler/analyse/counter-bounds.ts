@@ -1,9 +1,9 @@
 import { jumps } from "../flow.ts";
 import type { ComparisonOperator, Expression, StatementOf, Variable } from "../tree.ts";
+import type { Changes } from "./changes.ts";
 import { lastAllowed } from "./conditions.ts";
 import { comparisonsOf, constantSize, offsetsIn, type Step, stepOf, variableIn } from "./counters.ts";
 import { between, type Interval, isOneValue, operation, withinType } from "./intervals.ts";
-import type { Changes } from "./invariants.ts";
 
 type Loop = StatementOf<"loop">;
 

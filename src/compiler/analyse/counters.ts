@@ -1,5 +1,5 @@
 import type { ComparisonOperator, Expression, Statement, StatementOf, Variable } from "../tree.ts";
-import type { Changes } from "./invariants.ts";
+import type { Changes } from "./changes.ts";
 
 /** Recognises the shapes that counted loops are written in. */
 

@@ -3,6 +3,7 @@ import type { Expression, ExpressionOf, Statement, StatementOf, Variable } from 
 import { isEnum } from "../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic, someExpression, someStatement } from "../walk.ts";
 import { bytesOf } from "../widths.ts";
+import { Changes, type EffectsOfCall, MOST_ARRAYS_APART } from "./changes.ts";
 import { followsCounter, mayProtectAccess, NEGATED, narrowed, skipsOnePlace } from "./conditions.ts";
 import { CounterBounds } from "./counter-bounds.ts";
 import { comparisonsOf, conjuncts, variableIn } from "./counters.ts";
@@ -21,7 +22,6 @@ import {
   operation,
   withinType,
 } from "./intervals.ts";
-import { Changes, type EffectsOfCall, MOST_ARRAYS_APART } from "./invariants.ts";
 import { isPlainInteger, isPlainValue, isPlainVariable, isSameValue } from "./plain-values.ts";
 
 /**

@@ -2,8 +2,8 @@ import { jumps } from "../flow.ts";
 import type { Expression, ExpressionOf, StatementOf } from "../tree.ts";
 import { rangeOf } from "../types.ts";
 import { isIntrinsic } from "../walk.ts";
+import { Changes, type EffectsOfCall } from "./changes.ts";
 import { conjuncts, constantSize, stepOf } from "./counters.ts";
-import { Changes, type EffectsOfCall } from "./invariants.ts";
 
 const LONGEST_STEP = 256;
 

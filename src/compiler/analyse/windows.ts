@@ -3,9 +3,9 @@ import type { Expression, ExpressionOf, Statement, Variable } from "../tree.ts";
 import type { IntegerType } from "../types.ts";
 import { forEachOperand, forEachPart, isIntrinsic, walk } from "../walk.ts";
 import { bytesOf, isByteArray } from "../widths.ts";
+import { Changes, type EffectsOfCall } from "./changes.ts";
 import { variableIn } from "./counters.ts";
 import { type FixedLoop, fixedLoopIn, MOST_SHORT_ROUNDS } from "./fixed-loops.ts";
-import { Changes, type EffectsOfCall } from "./invariants.ts";
 import { isPlainInteger, isPlainVariable, isSameValue } from "./plain-values.ts";
 import { haveSameTerms, SteadyValues, type Sum, sumOf, type Term, termOf } from "./sums.ts";
 

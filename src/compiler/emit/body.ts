@@ -1,8 +1,8 @@
 import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { FunctionFacts } from "../analyse/analysis.ts";
+import type { EffectsOfCall } from "../analyse/changes.ts";
 import { COLLECTS, type Effects, FAULTS, ORDERED, READS, WRITES } from "../analyse/effects.ts";
 import type { Region } from "../analyse/escapes.ts";
-import type { EffectsOfCall } from "../analyse/invariants.ts";
 import { planRoots } from "../analyse/roots.ts";
 import { followedCalls } from "../analyse/stack.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";

@@ -1,8 +1,8 @@
 import type { ComparisonOperator, Expression, StatementOf, Variable } from "../../tree.ts";
 import { someStatement } from "../../walk.ts";
+import type { Changes } from "../changes.ts";
 import { comparisonsOf, conjuncts, stepOf, variableIn } from "../counters.ts";
 import { operation, withinType } from "../intervals.ts";
-import type { Changes } from "../invariants.ts";
 import type { Evaluator } from "./accesses.ts";
 import { fixedPart, isConstant, isFixed, type Linear, type Linears, minus, plus, scaled, ZERO } from "./linear.ts";
 import { linearOf, UNKNOWN, type Value } from "./locations.ts";

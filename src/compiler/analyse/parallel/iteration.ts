@@ -12,9 +12,9 @@ import type {
 import { holdsPointers, type Type } from "../../types.ts";
 import { forEachOperand, forEachPart } from "../../walk.ts";
 import type { Analysis } from "../analysis.ts";
+import { Changes } from "../changes.ts";
 import { CALLS_UNKNOWN, READS, TRACES, WRITES } from "../effects.ts";
 import { between, type Interval, operation } from "../intervals.ts";
-import { Changes } from "../invariants.ts";
 import { Accesses, type Evaluator, type Place } from "./accesses.ts";
 import { countersOf } from "./inner-loops.ts";
 import { COUNTER, type Linear, Linears, minus, ofConstant, ZERO } from "./linear.ts";
