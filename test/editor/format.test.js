@@ -51,8 +51,8 @@ const LAYOUTS = {
     `(defun f\n\t(sortby ${A} (lambda a:int int\n\t\t(return ${B}))))\n`,
   ],
   "paths, text and assertions": [
-    '(defun f (g  ( make  1 ).x xs[i  + 1]  "a  // b") (assert  (=  a b)))',
-    '(defun f (g (make 1).x xs[i  + 1] "a  // b") (assert (=  a b)))\n',
+    '(defun f (g  ( make  1 ).x xs[i  + 1]  "a  // b") (assert  (=  a b)) (assert (g  a).ok))',
+    '(defun f (g (make 1).x xs[i  + 1] "a  // b") (assert (=  a b)) (assert (g  a).ok))\n',
   ],
   "a path that would start a comment": Array(2).fill(`(symbol f /${A}/${B}/${C}.a)\n`),
   "an imported function called each": Array(2).fill("(import ./a.zpy)\n(defun f\n\t(each xs g)\n\t(h))\n"),
