@@ -244,10 +244,10 @@ export class CConverters implements CWriter {
       const call = [
         // A converter may call a collection's methods, and keeps no roots.
         ...(this.#unit.analysis.safepoints.exist ? ["ZPY_PAUSE_COLLECTIONS;"] : []),
-        "zpy_call *call = zpy_callback_caller(zpy, at);",
+        "zpy_call *call = zpy_callback_caller(zpy, zpy_at);",
         `zpy_begin(call, ${offsets[parameters.length]});`,
         ...parameters.map((parameter, index) => this.give(parameter, `a${index}`, offsets[index])),
-        "zpy_run_callback(call, callback, at);",
+        "zpy_run_callback(call, callback, zpy_at);",
       ];
       return result === VOID ? call : [...call, ...this.#takeReply(result)];
     });
@@ -258,7 +258,7 @@ export class CConverters implements CWriter {
   #takeReply(type: Type): string[] {
     // The reply has copies of its own, which must not displace those of the call. Their region is the one that the
     // analysis assumes, so this asks its question, `carriesHandles`.
-    const region = carriesHandles(type) ? "&zpy->lasting" : "region";
+    const region = carriesHandles(type) ? "&zpy->lasting" : "zpy_result";
     const reply = ["zpy_call reply = *call;", "call = &reply;", `call->scratch = call->into = ${region};`];
     const preparing = [
       ...(holdsPointers(type) ? reply : []),
@@ -269,7 +269,7 @@ export class CConverters implements CWriter {
     // The caller has checked the stack for its own copy alone. This one is in a frame that comes after a second check.
     const heading = (name: string): string => `ZPY_NOINLINE ${this.spell(type, name)}(zpy_call *call)`;
     const taker = this.#once("take_reply", type, heading, () => taking);
-    return [...preparing, `zpy_need_stack(zpy, sizeof(${this.spell(type)}), at);`, `return ${taker}(call);`];
+    return [...preparing, `zpy_need_stack(zpy, sizeof(${this.spell(type)}), zpy_at);`, `return ${taker}(call);`];
   }
 
   /** All the converters, and the name of the table of elements. Nothing more may be asked for after this. */

@@ -117,7 +117,7 @@ export class CTypes {
   /** The parameters of a closure's code, and of the function that calls a function value. */
   closureParameters(type: FunctionType, second: string): string {
     const own = type.parameters.map((parameter, index) => `, ${this.declare(parameter, `a${index}`)}`).join("");
-    return `ZPY_UNUSED zpy_context *zpy, ${second}, ZPY_UNUSED zpy_region *region, ZPY_UNUSED zpy_location at${own}`;
+    return `ZPY_UNUSED zpy_context *zpy, ${second}, ZPY_UNUSED zpy_region *zpy_result, ZPY_UNUSED zpy_location zpy_at${own}`;
   }
 
   /** A function's parameters, as their types alone or with the names `a0`, `a1` and so on. */

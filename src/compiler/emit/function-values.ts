@@ -17,7 +17,7 @@ export function emitAdapter(definition: FunctionDefinition, unit: Unit): Line {
   const type = typeOfFunction(definition);
   const isClosure = capturesValues(definition);
   const operands = numbered(type.parameters);
-  const location = isClosure ? "at" : locationLiteral(definition.span);
+  const location = isClosure ? "zpy_at" : locationLiteral(definition.span);
   const statements: string[] = [];
   const { summary, effects } = analysis.of(definition);
   if (
@@ -25,16 +25,16 @@ export function emitAdapter(definition: FunctionDefinition, unit: Unit): Line {
     (analysis.effectsOfCall(definition) & CONTEXT || summary.allocates.size > 0 || effects & CALLS_UNKNOWN)
   ) {
     statements.push("zpy_context *zpy = zpy_here();");
-    if (summary.allocates.size > 0) statements.push("zpy_region *region = zpy_take_passed(zpy);");
+    if (summary.allocates.size > 0) statements.push("zpy_region *zpy_result = zpy_take_passed(zpy);");
     // C may call it over and over, one call inside the other.
     if (effects & CALLS_UNKNOWN) statements.push(`zpy_check_stack(zpy->stack_limit, ${location});`);
   }
-  const self = definition.environment ? [isClosure ? "captures" : "NULL"] : [];
-  const hidden = { context: "zpy", resultRegion: "region", argumentsRegion: "region", location };
+  const self = definition.environment ? [isClosure ? "zpy_captures" : "NULL"] : [];
+  const hidden = { context: "zpy", resultRegion: "zpy_result", argumentsRegion: "zpy_result", location };
   const [checks, call] = unit.callFromOutside(definition, [...self, ...operands], hidden);
   statements.push(...checks, `${type.result.kind === "void" ? "" : "return "}${call};`);
   const parameters = isClosure
-    ? types.closureParameters(type, "void *captures")
+    ? types.closureParameters(type, "void *zpy_captures")
     : types.parameterList(type.parameters, { areNamed: true });
   const heading = `static ZPY_UNUSED ${types.declare(type.result, unit.valueName(definition))}(${parameters})`;
   return generated(cFunction(heading, statements));
@@ -48,10 +48,10 @@ export function callerOf(type: FunctionType, unit: Unit): string {
 
 function writeCaller(name: string, type: FunctionType, unit: Unit): string {
   const { types } = unit;
-  const closureParameters = types.closureParameters(type, "void *captures").replaceAll("ZPY_UNUSED ", "");
+  const closureParameters = types.closureParameters(type, "void *zpy_captures").replaceAll("ZPY_UNUSED ", "");
   const operands = numbered(type.parameters);
   const plainOperands = operands.join(", ");
-  const closureOperands = ["zpy", "ZPY_CAPTURES(function)", "region", "at", ...operands].join(", ");
+  const closureOperands = ["zpy", "ZPY_CAPTURES(zpy_function)", "zpy_result", "zpy_at", ...operands].join(", ");
   const isVoid = type.result.kind === "void";
   const keep = isVoid ? "" : "result = ";
   const prototypes: string[] = [];
@@ -60,23 +60,23 @@ function writeCaller(name: string, type: FunctionType, unit: Unit): string {
     const parameters = isClosure ? closureParameters : types.parameterList(type.parameters);
     prototypes.push(`static ${types.declare(type.result, callee)}(${parameters});`);
     const test = isClosure
-      ? `ZPY_IS_CLOSURE(function) && ZPY_CODE_OF(function) == (zpy_code)${callee}`
-      : `function == ${callee}`;
+      ? `ZPY_IS_CLOSURE(zpy_function) && ZPY_CODE_OF(zpy_function) == (zpy_code)${callee}`
+      : `zpy_function == ${callee}`;
     const call = `${callee}(${isClosure ? closureOperands : plainOperands})`;
     return `if (${test}) ${isVoid ? `{ ${call}; return; }` : `return ${call};`}`;
   });
-  const parameters = types.closureParameters(type, types.declare(type, "function"));
+  const parameters = types.closureParameters(type, types.declare(type, "zpy_function"));
   const caller = cFunction(`ZPY_INLINE ${types.declare(type.result, name)}(${parameters})`, [
-    `typedef ${types.declare(type.result, `(*code)(${closureParameters})`)};`,
+    `typedef ${types.declare(type.result, `(*zpy_entry)(${closureParameters})`)};`,
     ...(isVoid ? [] : [`${types.declare(type.result, "result")};`]),
     ...guesses,
-    "if (ZPY_UNLIKELY(!function)) zpy_fault_null(at);",
-    "zpy_check_stack(zpy->stack_limit, at);",
-    "if (ZPY_IS_CLOSURE(function)) {",
-    `  ${keep}((code)ZPY_CODE_OF(function))(${closureOperands});`,
+    "if (ZPY_UNLIKELY(!zpy_function)) zpy_fault_null(zpy_at);",
+    "zpy_check_stack(zpy->stack_limit, zpy_at);",
+    "if (ZPY_IS_CLOSURE(zpy_function)) {",
+    `  ${keep}((zpy_entry)ZPY_CODE_OF(zpy_function))(${closureOperands});`,
     "} else {",
-    "  zpy->passed = region;",
-    `  ${keep}function(${plainOperands});`,
+    "  zpy->passed = zpy_result;",
+    `  ${keep}zpy_function(${plainOperands});`,
     "}",
     "zpy->passed = NULL;",
     ...(isVoid ? [] : ["return result;"]),
