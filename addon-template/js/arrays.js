@@ -149,7 +149,7 @@ export function numberPointer(kind) {
 
 /**
  * A fixed array is part of its struct, so it is copied with it.
- * @type {(kind: Kind, length: number) => Codec<{ $source: unknown, items: unknown }>}
+ * @type {(kind: Kind, length: number) => Codec<{ $source: unknown, $items: unknown }>}
  */
 export function fixed(kind, length) {
   return {
@@ -158,11 +158,11 @@ export function fixed(kind, length) {
       if (!Array.isArray(value) && !hasTypeOf(kind, value))
         throw refusal(TypeError, expectation(kind), value, where, index, field);
       const items = kind.read(value, pathOf(where, index, field), references);
-      if (items.length === length) return { $source: value, items };
+      if (items.length === length) return { $source: value, $items: items };
       throw refusal(RangeError, `${length} elements long`, value, where, index, field, items.length);
     },
-    put: (at, { items }) => setWord(at, kind.put(items)),
+    put: (at, { $items }) => setWord(at, kind.put($items)),
     get: (at) => kind.get(wordAt(at), length),
-    restore: (_holder, _key, { $source, items }, after, updated) => kind.restore($source, items, after, updated),
+    restore: (_holder, _key, { $source, $items }, after, updated) => kind.restore($source, $items, after, updated),
   };
 }

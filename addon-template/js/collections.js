@@ -1,10 +1,18 @@
 import { fillNested } from "./nesting.js";
-import { restore } from "./references.js";
+import { Copy, restore } from "./references.js";
 import { pathOf, refusal } from "./refusals.js";
 import { reserve, setWord, wire, wordAt } from "./wire.js";
 
-/** @type {(name: string, part: unknown) => unknown} */
-const spellPart = (name, part) => (name === "$source" ? undefined : typeof part === "object" ? part : String(part));
+/**
+ * An array that has been checked is a copy, a view or a fixed array, and each has its elements elsewhere.
+ * @type {(name: string, part: Value) => unknown}
+ */
+function spellPart(name, part) {
+  if (name === "$source") return undefined;
+  if (typeof part !== "object" || part === null) return String(part);
+  if (part instanceof Copy) return part.items;
+  return part.$items ?? (ArrayBuffer.isView(part.$source) ? part.$source : part);
+}
 
 /**
  * The same for a key as it was checked and as it came back.

@@ -51,6 +51,14 @@ static void zpy_note_originals(zpy_call *call, const zpy_copy_row *rows, uint32_
   }
 }
 
+ZPY_INLINE void zpy_fill_copies(zpy_call *call, const zpy_copy_row *rows, uint32_t count, bool of_collections) {
+  for (uint32_t i = 0; i < count; i++) {
+    zpy_argument_copy *copy = &call->copies[i];
+    if (copy->element->holds_collections == of_collections)
+      zpy_take_elements(call, rows[i].start, copy->array.data, copy->array.len, copy->element);
+  }
+}
+
 /* All are allocated before any is read, so they may point to each other in cycles. */
 void zpy_take_copies(zpy_call *call, zpy_region *region) {
   size_t table = zpy_word(call, ZPY_COPIES);
@@ -58,7 +66,7 @@ void zpy_take_copies(zpy_call *call, zpy_region *region) {
   call->copy_count = 0;
   if (!count) return;
   const zpy_copy_row *rows = (const zpy_copy_row *)(const void *)(call->wire + table + 8);
-  bool writes_any = false;
+  bool writes_any = false, has_collections = false;
   call->copies = zpy_scratch_table(call, count, sizeof(zpy_argument_copy));
   call->into = region;
   for (uint32_t i = 0; i < count; i++) {
@@ -67,11 +75,11 @@ void zpy_take_copies(zpy_call *call, zpy_region *region) {
         zpy_array_new(call->context, region, rows[i].length, element->bytes, element->holds_pointers, NULL);
     call->copies[i] = (zpy_argument_copy){array, element, rows[i].is_written != 0};
     writes_any |= call->copies[i].is_written;
+    has_collections |= element->holds_collections;
   }
-  for (uint32_t i = 0; i < count; i++) {
-    zpy_argument_copy *copy = &call->copies[i];
-    zpy_take_elements(call, rows[i].start, copy->array.data, copy->array.len, copy->element);
-  }
+  /* A key is hashed as it is put in, so an array that is part of one must have its elements by then. */
+  zpy_fill_copies(call, rows, count, false);
+  if (has_collections) zpy_fill_copies(call, rows, count, true);
   if (writes_any) zpy_note_originals(call, rows, count, zpy_word(call, table + 4));
   call->copy_count = writes_any ? count : 0;
 }

@@ -30,6 +30,8 @@ typedef struct {
 typedef struct {
   size_t bytes, wire_bytes;
   bool holds_pointers;
+  /* Whether taking one fills a Map or a Set, whose keys may be other copies. */
+  bool holds_collections;
   void (*take)(zpy_call *, size_t at, void *element);
   void (*give)(zpy_call *, size_t at, void *element);
   /* For an element that is itself a `char[]` or a `char16[]`, the bytes of one unit. Otherwise 0. */

@@ -18,7 +18,7 @@ import {
   VOID,
 } from "../types.ts";
 import { type Collection, collectionOf } from "./collections.ts";
-import { mayBeCopied } from "./contents.ts";
+import { holdsCollections, mayBeCopied } from "./contents.ts";
 import {
   crossingOf,
   FIRST_SLOT,
@@ -208,7 +208,7 @@ export class CConverters implements CWriter {
     this.#elements.set(type.key, element);
     const converters = typedArrayOf(type) ? "NULL, NULL" : `${this.taker(type)}, ${this.giver(type)}`;
     const textUnit = (type.kind === "array" && textUnitOf(type)) || 0;
-    element.row = `{sizeof(${this.spell(type)}), ${slotBytes(type)}, ${holdsPointers(type)}, ${converters}, ${textUnit}}`;
+    element.row = `{sizeof(${this.spell(type)}), ${slotBytes(type)}, ${holdsPointers(type)}, ${holdsCollections(type)}, ${converters}, ${textUnit}}`;
     return element.number;
   }
 

@@ -39,6 +39,12 @@ export function holdsHandles(type: Type): boolean {
   return reachableFrom([type]).some((part) => part.kind === "function" || isHandle(part));
 }
 
+/** Whether a Map or a Set lies in its own memory, rather than behind an array or a pointer. */
+export function holdsCollections(type: Type): boolean {
+  const ownParts = (part: Type): Type[] => (part.kind === "struct" || part.kind === "fixed" ? partsOf(part) : []);
+  return closureOf([type], ownParts).some(collectionOf);
+}
+
 /** Whether a value of this type may come as something that is copied in and back. */
 export function mayBeCopied(type: Type): boolean {
   return reachableFrom([type]).some((part) => (part.kind === "array" || part.kind === "pointer") && !isText(part));

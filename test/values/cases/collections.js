@@ -66,6 +66,13 @@ export default on("collections", {
     );
     assert.ok(grid.get(cell) === tally);
   },
+  "keys may hold arrays, and stay the same objects"(m) {
+    const trail = (...legs) => ({ start: [0, 1], legs });
+    const keys = [trail([1]), trail([2]), trail(Int32Array.of(3), [])];
+    const trails = new Map(keys.map((key) => [key, 1]));
+    assert.deepEqual([m.tread(trails, trail([2])), m.tread(trails, trail([3], []))], [2, 2]);
+    assert.deepEqual([trails.size, ...keys.map((key) => trails.get(key))], [3, 1, 2, 2]);
+  },
   "a Map's values may be larger than the stack"(m) {
     const vast = { bytes: new Uint8Array(10_000_000), mark: 1 };
     assert.deepEqual([m.sizeOfVast(new Map()), m.sizeOfVast(new Map().set(1, vast))], [0, 1]);
