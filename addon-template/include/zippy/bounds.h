@@ -152,9 +152,13 @@ ZPY_INLINE void *zpy_whole(const void *pointer, size_t size, zpy_bounds bounds, 
   return pointer ? zpy_element_at(pointer, 0, size, bounds, at) : NULL;
 }
 
-/* A pointer with no element behind it comes to JavaScript as null. */
+/*
+ * A pointer with no element behind it comes to JavaScript as null. The compiler puts all that may be such where it can
+ * be found, so one that is not found, as a global's address, is whole.
+ */
 ZPY_INLINE void *zpy_whole_or_null(zpy_context *zpy, void *pointer, size_t size) {
-  return zpy_room(pointer, zpy_find_bounds(zpy, 0, pointer)) < size ? NULL : pointer;
+  zpy_bounds bounds = zpy_find_bounds(zpy, 0, pointer);
+  return bounds.low && zpy_room(pointer, bounds) < size ? NULL : pointer;
 }
 
 /* An empty block is allowed, as an array with no elements. */

@@ -84,9 +84,14 @@ export class Boundary {
     }
   }
 
+  /** Every type that crosses, alone or as a part. */
+  types(): Type[] {
+    return [...this.#reached.values()];
+  }
+
   /** The functions that the entries call. */
   roots(): FunctionDefinition[] {
-    return [...this.entries.flatMap(calleesOf), ...[...this.#reached.values()].flatMap(functionsToCross)];
+    return [...this.entries.flatMap(calleesOf), ...this.types().flatMap(functionsToCross)];
   }
 
   /** Gives the reason where the export cannot be used. */

@@ -46,8 +46,7 @@ function statementsOf(entry: Entry, traits: Traits, c: CConverters, unit: Unit):
   const offsets = parameterOffsets(parameters);
   const copied = parameters.flatMap(({ type }, index) => (mayBeCopied(type) ? [index] : []));
   const statements = traits.isGuarded ? ["ZPY_UNUSED zpy_context *zpy = call->context;"] : [];
-  const givesEnds = traits.usesHeap && unit.lowered.findsBounds;
-  if (traits.isGuarded && (traits.isTraced || givesEnds)) statements.push("zpy_trace_values(call);");
+  if (traits.isGuarded && traits.isTraced) statements.push("zpy_trace_values(call);");
   if (copied.length > 0) {
     statements.push(
       `if (zpy_word(call, ZPY_COPIES)) zpy_take_copies(call, ${copied.some((index) => traits.isKept[index]) ? HEAP : SCRATCH});`,

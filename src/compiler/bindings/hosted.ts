@@ -45,7 +45,7 @@ export function emitHosted(
   const plans = planParallelLoops(analysis, reporter);
   if (reporter.errors > 0) return undefined;
   const unit = new Unit(analysis, plans, lowered, true);
-  const traitsByEntry = traitsOfEntries(boundary, analysis);
+  const traitsByEntry = traitsOfEntries(boundary, analysis, lowered);
   const converters = new CConverters(unit);
   // The JavaScript comes first, since it numbers kinds of element that the C must then define.
   const module = new ModuleWriter(boundary, traitsByEntry, new Codecs(boundary, converters)).write(mayBeWasm);

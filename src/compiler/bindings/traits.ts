@@ -1,5 +1,6 @@
 import type { Analysis } from "../analyse/analysis.ts";
 import { CONSULTS_HEAP, CONTEXT, FAULTS, POLLS, PRINTS, STATEFUL, TRACES } from "../analyse/effects.ts";
+import type { Lowered } from "../lower/program.ts";
 import { holdsPointers, type Type, VOID } from "../types.ts";
 import { type Boundary, calleesOf, type Entry } from "./boundary.ts";
 import { functionsToCross } from "./collections.ts";
@@ -17,7 +18,7 @@ export interface Traits {
   readonly usesHeap: boolean;
   readonly isStateful: boolean;
   readonly prints: boolean;
-  /** Whether it finds bounds from addresses, or may collect. */
+  /** Whether it or its converters may find bounds from addresses, or collect. */
   readonly isTraced: boolean;
   /** Whether all its values lie in slots that the wire always has room for. */
   readonly isFlat: boolean;
@@ -31,14 +32,25 @@ export interface Traits {
 /** `ZPY_MOST_FLAT_BYTES` in `call.h`. */
 const MOST_FLAT_BYTES = 256;
 
-export function traitsOfEntries({ entries }: Boundary, analysis: Analysis): Map<Entry, Traits> {
+/** What holds for the whole module. */
+interface ModuleFacts {
+  analysis: Analysis;
+  lowered: Lowered;
+  hasHeap: boolean;
+  /** Whether a pointer that crosses may stand at the end of its memory, which a search for its bounds then tells. */
+  hasEnds: boolean;
+}
+
+export function traitsOfEntries(boundary: Boundary, analysis: Analysis, lowered: Lowered): Map<Entry, Traits> {
+  const { entries } = boundary;
   const hasHeap =
     entries.some((entry) => hasHandles(entry) || keptParameters(entry, analysis).size > 0) ||
     analysis.functions.some((definition) => {
       const { regions, keptRegions, promoted } = analysis.of(definition).memory;
       return [regions, keptRegions, promoted].some((map) => [...map.values()].includes("heap"));
     });
-  return new Map(entries.map((entry) => [entry, traitsOf(entry, analysis, hasHeap)]));
+  const hasEnds = boundary.types().some(lowered.mayBeAtEnd);
+  return new Map(entries.map((entry) => [entry, traitsOf(entry, { analysis, lowered, hasHeap, hasEnds })]));
 }
 
 function hasHandles({ parameters, result }: Entry): boolean {
@@ -71,12 +83,15 @@ function keptParameters(entry: Entry, analysis: Analysis): Set<number> {
   return new Set([...kept].map((index) => index - shiftOf(entry)));
 }
 
-function traitsOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Traits {
+function traitsOf(entry: Entry, { analysis, lowered, hasHeap, hasEnds }: ModuleFacts): Traits {
   const { parameters, result } = entry;
   const callees = calleesOf(entry);
   const summary = "definition" in entry ? analysis.summaryOf(entry.definition) : undefined;
-  const crossers = reachableFrom([result, ...parameters.map(({ type }) => type)]).flatMap(functionsToCross);
-  const effects = [...callees, ...crossers].reduce((all, callee) => all | analysis.effectsOfCall(callee), 0);
+  const crossing = reachableFrom([result, ...parameters.map(({ type }) => type)]);
+  const effects = [...callees, ...crossing.flatMap(functionsToCross)].reduce(
+    (all, callee) => all | analysis.effectsOfCall(callee),
+    crossing.some(lowered.mayBeAtEnd) ? CONSULTS_HEAP : 0,
+  );
   const kept = keptParameters(entry, analysis);
   const writes = parameters.map(
     (_, index) => kept.has(index) || (summary?.writesThrough(index + shiftOf(entry)) ?? entry.kind === "setter"),
@@ -94,7 +109,11 @@ function traitsOf(entry: Entry, analysis: Analysis, hasHeap: boolean): Traits {
     isWritten: parameters.map(({ type }, index) => writes[index] || (writesDeep && hasDepth(type))),
     usesHeap,
     isStateful,
-    isTraced: (effects & TRACES) !== 0 || callees.some((callee) => analysis.safepoints.collects(callee)),
+    isTraced:
+      hasEnds ||
+      (usesHeap && lowered.findsBounds) ||
+      (effects & TRACES) !== 0 ||
+      callees.some((callee) => analysis.safepoints.collects(callee)),
     prints: (effects & PRINTS) !== 0,
     isFlat: flat,
     isGuarded: !flat || isStateful || (effects & (FAULTS | CONTEXT | PRINTS)) !== 0,

@@ -28,6 +28,14 @@ const anywhere = on("bounds", {
       assert.throws(() => m.readThrough({ cells }, 0), OUT_OF_BOUNDS);
     }
   },
+  async "a pointer that stands past the end of its array comes as null, and no other does"(m) {
+    const mark = { kind: "number", value: 1 };
+    const { spot, mark: first } = m.cursorsAt([{ x: 2 }], [mark], 0);
+    assert.deepEqual([spot.x, first, m.cursorsAt([{ x: 2 }], [mark], 1)], [2, mark, { spot: null, mark: null }]);
+    for (const markAt of [m.markAt, m.markAt.async])
+      assert.deepEqual([await markAt([mark], 0), await markAt([mark], 1)], [{ mark }, { mark: null }]);
+    assert.deepEqual([m.sameMark(mark), m.originSpot().x, m.blankMark()], [mark, 0, { kind: "blank" }]);
+  },
   "text that lies in a typed array ends with it"(m) {
     assert.deepEqual(m.captionOf(Uint8Array.of(0, 0, 0, 120, 121, 0).subarray(0, 3)), { text: "abb" });
   },
