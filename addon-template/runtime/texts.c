@@ -178,11 +178,15 @@ void zpy_give_texts(zpy_call *call, size_t start, const zpy_array *texts, int32_
   }
 }
 
-/* Text that is a `view` of a typed array ends with that, since no NUL need follow it. */
-static size_t zpy_length_of_string(const zpy_context *zpy, const char *string) {
+/* Text that is a `view` of a typed array ends with that, since no NUL need follow it. Other text has no such limit. */
+static size_t zpy_room_for_string(const zpy_context *zpy, const char *string) {
   zpy_bounds bounds;
-  if (!zpy_borrowed_bounds(zpy, string, &bounds)) return strlen(string);
-  size_t room = (size_t)zpy_room(string, bounds);
+  return zpy_borrowed_bounds(zpy, string, &bounds) ? (size_t)zpy_room(string, bounds) : SIZE_MAX;
+}
+
+static size_t zpy_length_of_string(const zpy_context *zpy, const char *string) {
+  size_t room = zpy_room_for_string(zpy, string);
+  if (room == SIZE_MAX) return strlen(string);
   const char *nul = (const char *)memchr(string, 0, room);
   return nul ? (size_t)(nul - string) : room;
 }
@@ -194,8 +198,10 @@ void zpy_give_string(zpy_call *call, size_t at, const char *string) {
 
 void zpy_give_growable(zpy_call *call, size_t at, const char *text, int32_t length, zpy_text buffer) {
   int32_t room = buffer.len;
-  if (!text || text != buffer.data)
-    for (room = 0; text && room < length && text[room];) room++;
+  if (!text || text != buffer.data) {
+    size_t most = text ? zpy_room_for_string(call->context, text) : 0;
+    for (room = 0; room < length && (size_t)room < most && text[room];) room++;
+  }
   if (length < 0 || length > room) zpy_fault_slice(0, length, room, NULL);
   zpy_give_units(call, at, text ? text : "", (size_t)length, 1);
 }

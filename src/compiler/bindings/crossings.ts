@@ -344,6 +344,11 @@ export function isHandle(type: Type): type is PointerType {
   return rowOf(type) === HANDLE;
 }
 
+/** Whether a typed array that is given for it may be used in place. */
+export function isView(type: Type): boolean {
+  return rowOf(type)?.shortcut === "view";
+}
+
 export function isBox(type: Type): boolean {
   return rowOf(type) === BOX;
 }

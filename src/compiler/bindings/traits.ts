@@ -1,11 +1,11 @@
 import type { Analysis } from "../analyse/analysis.ts";
 import { CONSULTS_HEAP, CONTEXT, FAULTS, POLLS, PRINTS, STATEFUL, TRACES } from "../analyse/effects.ts";
 import type { Lowered } from "../lower/program.ts";
-import { holdsPointers, type Type, VOID } from "../types.ts";
+import { C_TEXT, holdsPointers, isStringPointer, type Type, VOID } from "../types.ts";
 import { type Boundary, calleesOf, type Entry } from "./boundary.ts";
 import { functionsToCross } from "./collections.ts";
 import { holdsHandles, isFlat, reachableFrom } from "./contents.ts";
-import { FIRST_SLOT, isHandle, isText, parameterOffsets, slotBytes, textUnitOf } from "./crossings.ts";
+import { FIRST_SLOT, isHandle, isText, isView, parameterOffsets, slotBytes, textUnitOf } from "./crossings.ts";
 
 /** What an entry does with its arguments and with the module, which decides how much its binding must do. */
 export interface Traits {
@@ -39,6 +39,8 @@ interface ModuleFacts {
   hasHeap: boolean;
   /** Whether a pointer that crosses may stand at the end of its memory, which a search for its bounds then tells. */
   hasEnds: boolean;
+  /** Whether a `char*` that crosses may point into a typed array, whose bounds must then end it if no NUL does. */
+  hasBorrowedText: boolean;
 }
 
 export function traitsOfEntries(boundary: Boundary, analysis: Analysis, lowered: Lowered): Map<Entry, Traits> {
@@ -50,7 +52,10 @@ export function traitsOfEntries(boundary: Boundary, analysis: Analysis, lowered:
       return [regions, keptRegions, promoted].some((map) => [...map.values()].includes("heap"));
     });
   const hasEnds = boundary.types().some(lowered.mayBeAtEnd);
-  return new Map(entries.map((entry) => [entry, traitsOf(entry, { analysis, lowered, hasHeap, hasEnds })]));
+  const hasBorrowedText =
+    lowered.mayLackNul && boundary.types().some((type) => type.key === C_TEXT.key || isStringPointer(type));
+  const facts = { analysis, lowered, hasHeap, hasEnds, hasBorrowedText };
+  return new Map(entries.map((entry) => [entry, traitsOf(entry, facts)]));
 }
 
 function hasHandles({ parameters, result }: Entry): boolean {
@@ -83,11 +88,12 @@ function keptParameters(entry: Entry, analysis: Analysis): Set<number> {
   return new Set([...kept].map((index) => index - shiftOf(entry)));
 }
 
-function traitsOf(entry: Entry, { analysis, lowered, hasHeap, hasEnds }: ModuleFacts): Traits {
+function traitsOf(entry: Entry, { analysis, lowered, hasHeap, hasEnds, hasBorrowedText }: ModuleFacts): Traits {
   const { parameters, result } = entry;
   const callees = calleesOf(entry);
   const summary = "definition" in entry ? analysis.summaryOf(entry.definition) : undefined;
-  const crossing = reachableFrom([result, ...parameters.map(({ type }) => type)]);
+  const taken = reachableFrom(parameters.map(({ type }) => type));
+  const crossing = [...taken, ...reachableFrom([result])];
   const effects = [...callees, ...crossing.flatMap(functionsToCross)].reduce(
     (all, callee) => all | analysis.effectsOfCall(callee),
     crossing.some(lowered.mayBeAtEnd) ? CONSULTS_HEAP : 0,
@@ -102,6 +108,7 @@ function traitsOf(entry: Entry, { analysis, lowered, hasHeap, hasEnds }: ModuleF
   const end = Math.max(parameterOffsets(parameters)[parameters.length], FIRST_SLOT + slotBytes(result));
   const flat =
     end <= MOST_FLAT_BYTES && parameters.every(({ type }) => isFlat(type)) && (result === VOID || isFlat(result));
+  const takesViews = taken.some(isView);
   const givesText = reachableFrom([result]).some(isText) && !isHandle(result);
   return {
     sources: parameters.flatMap(({ type }, index) => (givesText && textUnitOf(type) && !writes[index] ? [index] : [])),
@@ -111,7 +118,7 @@ function traitsOf(entry: Entry, { analysis, lowered, hasHeap, hasEnds }: ModuleF
     isStateful,
     isTraced:
       hasEnds ||
-      (usesHeap && lowered.findsBounds) ||
+      (hasBorrowedText && takesViews) ||
       (effects & TRACES) !== 0 ||
       callees.some((callee) => analysis.safepoints.collects(callee)),
     prints: (effects & PRINTS) !== 0,

@@ -19,6 +19,8 @@ export interface Lowered {
   readonly findsBounds: boolean;
   /** Whether a pointer of this type may have no whole element behind it. */
   mayBeAtEnd(type: Type): boolean;
+  /** Whether a `char*` in memory, or one that a function value is given, may have no NUL within its bounds. */
+  readonly mayLackNul: boolean;
 }
 
 /** The rewriting that needs the whole program. `entries` are called from outside, and keep their signatures. */
@@ -41,12 +43,14 @@ export function lowerProgram(
     ({ span: a }, { span: b }) =>
       program.sources.indexOf(a.file) - program.sources.indexOf(b.file) || a.start - b.start,
   );
+  const mayLackNul = uses.storesTextThatMayLackNul();
   const endingTypes = uses.typesThatMayBeAtEnd();
   return {
     unchecked: inOrder,
     hidesPointers: origins.hidesPointers,
     hasForeignMemory: inOrder.length > 0,
-    findsBounds: findsBounds || endingTypes.size > 0,
+    findsBounds: findsBounds || endingTypes.size > 0 || (isHosted && mayLackNul),
+    mayLackNul,
     mayBeAtEnd: ({ key }) => endingTypes.has(key),
   };
 }

@@ -48,6 +48,11 @@ const anywhere = on("faults", {
   async "every fault rejects in .async"(m) {
     assert.deepEqual(await provoke(m, { faults: FAULTS, isAsync: true }), expected());
   },
+  "text that has lost its NUL is not read past the end of its typed array"(m) {
+    const bytes = () => Uint8Array.of(0, 0, 0, 120, 121, 0).subarray(0, 3);
+    assert.deepEqual([m.captionIn(bytes()), m.stringIn(bytes(), "", 3)], [{ text: "abb" }, "abb"]);
+    assert.throws(() => m.stringIn(bytes(), "", 5), { code: "ZPY_OUT_OF_BOUNDS" });
+  },
   "a fault's message says what happened"(m) {
     assert.throws(() => m.at([1, 2], 5), { message: "index 5 is out of bounds for length 2" });
     assert.throws(() => m.leave(3), { exitCode: 3 });

@@ -124,6 +124,10 @@ export class PointerUses {
     return new Set(ending.map(([, { key }]) => key));
   }
 
+  storesTextThatMayLackNul(): boolean {
+    return [...this.#storedTypes].some(([slot, { to }]) => to === CHAR && slot.has(MAY_BE_AT_END | MAY_LACK_NUL));
+  }
+
   /** `stored` is the type of what lies in memory, where this is such a slot. */
   #slot(key: Expression | Variable | FunctionDefinition | string, stored?: PointerType): Slot {
     const known = this.#slots.get(key);
