@@ -27,7 +27,7 @@ export const LARGE_FORMS = {
   "enums in one another": [
     100,
     (n) =>
-      `(enum E0 a) ${many(n, (at) => `(enum E${at + 1} (a x:E${at}) (b y:E${at}))`)} (defun f bool e:E${n} (return (= e e)))`,
+      `(enum E0 a) ${many(n, (at) => `(enum E${at + 1} (a x:E${at}) (b y:E${at}))`)} (defun f bool es:E${n}[] (return (= es[0] es[1])))`,
   ],
   "arms of integers": [10_000, (n) => inFunction(`(match x ${arms(n, String)})`)],
   "arms of text": [5000, (n) => inFunction(`(match s ${arms(n, (at) => `"${at}"`)})`)],
