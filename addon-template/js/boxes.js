@@ -1,6 +1,8 @@
-import { boxes, fillNested } from "./nesting.js";
+import { fillNested } from "./nesting.js";
 import { reading, single } from "./references.js";
-import { setWord, wordAt } from "./wire.js";
+import { markUntidy, setWord, sharedInReply, wordAt } from "./wire.js";
+
+const BOX_HEADER = 8;
 
 /**
  * A pointer to an enum, a Map or a Set, which JavaScript sees as the value itself. One that goes in is copied.
@@ -21,11 +23,12 @@ export function box(number, type, contentOf) {
     get(at) {
       const start = wordAt(at);
       if (start <= 0) return start === 0 ? null : reading.originals[~start].$source;
-      const known = boxes.get(start);
-      if (known) return known;
+      // Its first word comes as 0, and is ours to remember it by.
+      if (wordAt(start) !== 0) return sharedInReply.boxes[wordAt(start) - 1];
       const value = contentOf().create();
-      boxes.set(start, value);
-      fillNested(() => contentOf().fill(value, start));
+      setWord(start, sharedInReply.boxes.push(value));
+      markUntidy();
+      fillNested(() => contentOf().fill(value, start + BOX_HEADER));
       return value;
     },
   };

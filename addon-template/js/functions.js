@@ -6,7 +6,7 @@ import { pathOf, refusal } from "./refusals.js";
 import { putText } from "./text.js";
 import { keepThrown, messageOfThrown, thrown } from "./thrown.js";
 import { turns } from "./turns.js";
-import { begin, events, forgetWholes, SLOTS, setWord, wire, wordAt } from "./wire.js";
+import { begin, events, forgetReply, SLOTS, setWord, wire, wordAt } from "./wire.js";
 
 /** In UTF-16 units, so that it fits in the bytes that `zpy_run_callback` has for it. */
 const LONGEST_MESSAGE = 1000;
@@ -86,7 +86,7 @@ function runCallback(id) {
     at += codec.size;
     return codec.get(at - codec.size);
   });
-  forgetWholes();
+  forgetReply();
   around.writeOutput();
   const value = target(...values);
   const { result } = type;

@@ -7,12 +7,6 @@ let fillDepth = 0;
 /** @type {(() => void)[]} */
 const unfilled = [];
 
-/**
- * What each box that is being read has become, by where it lies on the wire.
- * @type {Map<number, object>}
- */
-export const boxes = new Map();
-
 /** @param {() => void} fill */
 export function fillNested(fill) {
   if (fillDepth === DEEPEST_FILL) {
@@ -25,6 +19,5 @@ export function fillNested(fill) {
     while (fillDepth === 1 && unfilled.length > 0) unfilled.pop()?.();
   } finally {
     if (--fillDepth === 0 && unfilled.length > 0) unfilled.length = 0;
-    if (fillDepth === 0 && boxes.size > 0) boxes.clear();
   }
 }

@@ -1,6 +1,6 @@
 // Decoding a string costs ten times what slicing one does. So a text that lies within an argument comes as a place in
 // that, and many short texts come side by side in a pool, which is decoded once. `texts.c` describes their slots.
-import { markUntidy, SUBJECT, setWord, wholes, wordAt } from "./wire.js";
+import { markUntidy, SUBJECT, setWord, sharedInReply, wordAt } from "./wire.js";
 
 const POOLED = 1;
 const POOL_HEADER = 8;
@@ -9,10 +9,10 @@ const POOL_HEADER = 8;
 function poolAt(pool, decode) {
   // Its first word comes as 0, and is ours to remember it by.
   if (wordAt(pool) === 0) {
-    setWord(pool, wholes.pools.push(decode(pool + POOL_HEADER, wordAt(pool + 4))));
+    setWord(pool, sharedInReply.pools.push(decode(pool + POOL_HEADER, wordAt(pool + 4))));
     markUntidy();
   }
-  return wholes.pools[wordAt(pool) - 1];
+  return sharedInReply.pools[wordAt(pool) - 1];
 }
 
 /**
@@ -22,7 +22,7 @@ function poolAt(pool, decode) {
 export function getSlice(at, decode, getAlone) {
   const first = wordAt(at);
   const second = wordAt(at + 4);
-  if (first < 0) return wholes.source.slice(~first, second);
+  if (first < 0) return sharedInReply.source.slice(~first, second);
   return first & POOLED ? poolAt(first - POOLED, decode).slice(second & 0xffff, second >>> 16) : getAlone(at);
 }
 
@@ -31,6 +31,6 @@ export function getSlice(at, decode, getAlone) {
  * @param {Value[]} values
  */
 export function offerSource(values) {
-  wholes.source = values[wordAt(SUBJECT)];
+  sharedInReply.source = values[wordAt(SUBJECT)];
   markUntidy();
 }

@@ -104,10 +104,11 @@ export function beginUnguarded(operation, end) {
 }
 
 /**
- * The strings that those of the reply are slices of: an argument, and the pools that have been decoded. See `slices.js`.
- * @type {{ source: string, pools: string[] }}
+ * What several slots of the reply may refer to: the argument and the decoded pools that its strings are slices of
+ * (`slices.js`), and the boxes that have been read (`boxes.js`).
+ * @type {{ source: string, pools: string[], boxes: object[] }}
  */
-export const wholes = { source: "", pools: [] };
+export const sharedInReply = { source: "", pools: [], boxes: [] };
 
 /** Whether there is anything for `finish` to let go of. */
 let isUntidy = false;
@@ -128,14 +129,15 @@ export function afterReply(work) {
   markUntidy();
 }
 
-export function forgetWholes() {
-  wholes.source = "";
-  if (wholes.pools.length > 0) wholes.pools = [];
+export function forgetReply() {
+  sharedInReply.source = "";
+  if (sharedInReply.pools.length > 0) sharedInReply.pools = [];
+  if (sharedInReply.boxes.length > 0) sharedInReply.boxes = [];
 }
 
 function tidy() {
   isUntidy = false;
-  forgetWholes();
+  forgetReply();
   shrink(wire);
   const work = chore;
   chore = undefined;

@@ -1,24 +1,18 @@
 /*
  * A box is what a pointer to an enum, a Map or a Set points to, and goes to JavaScript as a copy. Its slot holds where
- * the copy starts. Each is written once, from a list, so boxes may be shared, cyclic or nested to any depth.
+ * the copy's header starts, which is a word of 0 for `boxes.js` to use. Each is written once, from a list, so the
+ * boxes of a result may be shared, cyclic or nested to any depth.
  */
 #include <string.h>
 #include <zippy/instance.h>
 
-typedef struct {
+typedef struct zpy_box {
   void *pointer;
   const zpy_element *element;
   uint32_t start;
 } zpy_box;
 
-typedef struct zpy_boxes {
-  zpy_region region;
-  /* In the order in which they were met. */
-  zpy_box *list;
-  /* A hash table, of twice `capacity` cells. Each holds 0, or one more than an index into the list. */
-  uint32_t *cells;
-  uint32_t count, capacity;
-} zpy_boxes;
+enum { ZPY_BOX_HEADER = 8 };
 
 static uint32_t *zpy_cell_of_box(const zpy_boxes *boxes, const void *pointer, const zpy_element *element) {
   for (uint32_t hash = (uint32_t)((uint64_t)(uintptr_t)pointer * 0x9E3779B97F4A7C15u >> 32);; hash++) {
@@ -36,31 +30,31 @@ static void zpy_grow_boxes(zpy_context *zpy, zpy_boxes *boxes) {
   for (uint32_t i = 0; i < boxes->count; i++) *zpy_cell_of_box(boxes, list[i].pointer, list[i].element) = i + 1;
 }
 
-static void zpy_list_box(zpy_call *call, size_t at, void *pointer, const zpy_element *element) {
+static uint32_t zpy_list_box(zpy_call *call, void *pointer, const zpy_element *element) {
   zpy_boxes *boxes = call->boxes;
   if (boxes->count == boxes->capacity) zpy_grow_boxes(call->context, boxes);
   uint32_t *cell = zpy_cell_of_box(boxes, pointer, element);
   if (!*cell) {
-    boxes->list[boxes->count] = (zpy_box){pointer, element, (uint32_t)zpy_reserve(call, element->wire_bytes)};
+    uint32_t start = (uint32_t)zpy_reserve(call, ZPY_BOX_HEADER + element->wire_bytes);
+    zpy_set_word(call, start, 0);
+    boxes->list[boxes->count] = (zpy_box){pointer, element, start};
     *cell = ++boxes->count;
   }
-  zpy_set_word(call, at, boxes->list[*cell - 1].start);
+  return boxes->list[*cell - 1].start;
 }
 
 void zpy_give_box(zpy_call *call, size_t at, void *pointer, const zpy_element *element, int32_t type) {
   if (zpy_give_original(call, at, pointer, 1, type)) return;
-  if (!pointer) zpy_set_word(call, at, 0);
-  else if (call->boxes) zpy_list_box(call, at, pointer, element);
-  else {
-    zpy_boxes boxes = {.list = NULL};
-    zpy_open(call->context, &boxes.region);
-    call->boxes = &boxes;
-    zpy_list_box(call, at, pointer, element);
-    for (uint32_t i = 0; i < boxes.count; i++) {
-      zpy_box box = boxes.list[i];
-      box.element->give(call, box.start, box.pointer);
-    }
-    call->boxes = NULL;
-    zpy_close(call->context, &boxes.region);
+  uint32_t start = pointer ? zpy_list_box(call, pointer, element) : 0;
+  zpy_set_word(call, at, start);
+}
+
+/* Giving one may list others. */
+void zpy_close_boxes(zpy_call *call) {
+  zpy_boxes *boxes = call->boxes;
+  for (uint32_t i = 0; i < boxes->count; i++) {
+    zpy_box box = boxes->list[i];
+    box.element->give(call, box.start + ZPY_BOX_HEADER, box.pointer);
   }
+  zpy_close(call->context, &boxes->region);
 }

@@ -109,11 +109,14 @@ void zpy_give_copies(zpy_call *call) {
   zpy_qsort(call->originals, call->original_count, sizeof(zpy_original), zpy_compare_originals);
   call->is_giving_copies = true;
   size_t table = zpy_reserve(call, (uint64_t)count * 8);
+  zpy_boxes boxes;
+  zpy_open_boxes(call, &boxes);
   for (uint32_t i = 0; i < count; i++) {
     zpy_argument_copy *copy = &call->copies[i];
     if (copy->is_written) zpy_give_elements(call, table + i * 8, copy->array.data, copy->array.len, copy->element);
     else zpy_set_word(call, table + i * 8, 0);
   }
+  zpy_close_boxes(call);
   call->is_giving_copies = false;
   zpy_set_word(call, ZPY_COPIES, (uint32_t)table);
 }

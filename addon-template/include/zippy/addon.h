@@ -19,7 +19,6 @@ size_t zpy_reserve(zpy_call *call, uint64_t bytes);
 
 /* Starts a message whose slots end at `end`. */
 ZPY_INLINE void zpy_begin(zpy_call *call, size_t end) {
-  call->boxes = NULL;
   call->source.bytes = call->short_texts = 0;
   call->used = end <= call->capacity ? end : ZPY_SLOTS;
   if (ZPY_UNLIKELY(call->used < end)) zpy_reserve(call, end - ZPY_SLOTS);
@@ -74,6 +73,23 @@ ZPY_INLINE zpy_array zpy_take_array(zpy_call *call, size_t at) {
   return zpy_viewed(call, (size_t)word - 1);
 }
 
+/* The boxes on their way to the wire. They are given between `zpy_open_boxes` and `zpy_close_boxes`. */
+typedef struct zpy_boxes {
+  zpy_region region;
+  /* In the order in which they were met. */
+  struct zpy_box *list;
+  /* A hash table, of twice `capacity` cells. Each holds 0, or one more than an index into the list. */
+  uint32_t *cells;
+  uint32_t count, capacity;
+} zpy_boxes;
+
+ZPY_INLINE void zpy_open_boxes(zpy_call *call, zpy_boxes *boxes) {
+  zpy_open(call->context, &boxes->region);
+  boxes->count = boxes->capacity = 0;
+  call->boxes = boxes;
+}
+
+void zpy_close_boxes(zpy_call *call);
 void zpy_give_box(zpy_call *call, size_t at, void *pointer, const zpy_element *element, int32_t type);
 
 /* `zpy_take_array`, in a program that finds bounds from addresses. */

@@ -18,7 +18,7 @@ import {
   VOID,
 } from "../types.ts";
 import { type Collection, collectionOf } from "./collections.ts";
-import { holdsCollections, mayBeCopied } from "./contents.ts";
+import { holdsBoxes, holdsCollections, mayBeCopied } from "./contents.ts";
 import {
   crossingOf,
   FIRST_SLOT,
@@ -71,6 +71,15 @@ export class CConverters implements CWriter {
 
   give(type: Type, value: string, at: string | number): string {
     return crossingOf(type).give(type, value, String(at), this);
+  }
+
+  /** Gives the values of one message, which share their boxes. */
+  giveAll(types: readonly Type[], values: string[]): string[] {
+    const offsets = slotOffsets(types, FIRST_SLOT);
+    const giving = types.map((type, index) => this.give(type, values[index], offsets[index]));
+    return types.some(holdsBoxes)
+      ? ["zpy_boxes boxes;", "zpy_open_boxes(call, &boxes);", ...giving, "zpy_close_boxes(call);"]
+      : giving;
   }
 
   takenArray(element: Type, at: string): string {
@@ -240,13 +249,13 @@ export class CConverters implements CWriter {
     const heading = (name: string): string =>
       `${this.spell(result, name)}(${this.#unit.types.closureParameters(type, "void *callback")})`;
     const name = this.#once("callback", type, heading, () => {
-      const offsets = slotOffsets(parameters, FIRST_SLOT);
+      const operands = parameters.map((_, index) => `a${index}`);
       const call = [
         // A converter may call a collection's methods, and keeps no roots.
         ...(this.#unit.analysis.safepoints.exist ? ["ZPY_PAUSE_COLLECTIONS;"] : []),
         "zpy_call *call = zpy_callback_caller(zpy, zpy_at);",
-        `zpy_begin(call, ${offsets[parameters.length]});`,
-        ...parameters.map((parameter, index) => this.give(parameter, `a${index}`, offsets[index])),
+        `zpy_begin(call, ${slotOffsets(parameters, FIRST_SLOT)[parameters.length]});`,
+        ...this.giveAll(parameters, operands),
         "zpy_run_callback(call, callback, zpy_at);",
       ];
       return result === VOID ? call : [...call, ...this.#takeReply(result)];

@@ -67,7 +67,7 @@ function statementsOf(entry: Entry, traits: Traits, c: CConverters, unit: Unit):
     statements.push(`zpy_offer_source(call, ${index}, a${index}.data, a${index}.len, sizeof *a${index}.data);`);
   if (result !== VOID && crossingOf(result).shortcut === "text")
     statements.push("call->is_returning_text = call->wants_text;");
-  if (result !== VOID) statements.push(c.give(result, value, FIRST_SLOT));
+  if (result !== VOID) statements.push(...c.giveAll([result], [value]));
   if (copied.length > 0) statements.push("if (call->copy_count) zpy_give_copies(call);");
   return [...statements, ...closing];
 }

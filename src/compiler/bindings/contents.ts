@@ -45,6 +45,11 @@ export function holdsCollections(type: Type): boolean {
   return closureOf([type], ownParts).some(collectionOf);
 }
 
+/** Whether giving a value of this type gives a box. What a handle leads to is given only when its field is read. */
+export function holdsBoxes(type: Type): boolean {
+  return closureOf([type], partsOf).some(isBox);
+}
+
 /** Whether a value of this type may come as something that is copied in and back. */
 export function mayBeCopied(type: Type): boolean {
   return reachableFrom([type]).some((part) => (part.kind === "array" || part.kind === "pointer") && !isText(part));

@@ -67,6 +67,16 @@ export default on("enums", {
     assert.ok(copy !== ring && copy.operand.left === copy);
     assert.throws(() => m.evaluate(ring), { code: "ZPY_STACK_OVERFLOW" });
   },
+  "the trees of one result, of one callback's arguments or of what is copied back share their nodes"(m) {
+    const one = number(1);
+    const { left, right } = m.sameEquation({ left: one, right: negate(one) });
+    const [first, second] = m.sameExprs([one, one]);
+    assert.deepEqual([left, right.operand === left, first === second, first === left], [one, true, true, false]);
+    assert.ok(m.compareWithItself(Object.is, one));
+    const exprs = [one, null, null];
+    m.negateAll(exprs);
+    assert.deepEqual([exprs[1].operand === one, exprs[2].operand === exprs[1]], [true, true]);
+  },
   "enums that nest through arrays come back deep, and fault if they have no end"(m) {
     assert.equal(
       depthOf(m.sameShape(m.nest(1500)), (node) => node.parts?.[0]),
