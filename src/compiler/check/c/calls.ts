@@ -55,8 +55,12 @@ function loosened(value: Expression): Expression {
 export function nonNull(value: Expression): Expression {
   let source = value;
   while (source.kind === "convert") source = source.value;
+  // `&p[0]` is `p` itself, whatever that holds.
+  const isStep =
+    source.kind === "address" && source.place.kind === "index" && source.place.object.type.kind === "pointer";
   const isNeverNull =
-    ["string", "address"].includes(source.kind) ||
+    source.kind === "string" ||
+    (source.kind === "address" && !isStep) ||
     (source.kind === "cName" && source.header !== undefined) ||
     (source.kind === "intrinsic" && source.name !== "realloc" && source.name !== "pop");
   return value.type.kind !== "pointer" || isNeverNull ? value : intrinsic("nonNull", value.type, value.span, value);
