@@ -2,7 +2,7 @@ import { quoted, type Span } from "../../../diagnostics/source.ts";
 import { jumps } from "../../flow.ts";
 import { constant, evaluate, when } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Kernel, Statement, StatementOf, Variable } from "../../tree.ts";
-import { BOOL, isScalar } from "../../types.ts";
+import { BOOL, BOUNDS, isScalar } from "../../types.ts";
 import { isBitIntrinsic, isIntrinsic, walk } from "../../walk.ts";
 import type { Analysis } from "../analysis.ts";
 import { ownEffects } from "../effects.ts";
@@ -40,6 +40,18 @@ export function flatten(kernel: Kernel, analysis: Analysis): FlatBody {
   return new Flattener(kernel, analysis).run();
 }
 
+/** The temporaries that hold pointers' bounds are defined at the top of their function, but each is an iteration's own. */
+function boundsWrittenIn(body: Statement[]): Variable[] {
+  const [written, defined] = [new Set<Variable>(), new Set<Variable>()];
+  const visit = (node: Statement | Expression): void => {
+    if (node.kind === "define") defined.add(node.variable);
+    else if ((node.kind === "assign" || node.kind === "address") && node.place.kind === "variable")
+      written.add(node.place.variable);
+  };
+  walk(body, { statement: visit, expression: visit });
+  return [...written].filter((variable) => variable.type === BOUNDS && !defined.has(variable));
+}
+
 class Flattener implements Copier {
   readonly out: FlatBuilder;
   readonly analysis: Analysis;
@@ -55,6 +67,8 @@ class Flattener implements Copier {
 
   run(): FlatBody {
     const { loop, reductions } = this.#kernel;
+    for (const variable of boundsWrittenIn(loop.body))
+      this.bind(variable, this.value({ kind: "zero", type: variable.type, span: loop.span }), false);
     // The subtotals must outlast a `continue`.
     const opening =
       1 + loop.body.findLastIndex((node) => node.kind === "define" && node.variable === reductions.at(-1)?.subtotal);
