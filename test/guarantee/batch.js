@@ -56,7 +56,9 @@ export function runBatch(batch, { compiler = "clang", isOptimised = false, compi
   return inScratchFolder(async (root) => {
     const failures = [...batch.failures];
     const counts = { programs: 0, mutants: 0, returned: 0, faulted: 0, refused: 0, "timed out": 0 };
+    if (batch.programs.length === 0) return { failures, counts };
     let built;
+
     try {
       built = await build(batch, root, { compiler, isOptimised, compile });
     } catch (error) {

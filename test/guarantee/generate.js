@@ -67,7 +67,8 @@ class Generator {
           };
           return this.#block(inside, depth - 1, 0, 1, (end) => [this.#return(end, 1)]).join(" ");
         }
-        const isInside = /^(body|loop)$/.test(hole);
+        if (hole === "counter") return defined[0].name;
+        const isInside = /^(body|loop|counted)$/.test(hole);
         return this.#hole(
           hole,
           isInside ? { ...scope, variables: [...scope.variables, ...defined] } : scope,
@@ -89,6 +90,8 @@ class Generator {
       case "body":
       case "loop":
         return this.#block({ ...scope, isInLoop: scope.isInLoop || hole === "loop" }, depth, 1, 2).join(" ");
+      case "counted":
+        return this.#value("int", scope, depth + 1);
       case "call":
         return this.#call(type, scope, depth);
       case "action":

@@ -89,7 +89,8 @@ export const STATEMENTS = forms(`
   (set {=T} ({=Map<char[],T>}.get {char[]} {T}))
   (store N {u8[]} {index} {wild}) ¦ (store N {char[]} {size} {wild}) ¦ (copy {T[]} {T[]}) ¦ (fill {T[]} {T})
   (parallel {+int} (range {width}) (set {=N[]}[{index}] {int})) ¦ (parallel {+int} (range {width}) (+= {=N} {int}))
-  (parallel {+int} (range {width}) {body})
+  (parallel {+int} (range {width}) {body}) ¦ (parallel {+int} (range 70) (+= {=N} {counted}))
+  (parallel {+int} (range 70) (+= {=N} (+ {counted} {=N*}[{counter}]))) ¦ (parallel {+int} (range 70) (set {=N*}[{counter}] {counted}))
 `);
 
 /** What every program may use. No mutation reaches it, so the one file that a program can open is this one. */

@@ -32,16 +32,21 @@ export function moduleOf(programs, output) {
   return preamble + text + (output === "executable" ? mainOf(programs) : exportsOf(programs));
 }
 
-/** The lines of a program's source that have an error or an unchecked place. A compiler that throws is a finding. */
-function refusedLines(program, output) {
-  const source = moduleOf([program], output);
+class CompilerCrash extends Error {}
+
+function compiled(source, options) {
   try {
-    const { diagnostics } = compile(source, { output, unchecked: "error" });
-    const errors = diagnostics.filter(({ severity, code }) => severity === "error" || code === "line-not-closed");
-    return errors.map(({ span }) => (span ? span.file.lineAt(span.start) - PREAMBLE_LINES - 1 : -1));
+    return compile(source, options);
   } catch (cause) {
-    throw new Error(`The compiler threw ${cause.stack}\n${source}`);
+    throw new CompilerCrash(`The compiler threw ${cause.stack}\n${source}`);
   }
+}
+
+/** The lines of a program's source that have an error or an unchecked place. */
+function refusedLines(program, output) {
+  const { diagnostics } = compiled(moduleOf([program], output), { output, unchecked: "error" });
+  const errors = diagnostics.filter(({ severity, code }) => severity === "error" || code === "line-not-closed");
+  return errors.map(({ span }) => (span ? span.file.lineAt(span.start) - PREAMBLE_LINES - 1 : -1));
 }
 
 /** Drops the statements that are refused. Gives nothing if that is not enough. */
@@ -80,25 +85,30 @@ export function generateBatch(seed, size, output) {
     return verdicts.get(form);
   };
   const batch = { seed, output, programs: [], refused: 0, failures: [] };
-  for (let id = 0; batch.programs.length < size; id++) {
+  const notingCrashes = (action) => {
     try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof CompilerCrash)) throw error;
+      batch.failures.push(`Seed ${seed}: ${error.message}`);
+    }
+  };
+  for (let id = 0; batch.programs.length < size; id++) {
+    notingCrashes(() => {
       let program = repaired(generateProgram(choose, id, allows, crosses), output);
       for (let tries = program && choose.chance(35) ? 3 : 0; tries > 0; tries--)
         program = mutated(program, output, choose) ?? program;
       if (program) batch.programs.push({ ...program, calls: callsOf(program, choose) });
       else batch.refused++;
-    } catch (error) {
-      if (!error.message.startsWith("The compiler threw")) throw error;
-      batch.failures.push(`Seed ${seed}: ${error.message}`);
-    }
+    });
   }
-  return { ...batch, programs: checkedTogether(batch.programs, output) };
+  return { ...batch, programs: notingCrashes(() => checkedTogether(batch.programs, output)) ?? [] };
 }
 
 /** One program's use of a type may have a place in another listed. Such programs go, so that the module has none. */
 function checkedTogether(programs, output) {
   const source = moduleOf(programs, output);
-  const places = compile(source, { output }).program?.unchecked ?? [];
+  const places = compiled(source, { output }).program?.unchecked ?? [];
   const kept = programs.filter((program) => {
     const start = source.indexOf(program.source);
     return !places.some(({ span }) => span.start >= start && span.start < start + program.source.length);
