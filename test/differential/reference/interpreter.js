@@ -4,9 +4,9 @@ import { BUILTINS } from "./builtins.js";
 import { calculate, compareNumbers, convert, isTrue, truth } from "./numbers.js";
 import { Fault, Unjudged } from "./outcomes.js";
 import { runInParallel } from "./parallel.js";
-import { pointee, stepped } from "./pointers.js";
+import { nonNull, pointee, stepped } from "./pointers.js";
 import { allocate, areEqual, load, popped, pushed, sized, store, zero } from "./storage.js";
-import { measured, textOf, textPointer } from "./text.js";
+import { givenToC, measured, textOf, textPointer } from "./text.js";
 
 const MOST_STEPS = 1200;
 const MOST_PARALLEL_STEPS = 60_000;
@@ -202,12 +202,6 @@ export class Interpreter {
     }
   }
 
-  #pointer(pointer, access, locals) {
-    const value = this.#value(pointer, locals);
-    if (value === null) throw new Fault("ZPY_NULL_POINTER", access);
-    return value;
-  }
-
   /** Evaluates a place's pointers and indexes. The function that it gives reads its arrays and checks their bounds. */
   #place(node, locals) {
     if (node.kind === "variable") return () => locals.get(node.variable) ?? this.#globals.get(node.variable);
@@ -225,10 +219,14 @@ export class Interpreter {
 
   /** As `#place`, for an element, to which the function gives a pointer. */
   #element(node, locals) {
-    if (node.kind === "dereference" || node.object.type.kind === "pointer") {
-      const pointer = this.#pointer(node.pointer ?? node.object, node, locals);
-      const at = pointer.at + Number(node.position ? BigInt.asIntN(64, this.#value(node.position, locals)) : 0);
-      return () => ({ ...pointer, at });
+    if (node.kind === "dereference") {
+      const pointer = nonNull(this.#value(node.pointer, locals), node);
+      return () => pointer;
+    }
+    if (node.object.type.kind === "pointer") {
+      const pointer = this.#value(node.object, locals);
+      const step = Number(BigInt.asIntN(64, this.#value(node.position, locals)));
+      return () => ({ ...nonNull(pointer, node), at: pointer.at + step });
     }
     const find = this.#place(node.object, locals);
     const at = Number(this.#value(node.position, locals));
@@ -317,7 +315,7 @@ export class Interpreter {
       case "conversion":
         return this.#conversion(node, locals);
       case "builtin":
-        return BUILTINS[node.name](node, ...node.operands.map(evaluate));
+        return BUILTINS[node.name](node, ...node.operands.map((operand) => givenToC(evaluate(operand))));
       case "record": {
         const types = Object.values(type.fields);
         const operands = node.operands.map((operand, at) => convert(evaluate(operand), types[at]));
@@ -362,7 +360,8 @@ export class Interpreter {
     if (type.kind === "pointer") {
       const items = this.#items(source, locals);
       if (type !== C_TEXT && items.length === 0) throw new Unjudged("the pointer may be NULL");
-      return type === C_TEXT ? textPointer(items) : { items, at: 0, isLoose: type === CURSOR };
+      if (type === C_TEXT) return { ...textPointer(items), isLiteral: source.kind === "text" };
+      return { items, at: 0, isLoose: type === CURSOR };
     }
     const value = this.#value(source, locals);
     if (type.kind === "array") return measured(value, node);

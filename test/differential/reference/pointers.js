@@ -9,6 +9,11 @@ function outside({ isLoose }, node) {
   return isLoose ? new Unjudged("it may reach further") : new Fault("ZPY_OUT_OF_BOUNDS", node);
 }
 
+export function nonNull(pointer, node) {
+  if (pointer === null) throw new Fault("ZPY_NULL_POINTER", node);
+  return pointer;
+}
+
 /** The storage that a pointer stands at. */
 export function pointee(pointer, node) {
   const { items, at, seen } = pointer;
@@ -24,7 +29,8 @@ export function pointee(pointer, node) {
       return seen[at];
     },
     set value(character) {
-      if (at === items.length && character !== 0n) throw outside(pointer, node);
+      if (at === items.length && character !== 0n)
+        throw pointer.isLiteral ? new Unjudged("a literal's copy may have a NUL of its own") : outside(pointer, node);
       if (at === items.length) return;
       store(items[at], character);
       seen[at] = character;

@@ -18,9 +18,15 @@ export function textOf(string, type = CHAR) {
 
 export const textPointer = (items) => ({ items, at: 0, seen: items.map(load) });
 
+/** An operand that stands past its NUL may fault at once, before those after it are evaluated. */
+export function givenToC(value) {
+  if (value?.seen && value.at > value.items.length) throw new Unjudged("it stands past its NUL");
+  return value;
+}
+
 /** The bytes before a pointer's NUL, each as a character of a string. */
 function stringAt(pointer, node) {
-  if (pointer.at > pointer.items.length) throw new Unjudged("it stands past its NUL");
+  givenToC(pointer);
   let string = "";
   for (let at = pointer.at; ; at++) {
     const character = load(pointee({ ...pointer, at }, node));
