@@ -62,3 +62,9 @@ test("docs/errors.md lists every code, and marks the warnings", () => {
   }
   expect(readFileSync(join(folder, "mismatched-block.txt"), "utf8")).toBe(/```\n(.*?)```/s.exec(page)[1]);
 });
+
+test("a header that C cannot name for its folder's sake shows that path", () => {
+  const files = { locate: (name) => `say "hi"/${name}` };
+  const { diagnostics } = compile('(include "n.h")', { files });
+  expect(diagnostics).toMatchObject([{ code: "bad-file-name", hint: expect.stringContaining('say "hi"/n.h') }]);
+});

@@ -10,7 +10,9 @@ export function addHeader({ text: name, span }: Name, module: Module): void {
   const path = module.isLibrary ? undefined : options.files?.locate(name, module.file.path);
   module.hasHeaders = true;
   if (name === "" || /["\\\p{Cc}]|\?\?/u.test(path ?? name) || (!path && /[<>]/.test(name))) {
-    reporter.report(problems.badFileName(span, "a header", "C allows no quotes, angle brackets or backslashes in it."));
+    const where = path && path !== name ? `its path, \`${path}\`` : "it";
+    const hint = `C allows no quotes, angle brackets, backslashes or line breaks in ${where}.`;
+    reporter.report(problems.badFileName(span, "a header", hint));
   } else if (!headers.some((header) => (header.path ?? header.name) === (path ?? name)))
     headers.push({ name, path, span });
 }
