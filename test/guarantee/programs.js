@@ -105,10 +105,11 @@ export function generateBatch(seed, size, output) {
   return { ...batch, programs: notingCrashes(() => checkedTogether(batch.programs, output)) ?? [] };
 }
 
-/** One program's use of a type may have a place in another listed. Such programs go, so that the module has none. */
+/** One program's use of a type may make a place in another unchecked, or a race. Such programs go. */
 function checkedTogether(programs, output) {
   const source = moduleOf(programs, output);
-  const places = compiled(source, { output }).program?.unchecked ?? [];
+  const { program: whole, diagnostics } = compiled(source, { output });
+  const places = whole?.unchecked ?? diagnostics.filter(({ code }) => code === "parallel-race");
   const kept = programs.filter((program) => {
     const start = source.indexOf(program.source);
     return !places.some(({ span }) => span.start >= start && span.start < start + program.source.length);
