@@ -1,6 +1,6 @@
 import { constant, intrinsic } from "../../nodes.ts";
 import type { Expression, ExpressionOf, Statement } from "../../tree.ts";
-import { CHAR, isScalar, SIZE, type Type } from "../../types.ts";
+import { CHAR, SIZE, type Type } from "../../types.ts";
 import { isCall, isIntrinsic, someExpression } from "../../walk.ts";
 import { after, held, sizeOf } from "../builders.ts";
 import {
@@ -45,7 +45,8 @@ export function asElement(operand: Expression, lowering: Lowering): Expression {
   const { type, span } = operand;
   const source = unconverted(operand);
   // A new block has its type only from the cast.
-  const target = isIntrinsic(source, "alloc") && type.kind === "pointer" && isScalar(type.to) ? type : source.type;
+  const target =
+    isIntrinsic(source, "alloc") && type.kind === "pointer" && type.to.kind !== "foreign" ? type : source.type;
   if (target.kind !== "pointer" || target.to.kind === "void" || !lowering.uses.of(operand).has(MAY_BE_AT_END))
     return lowering.lower(operand);
   const { pointer, bounds } = lowering.bounded(operand);
