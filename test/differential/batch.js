@@ -102,14 +102,14 @@ function report(batch, { start, end }, call, where, actual) {
 }
 
 /** What each call gave. After a crash, the calls go on with the next program. */
-async function outcomesOf(batch, root, env) {
+async function outcomesOf(batch, root, env, seconds) {
   const outcomes = [];
   const [module, calls, written] = ["batch.mjs", "calls", "outcomes"].map((file) => join(root, file));
   let printed = "";
   while (outcomes.length < batch.calls.length) {
     writeFileSync(calls, serialize(batch.calls.slice(outcomes.length)));
     writeFileSync(written, "");
-    const child = await runWithin(20, [process.execPath, CALLER, module, calls, written], { env });
+    const child = await runWithin(seconds, [process.execPath, CALLER, module, calls, written], { env });
     outcomes.push(...readFileSync(written, "utf8").split("\n").slice(0, -1));
     printed += child.stdout;
     if (!child.failed) break;
@@ -122,7 +122,7 @@ async function outcomesOf(batch, root, env) {
 }
 
 /** Builds a batch with one back end and runs it. Gives each program that disagrees, with a `report`, and any counts. */
-export function runBatch(batch, name, compile = compileFile) {
+export function runBatch(batch, name, compile = compileFile, seconds = 20) {
   const { compilers, options, runs = () => ({ "": {} }), isProbed, skipsFaults } = BACK_ENDS[name];
   return inScratchFolder(async (root) => {
     const source = join(root, "batch.zpy");
@@ -135,7 +135,7 @@ export function runBatch(batch, name, compile = compileFile) {
     const failures = new Map();
     let counts;
     for (const [label, env] of Object.entries(runs())) {
-      const { outcomes, printed } = await outcomesOf(batch, root, env);
+      const { outcomes, printed } = await outcomesOf(batch, root, env, seconds);
       for (const [at, call] of batch.calls.entries()) {
         if (outcomes[at] === call.expected || failures.has(call.name) || (skipsFaults && call.fault)) continue;
         const entry = batch.programs.find((program) => program.name === call.name);

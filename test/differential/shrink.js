@@ -6,6 +6,8 @@ import { literal } from "./tree.js";
 import { isScalar } from "./types.js";
 
 const MOST_CANDIDATES = 60;
+/** An edit may leave a loop that only the expected fault would have ended. */
+const SECONDS = 3;
 const BLOCKS = ["body", "handler", "otherwise"];
 
 /** An edit changes the tree in place, and gives the function that undoes it. */
@@ -84,7 +86,11 @@ async function stillFailing(program, candidates, run) {
 
 /** Takes one of `runBatch`'s failures, and gives the report of its smallest form. */
 export async function shrink({ program, report }, seed, backEnd, compileFile) {
-  const run = (batch) => runBatch(batch, backEnd, compileFile);
+  const hangs = (text) => text.includes("SIGXCPU");
+  const run = async (batch) => {
+    const { failures } = await runBatch(batch, backEnd, compileFile, SECONDS);
+    return { failures: failures.filter((failure) => hangs(failure.report) === hangs(report)) };
+  };
   const alone = async () => {
     const batch = new Batch(seed);
     batch.add(program, judgedCalls(program));
