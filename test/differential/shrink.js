@@ -2,13 +2,12 @@
 import { compile } from "unplugin-zippy/compiler";
 import { Batch, calledFrom, runBatch, TYPE_KEYS } from "./batch.js";
 import { judgedCalls } from "./expectations.js";
-import { literal } from "./tree.js";
+import { BLOCKS, blocksOf, literal } from "./tree.js";
 import { isScalar } from "./types.js";
 
 const MOST_CANDIDATES = 60;
 /** An edit may leave a loop that only the expected fault would have ended. */
 const SECONDS = 3;
-const BLOCKS = ["body", "handler", "otherwise"];
 
 /** An edit changes the tree in place, and gives the function that undoes it. */
 const assigning = (holder, key, change) => () => {
@@ -18,11 +17,6 @@ const assigning = (holder, key, change) => () => {
     holder[key] = before;
   };
 };
-
-const blocksOf = (statement) =>
-  [statement, ...(statement.branches ?? statement.arms ?? [])]
-    .flatMap((holder) => BLOCKS.map((key) => holder[key]))
-    .filter(Boolean);
 
 /** The edits of a program, those nearest the top first. */
 function editsOf(program) {

@@ -96,3 +96,10 @@ export const match = (value, arms, otherwise) => ({ kind: "match", value, arms, 
 export const attempt = (body, variable, handler) => ({ kind: "try", body, variable, handler });
 export const raiseAgain = (variable) => ({ kind: "raiseAgain", variable });
 export const defer = (body) => ({ kind: "defer", body });
+
+export const BLOCKS = ["body", "handler", "otherwise"];
+
+export const blocksOf = (statement) =>
+  [statement, ...(statement.branches ?? statement.arms ?? [])]
+    .flatMap((holder) => BLOCKS.map((key) => holder[key]))
+    .filter(Boolean);

@@ -3,6 +3,7 @@
  * - `isReadOnly`: a range's counter, or a capture;
  * - `isConstant`: an element that `each` gives, whose own elements are read-only too;
  * - `isBorrowed`: memory that must not outlive the call, so it is indexed but never copied;
+ * - `isLoose`: a pointer that may reach past what it was made from;
  * - `isPinned`: never assigned as a whole;
  * - `isParameter`, `isCounter` or `isGlobal`.
  */

@@ -243,7 +243,10 @@ export class Interpreter {
     switch (node.kind) {
       case "literal":
         return node.value;
-      case "variable":
+      case "variable": {
+        const value = load(this.#place(node, locals)());
+        return value && node.variable.isLoose ? { ...value, isLoose: true } : value;
+      }
       case "field":
       case "index":
       case "dereference":
