@@ -8,7 +8,9 @@ import { importZippy } from "./zippy.js";
 const TIE = 1.1;
 
 const zippy = await importZippy("forms/forms.zpy");
-const interpretInC = koffi.load(buildBaseline("forms/switch.c")).func("int interpret(const uint8_t *, int, int)");
+const inC = koffi.load(buildBaseline("forms/forms.c"));
+const ackermannInC = inC.func("int ackermann(int, int)");
+const interpretInC = inC.func("int interpret(const uint8_t *, int, int)");
 
 const fractions = randomFractions(10_000);
 const integers = Int32Array.from(fractions, (fraction) => fraction * 1000);
@@ -38,6 +40,12 @@ const rows = [
     repeated(500, () => zippy.nearestgeneric(fractions, 0.5)),
     "one written for its type",
     repeated(500, () => zippy.nearest(fractions, 0.5)),
+  ],
+  [
+    "Ackermann's function, with its stack checked",
+    () => zippy.ackermann(3, 9),
+    "C, unchecked",
+    () => ackermannInC(3, 9),
   ],
 ].map(([title, ours, baseline, theirs]) => ({ title, baseline, limit: TIE, times: duel(ours, theirs) }));
 

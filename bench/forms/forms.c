@@ -1,4 +1,4 @@
-/* `interpret` of forms.zpy, with a `switch`. */
+/* The functions of forms.zpy that race against C. */
 #include <stdint.h>
 
 int32_t interpret(const uint8_t *codes, int32_t count, int32_t rounds) {
@@ -18,4 +18,10 @@ int32_t interpret(const uint8_t *codes, int32_t count, int32_t rounds) {
     }
   }
   return (int32_t)(a ^ b);
+}
+
+int32_t ackermann(int32_t m, int32_t n) {
+  if (m == 0) return n + 1;
+  if (n == 0) return ackermann(m - 1, 1);
+  return ackermann(m - 1, ackermann(m, n - 1));
 }
