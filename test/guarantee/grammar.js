@@ -52,7 +52,8 @@ export const VALUES = {
   "N[]": forms(`(view N {u8[]}) ¦ (view N {i64[]})`),
   "string*": forms(`(String {char*}) ¦ (String {char*}) ¦ (String "a b") ¦ ((String {char*}).split {char})[{index}]`),
   "tm*": forms(`(gmtime {i64*}) ¦ (localtime {i64*})`),
-  "T[]": forms(`(array T {size}) ¦ (array T 4) ¦ (pair<T> {T} {T}) ¦ (pair<T> {T} {T}) ¦ (slice {T[]} {index} {size})
+  "T[]":
+    forms(`(array T {size}) ¦ (array T[] 1)[0] ¦ (array T 4) ¦ (pair<T> {T} {T}) ¦ (pair<T> {T} {T}) ¦ (slice {T[]} {index} {size})
     (slice {T[]} 0 {index}) ¦ (slice {T[]} 1 2) ¦ (concat {T[]} {T[]}) ¦ {=T[3]} ¦ {=T[8]} ¦ (slice {=T[8]} {index} {size})
     (collections.filter<T> {T[]} {T=>bool})`),
   "T*": forms(`&{=T} ¦ &{=T} ¦ &{=T} ¦ &{=T[]}[{index}] ¦ {T[]} ¦ {T[]} ¦ {=T[3]} ¦ (+ {pointer} {index}) ¦ (+ {pointer} 1) ¦ (- {pointer} {index})

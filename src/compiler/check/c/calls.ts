@@ -2,7 +2,8 @@ import { problems } from "../../../diagnostics/catalogue/index.ts";
 import { intrinsic } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { CFunction, Expression } from "../../tree.ts";
-import { describeType, type FunctionType, I32, type Type, UNKNOWN, VOID_POINTER } from "../../types.ts";
+import { describeType, type FunctionType, I32, TEXT, type Type, UNKNOWN, VOID_POINTER } from "../../types.ts";
+import { isIntrinsic } from "../../walk.ts";
 import { argumentRole, type Call, hasArgumentCount } from "../expressions/calls.ts";
 import { conversion, convert, isNullConstant, mismatch, plainForC } from "../expressions/conversions.ts";
 import { checkExpression, usable } from "../expressions/expressions.ts";
@@ -26,7 +27,9 @@ export function checkCCall(callee: CFunction, syntax: Call, scope: Scope): Expre
     const value = checkArgument(syntax.arguments[index], scope);
     if (parameter.kind === "function") return callback(value, parameter, role, scope);
     const converted = convert(refuseCaptures(value, scope), parameter, role, scope);
-    return callee.origin === "library" && !callee.parameters?.[index].isNullable ? nonNull(converted) : converted;
+    return callee.origin === "library" && !callee.parameters?.[index].isNullable
+      ? nonNull(converted, isBuffer(callee, index))
+      : converted;
   });
   const rest = isVariadic ? checkFormatArguments(syntax.arguments.slice(fixed), name.endsWith("scanf"), scope) : [];
   const replaced = operands.some(isInvalid) ? undefined : replacedCall(callee, operands, span);
@@ -51,19 +54,37 @@ function loosened(value: Expression): Expression {
   return isAmbiguous ? conversion(value, VOID_POINTER) : value;
 }
 
-/** Turns a NULL that would crash inside the C library into a fault before it. */
-export function nonNull(value: Expression): Expression {
+/** Every `void*` of the C library comes with a size, but for the key of `bsearch`. */
+function isBuffer({ name, type }: CFunction, index: number): boolean {
+  return type?.parameters[index].key === VOID_POINTER.key && !(name === "bsearch" && index === 0);
+}
+
+/**
+ * Turns a NULL that would crash inside the C library into a fault before it. An empty array may be given for a buffer,
+ * whose size is checked, but not for a string or an element.
+ */
+export function nonNull(value: Expression, isBuffer = false): Expression {
   let source = value;
   while (source.kind === "convert") source = source.value;
-  // `&p[0]` is `p` itself, whatever that holds.
-  const isStep =
-    source.kind === "address" && source.place.kind === "index" && source.place.object.type.kind === "pointer";
-  const isNeverNull =
-    source.kind === "string" ||
-    (source.kind === "address" && !isStep) ||
-    (source.kind === "cName" && source.header !== undefined) ||
-    (source.kind === "intrinsic" && source.name !== "realloc" && source.name !== "pop");
-  return value.type.kind !== "pointer" || isNeverNull ? value : intrinsic("nonNull", value.type, value.span, value);
+  const isSafe = value.type.kind !== "pointer" || isNeverNull(source) || (isBuffer && isIntrinsic(source, "elements"));
+  return isSafe ? value : intrinsic("nonNull", value.type, value.span, value);
+}
+
+function isNeverNull(pointer: Expression): boolean {
+  switch (pointer.kind) {
+    case "string":
+      return true;
+    case "address":
+      // `&p[0]` is `p` itself, whatever that holds.
+      return !(pointer.place.kind === "index" && pointer.place.object.type.kind === "pointer");
+    case "cName":
+      return pointer.header !== undefined;
+    case "intrinsic":
+      if (pointer.name !== "elements") return pointer.name === "alloc" || pointer.name === "terminated";
+      return pointer.arguments[0].type.key === TEXT.key || isIntrinsic(pointer.arguments[0], "decay");
+    default:
+      return false;
+  }
 }
 
 function refuseCaptures(value: Expression, scope: Scope): Expression {
