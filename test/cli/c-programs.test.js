@@ -30,13 +30,16 @@ function fixture(name) {
 describe.each(PROGRAMS)("$name", ({ name, needs, links }) => {
   const output = expectedOutput(readFileSync(join(folderOf(name), "main.zpy"), "utf8"));
 
-  for (const [cc, testWithTools] of Object.entries({ gcc: testWith, clang: testInCiWith })) {
-    testWithTools(cc, ...needs)(`runs as C that ${cc} has no warning for`, async () => {
-      const { zpy, exec } = fixture(name);
-      expect(await zpy(["-c", "main.zpy", "-o", "main.c"])).toMatchObject(printed(""));
-      expect(await exec(cc, [...STRICT, "main.c", ...links, "-lm", "-o", "main"])).toMatchObject(printed(""));
-      expect(await exec("./main")).toMatchObject(printed(output));
-    });
+  for (const cc of ["gcc", "clang"]) {
+    (cc === "gcc" && name === "iso" ? testWith : testInCiWith)(cc, ...needs)(
+      `runs as C that ${cc} has no warning for`,
+      async () => {
+        const { zpy, exec } = fixture(name);
+        expect(await zpy(["-c", "main.zpy", "-o", "main.c"])).toMatchObject(printed(""));
+        expect(await exec(cc, [...STRICT, "main.c", ...links, "-lm", "-o", "main"])).toMatchObject(printed(""));
+        expect(await exec("./main")).toMatchObject(printed(output));
+      },
+    );
   }
 
   testWith(...needs)("runs as an addon", async () => {

@@ -2,7 +2,7 @@ import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { commandProject, printed } from "../support/commands.js";
-import { testWith } from "../support/optional-tools.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import { repository } from "../support/projects.js";
 
 function example(name) {
@@ -40,7 +40,7 @@ function countPixels(bitmap, colour) {
   return count;
 }
 
-testWith("/usr/include/SDL2/SDL.h")("space-invaders can be played, lost and started again", async () => {
+testInCiWith("/usr/include/SDL2/SDL.h")("space-invaders can be played, lost and started again", async () => {
   const { zpy, exec, read, path } = example("space-invaders");
   expect(await zpy(["main.zpy", "-f", "-O1", "-f", "-Wall", "-f", "-Wextra", "-f", "-Werror"])).toMatchObject(
     printed(""),

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { testWith } from "../support/optional-tools.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import { createProject } from "../support/projects.js";
 
 /** Runs a script that has the module as `zippy`, and gives what it printed. */
@@ -63,7 +63,7 @@ for (const count of [zippy.throughArray, zippy.throughPointer]) {
   expect(await printedBy(source, script)).toBe("2\n2");
 });
 
-testWith("clang", "clang++")("clang does not delete a loop that never ends", async () => {
+testInCiWith("clang", "clang++")("clang does not delete a loop that never ends", async () => {
   const project = createProject({
     "spin.zpy": "(defun spin int (let i 1) (while (!= i 0) (set i (| i 1))) (return 5))",
     "main.js": `

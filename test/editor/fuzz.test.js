@@ -6,7 +6,7 @@ import { programs } from "../support/programs.js";
 import { documentOf, startSession } from "./session.js";
 
 // For a longer run: FUZZ_RUNS=5000 FUZZ_SEED=2 npx vitest run test/editor/fuzz
-const RUNS = Number(process.env.FUZZ_RUNS ?? 40);
+const RUNS = Number(process.env.FUZZ_RUNS ?? (process.env.CI === "true" ? 40 : 15));
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 const REFUSED = -32803;
 const METHODS =

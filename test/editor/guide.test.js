@@ -2,13 +2,14 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compile, renderDiagnostics } from "../../dist/compiler/index.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import { repository } from "../support/projects.js";
 import { installedProject } from "./installed.js";
 
 const guide = readFileSync(join(repository, "docs/guide.md"), "utf8");
 
 // A block is a file, named by its first line; commands with what they print; or, as `sh`, commands that must succeed.
-test("the guide's samples run, and print what it shows", async () => {
+testInCiWith()("the guide's samples run, and print what it shows", async () => {
   const { write, exec, root } = installedProject();
   const outputs = [];
   for (const [, language, text] of guide.matchAll(/^```(\w+)\n(.*?)^```/gms)) {

@@ -1,9 +1,10 @@
 import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
+import { testInCiWith } from "../support/optional-tools.js";
 import { createProject, eventually, listen, repository } from "../support/projects.js";
 
-test("the Vite SSR example serves its page, follows an edit, and runs from its build", async () => {
+testInCiWith()("the Vite SSR example serves its page, follows an edit, and runs from its build", async () => {
   const project = createProject();
   const filter = (path) => !/vite-ssr[\\/](node_modules|dist)/.test(path);
   cpSync(join(repository, "examples/vite-ssr"), project.root, { recursive: true, filter });

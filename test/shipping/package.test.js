@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect } from "vitest";
 import { testInCiWith, testWith } from "../support/optional-tools.js";
 import { pack, repository, scratchFolder, sharedCache } from "../support/projects.js";
 import { tools } from "../support/shipping-tools.js";
@@ -34,7 +34,8 @@ async function expectToWork([program, ...args], cache) {
   return cwd;
 }
 
-test("the tarball installs, and imports a .zpy file with no configuration", async () => {
+// It needs the registry.
+testInCiWith()("the tarball installs, and imports a .zpy file with no configuration", async () => {
   const app = await expectToWork(["npm", ...NPM_INSTALL, tarball]);
   expect(existsSync(join(app, "node_modules/.cache/unplugin-zippy/products"))).toBe(true);
 });
@@ -65,7 +66,7 @@ testWith(tools.publint)("publint finds nothing", async () => {
   expect(all).toContain("All good!");
 });
 
-testWith(tools.attw)("the types are right for every entry", async () => {
+testInCiWith(tools.attw)("the types are right for every entry", async () => {
   const { all, exitCode } = await execa(tools.attw, [tarball, "--profile", "esm-only", "--no-definitely-typed"], {
     all: true,
     reject: false,

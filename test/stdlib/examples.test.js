@@ -5,6 +5,7 @@ import { text } from "node:stream/consumers";
 import { PNG } from "pngjs";
 import { expect, onTestFinished, test } from "vitest";
 import { commandProject } from "../support/commands.js";
+import { testInCiWith } from "../support/optional-tools.js";
 import { eventually, listen, repository } from "../support/projects.js";
 
 function example(name) {
@@ -58,7 +59,7 @@ test("the route finder prints the shortest way, or why there is none", async () 
   expect(await route("Harbour", "Moon")).toMatchObject({ stderr: "Moon is not on the map.\n", exitCode: 1 });
 });
 
-test("the Mandelbrot picture is black just where JavaScript finds the set", async () => {
+testInCiWith()("the Mandelbrot picture is black just where JavaScript finds the set", async () => {
   const project = example("mandelbrot");
   expect(await project.run()).toMatchObject({ stdout: "Wrote mandelbrot.png", exitCode: 0 });
   const { width, height, data } = PNG.sync.read(readFileSync(project.path("mandelbrot.png")));
@@ -75,7 +76,7 @@ test("the Mandelbrot picture is black just where JavaScript finds the set", asyn
   );
 });
 
-test("the calculator evaluates and differentiates a tree, and goes on after a failure", async () => {
+testInCiWith()("the calculator evaluates and differentiates a tree, and goes on after a failure", async () => {
   const { stdout } = await example("calculator").run();
   expect(stdout.split("\n")).toEqual([
     "Variables: Set(1) { 'x' }",

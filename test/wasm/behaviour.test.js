@@ -29,7 +29,7 @@ for (const { name, folder, file, output, fault } of programs.filter(({ needs }) 
   });
 }
 
-testWithWasm("values and faults cross as they do in an addon", async () => {
+testInCiWith(...WASM_TOOLS)("values and faults cross as they do in an addon", async () => {
   const runnable = cases.filter(({ needs }) => !needs.some((need) => LACKING.includes(need)));
   const folder = scratchFolder();
   await buildFixtures(folder, { runtime: "wasm" }, new Set(runnable.map(({ fixture }) => fixture)));
