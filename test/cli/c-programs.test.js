@@ -44,7 +44,7 @@ describe.each(PROGRAMS)("$name", ({ name, needs, links }) => {
 
   testWith(...needs)("runs as an addon", async () => {
     const { path, root, write, node } = fixture(name);
-    write("addon.js", await codeOf(path("main.zpy"), root));
+    write("addon.js", await codeOf(path("main.zpy"), root, { cflags: OPTIMISED_IN_CI }));
     write("main.js", 'import { main } from "./addon.js";\nmain();\n');
     expect(await node(["main.js"], { stripFinalNewline: false })).toMatchObject(printed(output));
   });

@@ -42,7 +42,8 @@ describe.each(programs)("$name", (program) => {
 
   test("in an addon", async () => {
     const { file, folder, input = "", output, fault } = program;
-    const project = createProject({ "main.js": await codeOf(file, folder), "run.js": RUN_MAIN });
+    const code = await codeOf(file, folder, { cflags: OPTIMISED_IN_CI });
+    const project = createProject({ "main.js": code, "run.js": RUN_MAIN });
     const { stdout, stderr, exitCode } = await project.node(["run.js"], { input, stripFinalNewline: false });
     expect({ stdout, exitCode }, stderr).toEqual({ stdout: output, exitCode: 0 });
     const thrown = JSON.parse(/^\{.*\}$/m.exec(stderr)?.[0] ?? "null");
@@ -61,14 +62,10 @@ describe.each(programs)("$name", (program) => {
   }
 });
 
-test.each(["tail-calls", "evaluation-order", "arithmetic", "idioms", "bits"])(
-  "%s gives the same without optimisation",
-  (name) =>
-    expectAsExecutable(
-      programs.find((program) => program.name === name),
-      { debug: true },
-    ),
-);
+for (const program of programs.filter(({ name }) =>
+  /^(tail-calls|evaluation-order|arithmetic|idioms|bits)$/.test(name),
+))
+  testInCiWith()(`${program.name} gives the same in a debug build`, () => expectAsExecutable(program, { debug: true }));
 
 const manual = readFileSync(join(repository, "docs/language.md"), "utf8");
 const examples = [...manual.matchAll(/```lisp\n(.*?)```/gs)].map(({ 1: source, index }) => [
