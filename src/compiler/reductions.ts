@@ -18,3 +18,6 @@ export function identityOf(operator: ReductionOperator, type: Type): bigint | nu
   if (operator === "&") return least < 0n ? -1n : most;
   return operator === "*" ? 1n : 0n;
 }
+
+/** A kernel's parameters start with where its counter starts and stops. With reductions, this one leads to their lanes. */
+export const PARTIALS = 3;

@@ -1,4 +1,4 @@
-import { cFunction } from "../emit/c-function.ts";
+import { cFunction, numbered } from "../emit/c-function.ts";
 import { identifierOf } from "../emit/names.ts";
 import type { Unit } from "../emit/unit.ts";
 import type { FunctionDefinition } from "../tree.ts";
@@ -165,7 +165,7 @@ export class CConverters implements CWriter {
 
   #takeEntries({ defaults }: StructType, { parts, insert }: Collection): string[] {
     const offsets = slotOffsets(parts, 0);
-    const names = parts.map((_, index) => `a${index}`);
+    const names = numbered(parts);
     const variables = parts.map((part, index) => this.storage(part, names[index], "&parts"));
     const step = [
       ...parts.map((part, index) => this.take(part, variables[index][1], `entry + ${offsets[index]}`)),
@@ -249,7 +249,7 @@ export class CConverters implements CWriter {
     const heading = (name: string): string =>
       `${this.spell(result, name)}(${this.#unit.types.closureParameters(type, "void *callback")})`;
     const name = this.#once("callback", type, heading, () => {
-      const operands = parameters.map((_, index) => `a${index}`);
+      const operands = numbered(parameters);
       const call = [
         // A converter may call a collection's methods, and keeps no roots.
         ...(this.#unit.analysis.safepoints.exist ? ["ZPY_PAUSE_COLLECTIONS;"] : []),

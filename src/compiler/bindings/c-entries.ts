@@ -1,4 +1,4 @@
-import { cFunction } from "../emit/c-function.ts";
+import { cFunction, numbered } from "../emit/c-function.ts";
 import { identifierOf } from "../emit/names.ts";
 import { locationLiteral, type Unit } from "../emit/unit.ts";
 import { generated, type Line } from "../emit/writer.ts";
@@ -109,7 +109,7 @@ function callOf(
     resultRegion: holdsHandles(entry.result) ? HEAP : own,
     argumentsRegion: traits.usesHeap ? HEAP : own,
   };
-  const operands = entry.parameters.map((_, index) => `a${index}`);
+  const operands = numbered(entry.parameters);
   if (entry.kind === "function") {
     const [declaration, value] =
       entry.result === VOID ? ["", ""] : c.storage(entry.definition.result, "result", SCRATCH);

@@ -1,5 +1,6 @@
 import type { Analysis } from "../analyse/analysis.ts";
 import { CONSULTS_HEAP, CONTEXT, FAULTS, POLLS, PRINTS, STATEFUL, TRACES } from "../analyse/effects.ts";
+import { regionsIn } from "../analyse/escapes.ts";
 import type { Lowered } from "../lower/program.ts";
 import { C_TEXT, holdsPointers, isStringPointer, type Type, VOID } from "../types.ts";
 import { type Boundary, calleesOf, type Entry } from "./boundary.ts";
@@ -47,10 +48,7 @@ export function traitsOfEntries(boundary: Boundary, analysis: Analysis, lowered:
   const { entries } = boundary;
   const hasHeap =
     entries.some((entry) => hasHandles(entry) || keptParameters(entry, analysis).size > 0) ||
-    analysis.functions.some((definition) => {
-      const { regions, keptRegions, promoted } = analysis.of(definition).memory;
-      return [regions, keptRegions, promoted].some((map) => [...map.values()].includes("heap"));
-    });
+    analysis.functions.some((definition) => regionsIn(analysis.of(definition).memory).includes("heap"));
   const hasEnds = boundary.types().some(lowered.mayBeAtEnd);
   const hasBorrowedText =
     lowered.mayLackNul && boundary.types().some((type) => type.key === C_TEXT.key || isStringPointer(type));

@@ -2,7 +2,7 @@ import { lineOf, type Span } from "../../diagnostics/source.ts";
 import type { FunctionFacts } from "../analyse/analysis.ts";
 import type { EffectsOfCall } from "../analyse/changes.ts";
 import { COLLECTS, type Effects, FAULTS, ORDERED, READS, WRITES } from "../analyse/effects.ts";
-import type { Region } from "../analyse/escapes.ts";
+import { type Region, regionsIn } from "../analyse/escapes.ts";
 import { planRoots } from "../analyse/roots.ts";
 import { followedCalls } from "../analyse/stack.ts";
 import type { Expression, FunctionDefinition, Statement, Variable } from "../tree.ts";
@@ -70,7 +70,7 @@ export class Body {
     const { cycle, uses, memory } = this.facts;
     this.followedCalls = cycle ? followedCalls(definition, cycle) : new Set();
     this.#names = new NameSet((name) => uses.cNames.has(name) || unit.headerNames.has(name));
-    for (const region of [...memory.regions.values(), ...memory.keptRegions.values(), ...memory.promoted.values()]) {
+    for (const region of regionsIn(memory)) {
       if (region === "heap" || region === "result" || region === "arguments" || this.regions.has(region)) continue;
       const name = region === "scratch" || region === "lent" ? `zpy_${region}` : "zpy_round";
       this.regions.set(region, this.#names.claim(name));

@@ -1,5 +1,6 @@
 import { wholeOf } from "../../lower/pointers/origins.ts";
 import { read } from "../../nodes.ts";
+import { PARTIALS } from "../../reductions.ts";
 import type {
   Expression,
   ExpressionOf,
@@ -40,8 +41,6 @@ import { loosened, OwnMemory } from "./own-memory.ts";
 const MOST_NODES_IN_DETAIL = 20_000;
 const DEEPEST_CALL_IN_DETAIL = 24;
 const DEEPEST_CALL = 200;
-/** See `Kernel`. */
-const PARTIALS_PARAMETER = 3;
 
 export function findAccesses(
   definition: FunctionDefinition,
@@ -91,7 +90,7 @@ class IterationWalk implements Evaluator {
         contentOf(objectAt({ source: read(parameter) }), parameter.type, false),
       ]),
     );
-    if (reductions.length > 0) values.set(definition.parameters[PARTIALS_PARAMETER], OWN);
+    if (reductions.length > 0) values.set(definition.parameters[PARTIALS], OWN);
     values.set(counter, { kind: "integer", linear: COUNTER });
     this.#frame = { definition, values, results: [] };
     this.#block(loop.body);

@@ -3,7 +3,7 @@ import { intrinsic } from "../../nodes.ts";
 import type * as ast from "../../syntax/ast.ts";
 import type { CFunction, Expression } from "../../tree.ts";
 import { describeType, type FunctionType, I32, TEXT, type Type, UNKNOWN, VOID_POINTER } from "../../types.ts";
-import { isIntrinsic } from "../../walk.ts";
+import { isIntrinsic, withoutConversions } from "../../walk.ts";
 import { argumentRole, type Call, hasArgumentCount } from "../expressions/calls.ts";
 import { conversion, convert, isNullConstant, mismatch, plainForC } from "../expressions/conversions.ts";
 import { checkExpression, usable } from "../expressions/expressions.ts";
@@ -63,10 +63,10 @@ function isBuffer({ name, type }: CFunction, index: number): boolean {
  * Turns a NULL that would crash inside the C library into a fault before it. An empty array may be given for a buffer,
  * whose size is checked, but not for a string or an element.
  */
-export function nonNull(value: Expression, isBuffer = false): Expression {
-  let source = value;
-  while (source.kind === "convert") source = source.value;
-  const isSafe = value.type.kind !== "pointer" || isNeverNull(source) || (isBuffer && isIntrinsic(source, "elements"));
+export function nonNull(value: Expression, mayBeEmpty = false): Expression {
+  const source = withoutConversions(value);
+  const isSafe =
+    value.type.kind !== "pointer" || isNeverNull(source) || (mayBeEmpty && isIntrinsic(source, "elements"));
   return isSafe ? value : intrinsic("nonNull", value.type, value.span, value);
 }
 

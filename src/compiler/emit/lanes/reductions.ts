@@ -1,9 +1,9 @@
 import type { FlatBody } from "../../analyse/lanes/flat-body.ts";
 import { read } from "../../nodes.ts";
+import { PARTIALS } from "../../reductions.ts";
 import type { Reduction, Statement, Variable } from "../../tree.ts";
 import type { PointerType } from "../../types.ts";
 import { safeName } from "../names.ts";
-import { PARTIALS } from "../parallel/kernel.ts";
 import { joinPartials } from "../parallel/reductions.ts";
 import { laneValue } from "./expressions.ts";
 import type { LaneState, LaneValue } from "./state.ts";

@@ -1,6 +1,6 @@
 import { ORDERED } from "../../analyse/effects.ts";
 import type { ParallelPlan } from "../../analyse/parallel/plan.ts";
-import { dependsOnOrder } from "../../reductions.ts";
+import { dependsOnOrder, PARTIALS } from "../../reductions.ts";
 import type { ExpressionOf, FunctionDefinition, Kernel } from "../../tree.ts";
 import type { Type } from "../../types.ts";
 import { Body } from "../body.ts";
@@ -11,7 +11,7 @@ import { emitLanes, type Lanes } from "../lanes/function.ts";
 import type { Unit } from "../unit.ts";
 import type { Value } from "../value.ts";
 import { generated, type Line, written } from "../writer.ts";
-import { countTypeOf, PARTIALS, partialsOf } from "./kernel.ts";
+import { countTypeOf, partialsOf } from "./kernel.ts";
 import { emitOverlapTest } from "./overlap.ts";
 import { emitReductionFunctions } from "./reductions.ts";
 

@@ -1,8 +1,6 @@
+import { PARTIALS } from "../../reductions.ts";
 import type { FunctionDefinition, Kernel } from "../../tree.ts";
 import type { IntegerType, PointerType, Type } from "../../types.ts";
-
-/** A kernel's parameters start with where its counter starts and stops. With reductions, this one leads to their lanes. */
-export const PARTIALS = 3;
 
 /** The struct of its partial results, if it has reductions. */
 export function partialsOf({ parameters, kernel }: FunctionDefinition): Type | undefined {
